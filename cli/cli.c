@@ -1,0 +1,174 @@
+#include "cli/cli.h"
+
+#include "base/fail.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int option_count(const km_verb *verb) {
+    int count = 0;
+    while (count < KM_MAX_OPTIONS && verb->options[count].name) {
+        count++;
+    }
+    return count;
+}
+
+static void print_usage(const km_verb *verb, FILE *stream) {
+    fprintf(stream, "usage: kinemesh %s %s", verb->name, verb->operands);
+    for (int i = 0; i < option_count(verb); i++) {
+        const km_option *option = &verb->options[i];
+        if (option->required) {
+            fprintf(stream, " %s %s", option->short_name ? option->short_name : option->name,
+                    option->placeholder);
+        }
+    }
+    fputs(" [options]\n", stream);
+}
+
+static void print_help(const km_verb *verb) {
+    print_usage(verb, stdout);
+    printf("\n%s\n\n", verb->summary);
+    for (int i = 0; i < option_count(verb); i++) {
+        const km_option *option = &verb->options[i];
+        char form[64];
+        snprintf(form, sizeof form, "%s%s%s %s", option->short_name ? option->short_name : "",
+                 option->short_name ? ", " : "", option->name,
+                 option->placeholder ? option->placeholder : "");
+        printf("  %-24s %s\n", form, option->help);
+    }
+}
+
+int km_usage_error(const km_verb *verb, const char *format, ...) {
+    char line[KM_ERROR_LENGTH];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(line, sizeof line, format, values);
+    va_end(values);
+    km_make_printable(line);
+    fprintf(stderr, "kinemesh %s: %s\n", verb->name, line);
+    print_usage(verb, stderr);
+    return KM_EXIT_USAGE;
+}
+
+static bool is_named(const char *name, const char *word, size_t length) {
+    return name && strlen(name) == length && strncmp(name, word, length) == 0;
+}
+
+static int find_option(const km_verb *verb, const char *word, size_t length) {
+    for (int i = 0; i < option_count(verb); i++) {
+        if (is_named(verb->options[i].name, word, length) ||
+            is_named(verb->options[i].short_name, word, length)) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+// Reads the option at words[*position], and moves past its value if that is the next word.
+static int read_option(km_arguments *arguments, int word_count, char **words, int *position) {
+    const km_verb *verb = arguments->verb;
+    const char *word = words[*position];
+    size_t length = strcspn(word, "=");
+    int index = find_option(verb, word, length);
+    if (index < 0) {
+        return km_usage_error(verb, "unknown option %.*s", (int)length, word);
+    }
+    const km_option *option = &verb->options[index];
+    if (!option->placeholder && word[length]) {
+        return km_usage_error(verb, "%s takes no value", option->name);
+    }
+    if (option->placeholder && !word[length] && *position + 1 == word_count) {
+        return km_usage_error(verb, "%s needs a value: %s", word, option->placeholder);
+    }
+    arguments->values[index] = !option->placeholder ? ""
+                               : word[length]       ? word + length + 1
+                                                    : words[++*position];
+    return KM_EXIT_DONE;
+}
+
+static int check_arguments(const km_arguments *arguments) {
+    const km_verb *verb = arguments->verb;
+    if (arguments->operand_count < verb->least_operands) {
+        return km_usage_error(verb, "missing %s", verb->operands);
+    }
+    if (arguments->operand_count > verb->most_operands) {
+        return km_usage_error(verb, "unexpected argument \"%s\"", arguments->operands[verb->most_operands]);
+    }
+    for (int i = 0; i < option_count(verb); i++) {
+        if (verb->options[i].required && !arguments->values[i]) {
+            return km_usage_error(verb, "missing %s %s", verb->options[i].name, verb->options[i].placeholder);
+        }
+    }
+    return KM_EXIT_DONE;
+}
+
+int km_verb_run(const km_verb *verb, int word_count, char **words) {
+    // Operands are gathered at the front of `words`, behind the reading position.
+    km_arguments arguments = {.verb = verb, .operands = words};
+    bool options_ended = false;
+    for (int i = 0; i < word_count; i++) {
+        if (options_ended || words[i][0] != '-' || !words[i][1]) {
+            words[arguments.operand_count++] = words[i];
+        } else if (strcmp(words[i], "--") == 0) {
+            options_ended = true;
+        } else if (strcmp(words[i], "--help") == 0 || strcmp(words[i], "-h") == 0) {
+            print_help(verb);
+            return KM_EXIT_DONE;
+        } else if (read_option(&arguments, word_count, words, &i) != KM_EXIT_DONE) {
+            return KM_EXIT_USAGE;
+        }
+    }
+    return check_arguments(&arguments) == KM_EXIT_DONE ? verb->run(&arguments) : KM_EXIT_USAGE;
+}
+
+const char *km_option_text(const km_arguments *arguments, const char *name) {
+    int index = find_option(arguments->verb, name, strlen(name));
+    assert(index >= 0);
+    return arguments->values[index];
+}
+
+bool km_option_integer(const km_arguments *arguments, const char *name, long least, long most, long *value) {
+    const char *text = km_option_text(arguments, name);
+    if (!text) {
+        return true;
+    }
+    char *end = NULL;
+    errno = 0;
+    long number = strtol(text, &end, 10);
+    if (end == text || *end || errno || number < least || number > most) {
+        km_usage_error(arguments->verb, "%s takes a whole number from %ld to %ld, not \"%s\"", name, least,
+                       most, text);
+        return false;
+    }
+    *value = number;
+    return true;
+}
+
+int km_exit_status(km_status status, const km_error *error) {
+    if (status == KM_OK) {
+        return KM_EXIT_DONE;
+    }
+    fprintf(stderr, "kinemesh: %s\n", error->message);
+    return KM_EXIT_FAILED;
+}
+
+void km_print_json(json_t *value) {
+    json_dumpf(value, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
+    putchar('\n');
+    json_decref(value);
+}
+
+static void print_notice(void *context, km_notice kind, const char *line) {
+    (void)context;
+    fprintf(stderr, "%s%s\n",
+            kind == KM_NOTICE_WARNING ? "warning: "
+            : kind == KM_NOTICE_FACT  ? "  "
+                                      : "",
+            line);
+}
+
+const km_progress km_console_progress = {print_notice, NULL};

@@ -1,0 +1,71 @@
+#include "geometry/mesh.h"
+
+#include "base/memory.h"
+
+void km_mesh_free(km_mesh *mesh) {
+    free(mesh->positions);
+    free(mesh->triangles);
+    free(mesh->colours);
+    free(mesh->uvs);
+    free(mesh->uv_triangles);
+    *mesh = (km_mesh){0};
+}
+
+void km_vertex_areas(const km_vec3 *positions, uint32_t vertex_count, const uint32_t *triangles,
+                     uint32_t triangle_count, float *areas) {
+    memset(areas, 0, vertex_count * sizeof *areas);
+    double total = 0;
+    for (const uint32_t *t = triangles; t != triangles + 3 * (size_t)triangle_count; t += 3) {
+        km_vec3 origin = positions[t[0]];
+        float area =
+            km_length(km_cross(km_subtract(positions[t[1]], origin), km_subtract(positions[t[2]], origin)));
+        for (int corner = 0; corner < 3; corner++) {
+            areas[t[corner]] += area;
+            total += area;
+        }
+    }
+    for (uint32_t v = 0; v < vertex_count; v++) {
+        areas[v] = total > 0 ? (float)(areas[v] / total) : 1.0f / (float)vertex_count;
+    }
+}
+
+km_frames km_frames_create(uint32_t frame_count, uint32_t vertex_count) {
+    return (km_frames){frame_count, vertex_count, KM_NEW(km_vec3, (size_t)frame_count * vertex_count)};
+}
+
+void km_frames_free(km_frames *frames) {
+    free(frames->positions);
+    *frames = (km_frames){0};
+}
+
+void km_frames_sample(const km_frames *frames, float time, km_vec3 *positions) {
+    uint32_t last = frames->frame_count - 1;
+    time = km_clamp(time, 0, (float)last);
+    uint32_t index = (uint32_t)time;
+    float t = time - (float)index;
+    if (t == 0) {
+        memcpy(positions, km_frame(frames, index), frames->vertex_count * sizeof *positions);
+        return;
+    }
+    float w[4] = {t * ((2 - t) * t - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * ((4 - 3 * t) * t + 1) / 2,
+                  t * t * (t - 1) / 2};
+    // Beyond an end, the missing neighbour continues the straight line through the last two frames.
+    if (index == 0) {
+        w[1] += 2 * w[0];
+        w[2] -= w[0];
+        w[0] = 0;
+    }
+    if (index + 1 == last) {
+        w[2] += 2 * w[3];
+        w[1] -= w[3];
+        w[3] = 0;
+    }
+    const km_vec3 *a = km_frame(frames, index > 0 ? index - 1 : 0);
+    const km_vec3 *b = km_frame(frames, index);
+    const km_vec3 *c = km_frame(frames, index + 1);
+    const km_vec3 *d = km_frame(frames, KM_MIN(index + 2, last));
+    for (uint32_t v = 0; v < frames->vertex_count; v++) {
+        km_vec3 inner = km_add_scaled(km_scale(b[v], w[1]), c[v], w[2]);
+        positions[v] = km_add_scaled(km_add_scaled(inner, a[v], w[0]), d[v], w[3]);
+    }
+}

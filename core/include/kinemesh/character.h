@@ -1,0 +1,66 @@
+// A built character: immutable, mapped from its file, and safe to share between threads.
+#ifndef KINEMESH_CHARACTER_H
+#define KINEMESH_CHARACTER_H
+
+#include <kinemesh/command.h>
+#include <kinemesh/error.h>
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct km_character km_character;
+
+// A *vertex* is one of the input's, in the input's order. A *point* is what is blended and streamed: vertices
+// that always coincide share one, and points are numbered in the vertex stream's order.
+typedef struct km_character_info {
+    const char *name;
+    float fps;
+    float height;      // Metres, standing.
+    uint64_t checksum; // Of the whole file: tells one build from another.
+    uint32_t motion_count;
+    uint32_t start_motion;
+
+    uint32_t vertex_count;
+    uint32_t triangle_count;
+    uint32_t uv_count;
+    const uint32_t *triangles;     // Three vertex numbers each, counter-clockwise from outside.
+    const uint8_t *colours;        // sRGB red, green, blue and alpha for each vertex, or NULL.
+    const float *uvs;              // u, v pairs with v upwards, or NULL.
+    const uint32_t *uv_triangles;  // Three numbers into `uvs` for each triangle, or NULL.
+    const uint32_t *vertex_points; // The point of each vertex.
+
+    uint32_t point_count;
+    uint32_t point_stride; // point_count, rounded up to a multiple of 32.
+    float point_unit;      // Metres per step of a 16-bit coordinate.
+
+    const uint8_t *stream_model; // What the vertex stream's encoder and decoders are set up from.
+    size_t stream_model_size;
+} km_character_info;
+
+typedef struct km_parameter_info {
+    const char *name;       // speed, turn, height, distance, x, y or z.
+    const char *unit;       // "m/s", "deg/s" or "m".
+    float minimum, maximum; // Of each parameter alone: not every combination lies inside the space.
+    float initial;
+} km_parameter_info;
+
+typedef struct km_motion_info {
+    const char *name;
+    bool loops;
+    float seconds; // Of one cycle or one performance, at the initial parameters.
+    uint32_t parameter_count;
+    km_parameter_info parameters[KM_MAX_PARAMETERS];
+} km_motion_info;
+
+// Maps and verifies a character file. Any damage is an error here, so playing cannot fail later.
+km_status km_character_open(const char *path, km_character **character, km_error *error);
+
+// Harmless on NULL.
+void km_character_close(km_character *character);
+
+// Pointers in the results hold until the character is closed.
+const km_character_info *km_character_describe(const km_character *character);
+km_motion_info km_character_motion(const km_character *character, uint32_t motion);
+
+#endif

@@ -1,0 +1,55 @@
+// The state machine that plays one character. Stepping is a pure function of the state, the commands and the
+// time step; nothing here allocates, locks or reads a clock.
+#ifndef KINEMESH_PLAYER_H
+#define KINEMESH_PLAYER_H
+
+#include <kinemesh/pose.h>
+
+#define KM_PLAYER_SIZE 2048
+#define KM_MAX_EVENTS 16
+
+// The caller owns the state. It holds no pointers, so a copy plays on exactly as the original would.
+typedef struct km_player {
+    _Alignas(8) unsigned char opaque[KM_PLAYER_SIZE];
+} km_player;
+
+// What a command came to.
+typedef struct km_outcome {
+    uint32_t motion;                     // The motion that will carry it out.
+    float parameters[KM_MAX_PARAMETERS]; // What that motion's parameters will settle at.
+    bool clamped;                        // The request lay outside the motion's space.
+} km_outcome;
+
+typedef enum km_event_kind {
+    KM_EVENT_MOTION_STARTED, // `subject` is the motion.
+    KM_EVENT_MOTION_ENDED,   // `subject` is the motion.
+    KM_EVENT_FOOT_DOWN,      // `subject` numbers the foot.
+    KM_EVENT_PATH_FINISHED,  // After a path or a go-to.
+} km_event_kind;
+
+typedef struct km_event {
+    km_event_kind kind;
+    uint32_t subject;
+    float x, z; // Where the foot, or else the character, is on the floor.
+} km_event;
+
+typedef struct km_step {
+    km_pose pose;
+    uint32_t motion;                     // The one with the most weight.
+    float parameters[KM_MAX_PARAMETERS]; // Its parameters now.
+    uint32_t event_count;
+    km_event events[KM_MAX_EVENTS];
+} km_step;
+
+// Stands the character at the origin, facing +Z, in its start motion.
+void km_player_start(km_player *player, const km_character *character);
+
+// Takes effect from the next step. A refused command (KM_ERROR_INVALID) changes nothing.
+km_status km_player_command(km_player *player, const km_character *character, const km_command *command,
+                            km_outcome *outcome, km_error *error);
+
+// Makes the next frame, `seconds` after the last; the first call gives frame 0, at the origin.
+// For frame n: give the commands whose km_frame_at_time() is n or less, then step by 1 / fps.
+void km_player_step(km_player *player, const km_character *character, float seconds, km_step *step);
+
+#endif
