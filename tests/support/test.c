@@ -34,7 +34,7 @@ void test_contains_at(const char *file, int line, const char *text, const char *
 }
 
 static char *keep(char *string) {
-    km_buffer_append(&kept_strings, &string, sizeof string);
+    *(char **)km_buffer_grow(&kept_strings, sizeof string) = string;
     return string;
 }
 
