@@ -87,7 +87,8 @@ km_library(km_author core/author km_play km_codec)
 
 km_library(km_test_support tests/support km_base PkgConfig::cmocka)
 set_target_properties(km_test_support PROPERTIES EXCLUDE_FROM_ALL ON)
-foreach(layer base codec geometry formats character play author)
+km_tests(formats km_formats PkgConfig::jansson)
+foreach(layer base codec geometry character play author)
   km_tests(${layer} km_${layer})
 endforeach()
 
