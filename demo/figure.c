@@ -1,0 +1,70 @@
+#include "demo/figure.h"
+
+#include "base/memory.h"
+#include "demo/body.h"
+#include "demo/coat.h"
+#include "demo/head.h"
+#include "demo/ponytail.h"
+#include "demo/skin.h"
+
+#define STEPS_PER_FRAME 16 // A running foot then moves a fifth of its radius in a step.
+#define STEP_SECONDS (1.0f / (DEMO_FPS * STEPS_PER_FRAME))
+#define DRESSING_FRAMES 10
+
+typedef struct performer {
+    demo_pose pose;
+    demo_cloth cloth;
+    demo_ponytail ponytail;
+} performer;
+
+demo_figure *km_demo_figure_create(void) {
+    demo_figure *figure = KM_NEW(demo_figure, 1);
+    km_demo_add_head(&figure->surface);
+    figure->fingertip = km_demo_add_body(&figure->surface);
+    figure->first_coat_vertex = figure->surface.vertex_count;
+    km_demo_add_coat(&figure->surface);
+    return figure;
+}
+
+static void step_to(performer *p, const demo_stance *stance) {
+    p->pose = km_demo_pose(stance);
+    km_demo_cloth_step(&p->cloth, &p->pose, STEP_SECONDS);
+    km_demo_ponytail_step(&p->ponytail, &p->pose, STEP_SECONDS);
+}
+
+// Legs in mid-stride would start outside the coat. So it is put on with the legs along the pelvis's axis, and
+// they then move to their places.
+static void dress(performer *p, const demo_stance *stance) {
+    const int steps = DRESSING_FRAMES * STEPS_PER_FRAME;
+    p->pose = km_demo_pose(stance);
+    demo_rigid pelvis = p->pose.bones[DEMO_PELVIS];
+    p->cloth = km_demo_cloth_at_rest(pelvis);
+    p->ponytail = km_demo_ponytail_at_rest(&p->pose);
+    for (int step = 1; step <= steps; step++) {
+        demo_stance between = *stance;
+        for (int side = 0; side < DEMO_SIDES; side++) {
+            km_vec3 straight = demo_move(pelvis, km_demo_bind_joint(demo_sided(DEMO_FOOT, side)));
+            between.feet[side].ankle = km_mix(straight, stance->feet[side].ankle, (float)step / (float)steps);
+        }
+        step_to(p, &between);
+    }
+}
+
+km_frames km_demo_perform(const demo_figure *figure, const demo_clip *clip) {
+    km_frames frames = km_frames_create((uint32_t)clip->frame_count, figure->surface.vertex_count);
+    int first_step = -clip->warm_up_frames * STEPS_PER_FRAME;
+    performer p;
+    for (int step = first_step; step <= (clip->frame_count - 1) * STEPS_PER_FRAME; step++) {
+        demo_stance stance = km_demo_clip_stance(clip, (float)step * STEP_SECONDS);
+        if (step == first_step) {
+            dress(&p, &stance);
+        }
+        step_to(&p, &stance);
+        if (step >= 0 && step % STEPS_PER_FRAME == 0) {
+            km_vec3 *positions = km_frame(&frames, (size_t)(step / STEPS_PER_FRAME));
+            km_demo_skin(&figure->surface, &p.pose, positions);
+            km_demo_drape_coat(&p.cloth.positions, positions + figure->first_coat_vertex);
+        }
+    }
+    return frames;
+}
