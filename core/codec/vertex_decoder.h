@@ -21,4 +21,7 @@ km_status km_vertex_decode(km_vertex_decoder *decoder, const uint8_t *frame, siz
 // as long as the decoder.
 const int16_t *km_vertex_decoder_points(const km_vertex_decoder *decoder);
 
+// How many points the last frame held: its level of detail. The others are zero.
+uint32_t km_vertex_decoder_detail(const km_vertex_decoder *decoder);
+
 #endif

@@ -22,6 +22,13 @@ void km_vertex_encoder_free(km_vertex_encoder *encoder); // Harmless on NULL.
 // Makes the next frame a key frame, which a decoder can start from. The first frame always is one.
 void km_vertex_encoder_request_key(km_vertex_encoder *encoder);
 
+// Scales the errors of later frames by precision / KM_NORMAL_PRECISION. Clamped to 1 to 255.
+void km_vertex_encoder_set_precision(km_vertex_encoder *encoder, uint32_t precision);
+
+// Sets the level of detail: later frames hold only the first `point_count` points, rounded up to a multiple
+// of 16, and at most all. A change makes the next frame a key frame.
+void km_vertex_encoder_set_detail(km_vertex_encoder *encoder, uint32_t point_count);
+
 // Encodes the points of km_pose_blend() into `frame`, which has room for km_vertex_model_frame_bound() bytes,
 // and returns how many it used. Cannot fail and allocates nothing. A frame builds on those encoded before it,
 // so every one must reach the decoder, in order: to skip a pose, do not encode it.

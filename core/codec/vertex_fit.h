@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/vector.h"
+#include "codec/vertex_model.h"
 
 // Consecutive frames at the character's rate, in its own frame (root motion removed), in metres.
 typedef struct km_training_run {
@@ -12,10 +13,10 @@ typedef struct km_training_run {
 } km_training_run;
 
 typedef struct km_vertex_training {
-    uint32_t point_count;
-    float point_unit;   // Metres per step of the 16-bit points that the encoder will be given.
-    float height;       // Of the character, in metres.
-    uint32_t run_count; // At least one, with at least one frame.
+    uint32_t point_count; // From 1 to KM_MAX_STREAM_POINTS.
+    float point_unit;     // Metres per step of the 16-bit points that the encoder will be given.
+    float height;         // Of the character, in metres.
+    uint32_t run_count;   // At least one, with at least one frame.
     const km_training_run *runs;
 } km_vertex_training;
 

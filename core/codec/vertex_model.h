@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 #define KM_MAX_STREAM_POINTS (1U << 22)
+#define KM_NORMAL_PRECISION 16 // A frame's steps and errors are the model's times its precision over this.
 
 // Immutable: any number of encoders and decoders, on any threads, may share one. It must outlive them.
 typedef struct km_vertex_model km_vertex_model;
