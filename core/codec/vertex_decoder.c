@@ -92,6 +92,9 @@ static km_status decompress(km_vertex_decoder *decoder, km_byte_reader *reader, 
         ZSTD_findFrameCompressedSize(reader->next, size) != size) {
         return damaged(error, "it does not hold exactly one zstd frame");
     }
+    if (ZSTD_getFrameContentSize(reader->next, size) == ZSTD_CONTENTSIZE_UNKNOWN) {
+        return damaged(error, "its zstd frame does not give its size");
+    }
     size_t room = km_corrections_bound(decoder->model->point_count);
     size_t packed_size = ZSTD_decompressDCtx(decoder->zstd, decoder->packed, room, reader->next, size);
     if (ZSTD_isError(packed_size)) {

@@ -52,6 +52,7 @@ static void start_zstd(km_vertex_workspace *workspace) {
     workspace->zstd = ZSTD_initStaticCCtx(workspace->zstd_memory, size);
     assert(workspace->zstd);
     ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_compressionLevel, 1);
+    ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_contentSizeFlag, 1);
     ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_windowLog, (int)compression.windowLog);
     ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_hashLog, (int)compression.hashLog);
     ZSTD_CCtx_setParameter(workspace->zstd, ZSTD_c_minMatch, (int)compression.minMatch);

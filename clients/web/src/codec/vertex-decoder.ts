@@ -1,12 +1,147 @@
+// The vertex stream's decoder, which agrees with core/codec to the bit. docs/vertex-stream.md gives the format.
+import { ByteReader } from "./byte-reader";
+import { GROUP, NEIGHBOURS, readVertexModel, type VertexModel } from "./vertex-model";
+import { decompressFrame } from "./zstd-frame";
+
+const SUBJECT = "A frame of the vertex stream";
+
+const FRAME_KEY = 1;
+const FRAME_PARTIAL = 2;
+
+const CORRECTION_NEGATIVE = 1;
+const CORRECTION_LARGE = 2;
+const GAP_SHIFT = 2;
+const MAX_CORRECTION = 32768;
+const MAX_COORDINATE_BYTES = 4;
+
+const WEIGHT_BITS = 6;
+/** A tier's step and a frame's precision each count sixteenths. */
+const STEP_BITS = 8;
+const MAX_STEP = 4096;
+
+interface FrameHeader {
+  readonly isKey: boolean;
+  readonly sequence: number;
+  readonly precision: number;
+  readonly pointCount: number;
+}
+
+function readHeader(reader: ByteReader, model: VertexModel): FrameHeader {
+  const flags = reader.byte();
+  if (flags & ~(FRAME_KEY | FRAME_PARTIAL)) {
+    throw new Error(`${SUBJECT} has unknown flags 0x${flags.toString(16)}`);
+  }
+  const sequence = reader.byte();
+  const precision = reader.within(reader.byte(), 1, 255, "its precision");
+  const groupCount = flags & FRAME_PARTIAL ? reader.varint() : model.groupCount;
+  reader.within(groupCount, 1, model.groupCount, "its level of detail");
+  const pointCount = Math.min(groupCount * GROUP, model.pointCount);
+  return { isKey: (flags & FRAME_KEY) !== 0, sequence, precision, pointCount };
+}
+
+function followsOn(header: FrameHeader, last: FrameHeader | undefined): boolean {
+  return last?.pointCount === header.pointCount && ((last.sequence + 1) & 0xff) === header.sequence;
+}
+
+/** Fills `corrections` with x, y and z for each of `pointCount` points, in steps. */
+function unpackCorrections(packed: Uint8Array, pointCount: number, corrections: Int16Array): void {
+  const reader = new ByteReader(packed, SUBJECT);
+  corrections.fill(0, 0, 3 * pointCount);
+  for (let coordinate = 0; reader.remaining > 0; coordinate++) {
+    const code = reader.varint();
+    const size = code & CORRECTION_LARGE ? reader.varint() + 2 : 1;
+    coordinate += code >> GAP_SHIFT;
+    reader.within(coordinate, 0, 3 * pointCount - 1, "a correction's place");
+    reader.within(size, 1, MAX_CORRECTION, "a correction");
+    corrections[coordinate] = code & CORRECTION_NEGATIVE ? -size : size;
+  }
+}
+
+function roundPrediction(sum: number): number {
+  return Math.min(Math.max((sum + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS, -32768), 32767);
+}
+
 /** Turns the frames of a vertex stream back into points. Keep one for each character that is received. */
-export declare class VertexDecoder {
-  /** `model` is the character's stream model. Throws an Error if it is damaged. */
-  constructor(model: Uint8Array);
+export class VertexDecoder {
   readonly pointCount: number;
   /** The point count, rounded up to a multiple of 32. */
   readonly pointStride: number;
   /** All x, then all y, then all z, `pointStride` of each, in point units. Each frame overwrites it. */
   readonly points: Int16Array;
-  /** Decodes the next frame into `points`. Throws an Error on a damaged one, and then needs a key frame. */
-  decode(frame: Uint8Array): void;
+
+  readonly #model: VertexModel;
+  readonly #packed: Uint8Array;
+  /** x, y and z of each point's correction, until its move replaces them. */
+  readonly #moves: Int16Array;
+  /** What the next frame may build on: nothing before the first key frame, or after a failure. */
+  #last: FrameHeader | undefined;
+  #detail = 0;
+
+  /** `model` is the character's stream model. Throws an Error if it is damaged. */
+  constructor(model: Uint8Array) {
+    this.#model = readVertexModel(model);
+    this.pointCount = this.#model.pointCount;
+    this.pointStride = Math.ceil(this.pointCount / 32) * 32;
+    this.points = new Int16Array(3 * this.pointStride);
+    this.#packed = new Uint8Array(3 * this.pointCount * MAX_COORDINATE_BYTES);
+    this.#moves = new Int16Array(3 * this.pointCount);
+  }
+
+  /** How many points the last good frame held: its level of detail. The others are zero. */
+  get detail(): number {
+    return this.#detail;
+  }
+
+  /**
+   * Decodes the next frame into `points`. On a damaged one it throws an Error and leaves `points` alone; only a
+   * key frame is accepted after that.
+   */
+  decode(frame: Uint8Array): void {
+    const last = this.#last;
+    this.#last = undefined;
+    const reader = new ByteReader(frame, SUBJECT);
+    const header = readHeader(reader, this.#model);
+    if (!header.isKey && !followsOn(header, last)) {
+      throw new Error(`${SUBJECT} builds on one that was not decoded: a key frame is needed`);
+    }
+    unpackCorrections(decompressFrame(reader, this.#packed), header.pointCount, this.#moves);
+    if (header.isKey) {
+      this.points.fill(0);
+    }
+    let first = 0;
+    for (const tier of this.#model.tiers) {
+      const end = Math.min(tier.endGroup * GROUP, header.pointCount);
+      const step = Math.min(Math.max((tier.step * header.precision) >> STEP_BITS, 1), MAX_STEP);
+      this.#movePoints(first, end, step);
+      first = end;
+    }
+    this.#last = header;
+    this.#detail = header.pointCount;
+  }
+
+  /** Storing into an Int16Array wraps around, as the format requires. */
+  #movePoints(first: number, end: number, step: number): void {
+    const { neighbours, weights } = this.#model;
+    const { points, pointStride } = this;
+    const moves = this.#moves;
+    for (let point = first; point < end; point++) {
+      let x = 0;
+      let y = 0;
+      let z = 0;
+      for (let slot = point * NEIGHBOURS; slot < (point + 1) * NEIGHBOURS; slot++) {
+        const other = 3 * neighbours[slot];
+        const weight = weights[slot];
+        x += Math.imul(weight, moves[other]);
+        y += Math.imul(weight, moves[other + 1]);
+        z += Math.imul(weight, moves[other + 2]);
+      }
+      const own = 3 * point;
+      moves[own] = roundPrediction(x) + moves[own] * step;
+      moves[own + 1] = roundPrediction(y) + moves[own + 1] * step;
+      moves[own + 2] = roundPrediction(z) + moves[own + 2] * step;
+      points[point] += moves[own];
+      points[pointStride + point] += moves[own + 1];
+      points[2 * pointStride + point] += moves[own + 2];
+    }
+  }
 }

@@ -1,0 +1,7 @@
+# The programs that measure and check the streams.
+
+# Writes the streams that the TypeScript decoder is held to.
+add_executable(codec_write_streams EXCLUDE_FROM_ALL tests/codec/programs/write_streams.c)
+target_link_libraries(codec_write_streams PRIVATE codec_test_helpers)
+set_target_properties(codec_write_streams PROPERTIES RUNTIME_OUTPUT_DIRECTORY tests)
+add_dependencies(codec_tests codec_write_streams)
