@@ -151,6 +151,7 @@ static uint64_t choose_corrections(km_vertex_encoder *encoder, km_vertex_workspa
 
 static void adapt_slack(km_vertex_encoder *encoder, uint64_t squared_error) {
     uint32_t point_count = km_points_in(encoder->model, encoder->group_count);
+    assert(point_count > 0);
     int64_t actual = (int64_t)((squared_error << (2 * KM_LENGTH_BITS)) / point_count);
     int64_t allowed = (int64_t)scaled(encoder, encoder->model->rms_error);
     allowed *= allowed;

@@ -50,8 +50,12 @@ typedef struct fitting {
     km_neighbour (*neighbours)[KM_NEIGHBOURS];
 } fitting;
 
+float km_vertex_error_scale(float height) {
+    return fminf(height / small_height, 1);
+}
+
 static uint32_t length_of(const km_vertex_training *training, float metres) {
-    float scale = fminf(training->height / small_height, 1);
+    float scale = km_vertex_error_scale(training->height);
     float length = metres * scale / training->point_unit * (1 << KM_LENGTH_BITS);
     return (uint32_t)fminf(fmaxf(length, 0), KM_MAX_LENGTH);
 }

@@ -20,6 +20,10 @@ typedef struct km_vertex_training {
     const km_training_run *runs;
 } km_vertex_training;
 
+// What the errors of 1 mm RMS and 3 mm at worst are multiplied by for a character `height` metres tall: 1, or
+// less for a small one.
+float km_vertex_error_scale(float height);
+
 // Chooses the order in which points are sent, and appends the model to `model`. order[i] is the training
 // point that comes i-th; the encoder and the model number points by that i. Uses every core.
 void km_vertex_model_fit(const km_vertex_training *training, uint32_t *order, km_buffer *model);
