@@ -38,34 +38,47 @@ void km_frames_free(km_frames *frames) {
     *frames = (km_frames){0};
 }
 
+typedef struct spline {
+    float weights[4];
+} spline;
+
+static spline spline_at(float t) {
+    return (spline){{t * ((2 - t) * t - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * ((4 - 3 * t) * t + 1) / 2,
+                     t * t * (t - 1) / 2}};
+}
+
+static void mix_four(const km_frames *frames, const uint32_t around[4], spline s, km_vec3 *positions) {
+    const km_vec3 *a = km_frame(frames, around[0]), *b = km_frame(frames, around[1]);
+    const km_vec3 *c = km_frame(frames, around[2]), *d = km_frame(frames, around[3]);
+    for (uint32_t v = 0; v < frames->vertex_count; v++) {
+        km_vec3 inner = km_add_scaled(km_scale(b[v], s.weights[1]), c[v], s.weights[2]);
+        positions[v] = km_add_scaled(km_add_scaled(inner, a[v], s.weights[0]), d[v], s.weights[3]);
+    }
+}
+
 void km_frames_sample(const km_frames *frames, float time, km_vec3 *positions) {
     uint32_t last = frames->frame_count - 1;
     time = km_clamp(time, 0, (float)last);
     uint32_t index = (uint32_t)time;
-    float t = time - (float)index;
-    if (t == 0) {
+    if (time == (float)index) {
         memcpy(positions, km_frame(frames, index), frames->vertex_count * sizeof *positions);
         return;
     }
-    float w[4] = {t * ((2 - t) * t - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * ((4 - 3 * t) * t + 1) / 2,
-                  t * t * (t - 1) / 2};
+    spline s = spline_at(time - (float)index);
     // Beyond an end, the missing neighbour continues the straight line through the last two frames.
     if (index == 0) {
-        w[1] += 2 * w[0];
-        w[2] -= w[0];
-        w[0] = 0;
+        s = (spline){{0, s.weights[1] + 2 * s.weights[0], s.weights[2] - s.weights[0], s.weights[3]}};
     }
     if (index + 1 == last) {
-        w[2] += 2 * w[3];
-        w[1] -= w[3];
-        w[3] = 0;
+        s = (spline){{s.weights[0], s.weights[1] - s.weights[3], s.weights[2] + 2 * s.weights[3], 0}};
     }
-    const km_vec3 *a = km_frame(frames, index > 0 ? index - 1 : 0);
-    const km_vec3 *b = km_frame(frames, index);
-    const km_vec3 *c = km_frame(frames, index + 1);
-    const km_vec3 *d = km_frame(frames, KM_MIN(index + 2, last));
-    for (uint32_t v = 0; v < frames->vertex_count; v++) {
-        km_vec3 inner = km_add_scaled(km_scale(b[v], w[1]), c[v], w[2]);
-        positions[v] = km_add_scaled(km_add_scaled(inner, a[v], w[0]), d[v], w[3]);
-    }
+    uint32_t around[4] = {index > 0 ? index - 1 : 0, index, index + 1, KM_MIN(index + 2, last)};
+    mix_four(frames, around, s, positions);
+}
+
+void km_frames_sample_loop(const km_frames *frames, float time, km_vec3 *positions) {
+    uint32_t count = frames->frame_count, index = (uint32_t)time;
+    uint32_t around[4] = {(index + count - 1) % count, index % count, (index + 1) % count,
+                          (index + 2) % count};
+    mix_four(frames, around, spline_at(time - (float)index), positions);
 }

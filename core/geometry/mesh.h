@@ -44,4 +44,7 @@ static inline km_vec3 *km_frame(const km_frames *frames, size_t index) {
 // straight line does. Times outside the run give its ends.
 void km_frames_sample(const km_frames *frames, float time, km_vec3 *positions);
 
+// The same, where the first frame follows the last. `time` is not negative.
+void km_frames_sample_loop(const km_frames *frames, float time, km_vec3 *positions);
+
 #endif

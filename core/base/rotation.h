@@ -1,0 +1,73 @@
+// Rotations as unit quaternions and as matrices.
+#ifndef KM_BASE_ROTATION_H
+#define KM_BASE_ROTATION_H
+
+#include "base/vector.h"
+
+typedef struct km_quaternion {
+    float x, y, z, w;
+} km_quaternion;
+
+#define KM_NO_ROTATION ((km_quaternion){0, 0, 0, 1})
+
+// The images of the three axes.
+typedef struct km_matrix {
+    km_vec3 x, y, z;
+} km_matrix;
+
+static inline km_vec3 km_apply(km_matrix m, km_vec3 v) {
+    return km_add_scaled(km_add_scaled(km_scale(m.x, v.x), m.y, v.y), m.z, v.z);
+}
+
+static inline km_vec3 km_apply_transposed(km_matrix m, km_vec3 v) {
+    return (km_vec3){km_dot(m.x, v), km_dot(m.y, v), km_dot(m.z, v)};
+}
+
+static inline float km_quaternion_dot(km_quaternion a, km_quaternion b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z + a.w * b.w;
+}
+
+// Adds `q` to a weighted sum, by whichever of its two signs lies nearer the sum.
+static inline km_quaternion km_quaternion_gather(km_quaternion sum, km_quaternion q, float weight) {
+    float s = km_quaternion_dot(sum, q) < 0 ? -weight : weight;
+    return (km_quaternion){sum.x + s * q.x, sum.y + s * q.y, sum.z + s * q.z, sum.w + s * q.w};
+}
+
+static inline km_quaternion km_quaternion_inverse(km_quaternion q) {
+    return (km_quaternion){-q.x, -q.y, -q.z, q.w};
+}
+
+// The rotation b, followed by a.
+static inline km_quaternion km_quaternion_product(km_quaternion a, km_quaternion b) {
+    return (km_quaternion){
+        a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y, a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
+        a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w, a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z};
+}
+
+// `q` need not have unit length. Zero gives the identity.
+static inline km_matrix km_matrix_of(km_quaternion q) {
+    float norm = km_quaternion_dot(q, q);
+    float s = norm > 1e-20f ? 2 / norm : 0;
+    return (km_matrix){
+        {1 - s * (q.y * q.y + q.z * q.z), s * (q.x * q.y + q.z * q.w), s * (q.x * q.z - q.y * q.w)},
+        {s * (q.x * q.y - q.z * q.w), 1 - s * (q.x * q.x + q.z * q.z), s * (q.y * q.z + q.x * q.w)},
+        {s * (q.x * q.z + q.y * q.w), s * (q.y * q.z - q.x * q.w), 1 - s * (q.x * q.x + q.y * q.y)}};
+}
+
+// Divides by the largest component, for accuracy (Shepperd 1978).
+static inline km_quaternion km_quaternion_of(km_matrix m) {
+    km_quaternion q;
+    if (m.x.x + m.y.y + m.z.z > 0) {
+        q = (km_quaternion){m.y.z - m.z.y, m.z.x - m.x.z, m.x.y - m.y.x, 1 + m.x.x + m.y.y + m.z.z};
+    } else if (m.x.x > m.y.y && m.x.x > m.z.z) {
+        q = (km_quaternion){1 + m.x.x - m.y.y - m.z.z, m.x.y + m.y.x, m.z.x + m.x.z, m.y.z - m.z.y};
+    } else if (m.y.y > m.z.z) {
+        q = (km_quaternion){m.x.y + m.y.x, 1 - m.x.x + m.y.y - m.z.z, m.y.z + m.z.y, m.z.x - m.x.z};
+    } else {
+        q = (km_quaternion){m.z.x + m.x.z, m.y.z + m.z.y, 1 - m.x.x - m.y.y + m.z.z, m.x.y - m.y.x};
+    }
+    float s = 1 / sqrtf(km_quaternion_dot(q, q));
+    return (km_quaternion){q.x * s, q.y * s, q.z * s, q.w * s};
+}
+
+#endif

@@ -1,0 +1,31 @@
+// Dense linear algebra, on OpenBLAS and LAPACKE. Matrices are stored row by row.
+#ifndef KM_GEOMETRY_ALGEBRA_H
+#define KM_GEOMETRY_ALGEBRA_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+// Owns `values`, which is released with free().
+typedef struct km_table {
+    uint32_t rows, columns;
+    float *values;
+} km_table;
+
+km_table km_table_create(uint32_t rows, uint32_t columns);
+
+static inline float *km_row(km_table table, uint32_t row) {
+    return table.values + (uint64_t)row * table.columns;
+}
+
+// a times b, each transposed first if asked.
+km_table km_table_product(km_table a, bool transpose_a, km_table b, bool transpose_b);
+
+// The `count` orthonormal directions along which the rows of `samples` reach furthest from the origin, as
+// rows, the strongest first. Rows beyond what the samples span are zero.
+km_table km_principal_axes(km_table samples, uint32_t count);
+
+// The x that minimises |a x - b|^2 + d |x|^2, where d is `damping` times the mean diagonal of a's Gram
+// matrix.
+km_table km_least_squares(km_table a, km_table b, float damping);
+
+#endif
