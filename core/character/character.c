@@ -1,0 +1,87 @@
+#include "base/fail.h"
+#include "base/memory.h"
+#include "character/container.h"
+#include "character/private.h"
+#include "character/space.h"
+#include "character/verify.h"
+
+static km_character_info summarise(const km_sections *data, uint64_t checksum) {
+    const km_summary *summary = data->summary;
+    return (km_character_info){
+        .name = summary->name,
+        .fps = summary->fps,
+        .height = summary->height,
+        .checksum = checksum,
+        .motion_count = summary->named_motion_count,
+        .start_motion = summary->start_motion,
+        .vertex_count = (uint32_t)data->vertex_points_count,
+        .triangle_count = (uint32_t)(data->triangles_count / 3),
+        .uv_count = (uint32_t)(data->uvs_count / 2),
+        .triangles = data->triangles,
+        .colours = data->colours_count ? data->colours : NULL,
+        .uvs = data->uvs_count ? data->uvs : NULL,
+        .uv_triangles = data->uvs_count ? data->uv_triangles : NULL,
+        .vertex_points = data->vertex_points,
+        .point_count = summary->point_count,
+        .point_stride = km_point_stride(summary->point_count),
+        .point_unit = summary->point_unit,
+        .stream_model = data->stream_model,
+        .stream_model_size = data->stream_model_count,
+    };
+}
+
+static km_status load(km_character *character, km_error *error) {
+    uint64_t checksum = 0;
+    KM_TRY(km_container_read(character->file, &character->data, &checksum, error));
+    const char *fault = km_sections_fault(&character->data);
+    if (fault) {
+        return KM_FAIL(error, KM_ERROR_FORMAT, "damaged: impossible values in its %s. Build it again.",
+                       fault);
+    }
+    character->info = summarise(&character->data, checksum);
+    return KM_OK;
+}
+
+km_status km_character_open(const char *path, km_character **character, km_error *error) {
+    *character = NULL;
+    km_mapped_file file;
+    KM_TRY(km_file_map(path, &file, error));
+    km_character *opened = KM_NEW(km_character, 1);
+    opened->file = file;
+    km_status status = load(opened, error);
+    if (status != KM_OK) {
+        km_error_prefix(error, "%s", path);
+        km_character_close(opened);
+        return status;
+    }
+    *character = opened;
+    return KM_OK;
+}
+
+void km_character_close(km_character *character) {
+    if (character) {
+        km_file_unmap(&character->file);
+        free(character);
+    }
+}
+
+const km_character_info *km_character_describe(const km_character *character) {
+    return &character->info;
+}
+
+km_motion_info km_character_motion(const km_character *character, uint32_t motion) {
+    const km_motion *m = &character->data.motions[motion];
+    km_motion_info info = {.name = m->name, .loops = km_motion_loops(m), .parameter_count = m->axis_count};
+    float initial[KM_MAX_PARAMETERS] = {0};
+    for (uint32_t a = 0; a < m->axis_count; a++) {
+        km_axis axis = m->axes[a];
+        const char *unit = axis.kind == KM_PARAMETER_SPEED  ? "m/s"
+                           : axis.kind == KM_PARAMETER_TURN ? "deg/s"
+                                                            : "m";
+        info.parameters[a] =
+            (km_parameter_info){km_parameter_name(axis.kind), unit, axis.minimum, axis.maximum, axis.initial};
+        initial[a] = axis.initial;
+    }
+    info.seconds = km_space_locate(&character->data, m, initial, 0).seconds;
+    return info;
+}

@@ -1,0 +1,159 @@
+// The records of a character file. They are used in place, so these structs are the format: little-endian,
+// with no padding. Lengths are in metres and times in seconds.
+#ifndef KM_CHARACTER_LAYOUT_H
+#define KM_CHARACTER_LAYOUT_H
+
+#include "base/rotation.h"
+#include "formats/source.h"
+
+#include <kinemesh/character.h>
+
+#define KM_NONE UINT32_MAX
+
+enum {
+    KM_MAX_CORNERS = KM_MAX_PARAMETERS + 1,
+    KM_MAX_FEET = 8,
+    KM_PROBES_PER_FOOT = 6,
+    KM_MAX_PARTS = 32,
+    KM_MAX_CORRECTIONS = 64,
+    KM_FEATURES_PER_PART = 9,
+    // A descriptor is a frame's shape, then how fast that changes, then which feet are down.
+    KM_SHAPE_DIMENSIONS = 20,
+    KM_VELOCITY_DIMENSIONS = 8,
+    KM_CONTACT_DIMENSIONS = 4,
+    KM_DESCRIPTOR_SIZE = KM_SHAPE_DIMENSIONS + KM_VELOCITY_DIMENSIONS + KM_CONTACT_DIMENSIONS,
+};
+
+// The reference frames are, in order: the poses of every node; two for each foot, which move it along x and
+// along z by `foot_reach`; and the corrections that keep limbs their length in transitions.
+typedef struct km_summary {
+    char name[KM_NAME_SIZE];
+    float fps;
+    float height;
+    float point_unit;
+    float foot_reach;
+    uint32_t point_count;
+    uint32_t pose_count;
+    uint32_t foot_count;
+    uint32_t part_count;
+    uint32_t correction_count;
+    uint32_t start_motion;
+    uint32_t named_motion_count; // Motions after these are clips that transitions pass through.
+} km_summary;
+
+typedef struct km_axis {
+    uint32_t kind; // A km_parameter_kind.
+    float minimum, maximum, initial;
+    float scale; // Takes the parameter to units in which distances compare. 0 if the clips do not span it.
+} km_axis;
+
+enum { KM_MOTION_LOOPS = 1, KM_MOTION_TRAVELS = 2 };
+
+// A space of nodes that share their phases, cut into simplices. A node has one pose for each phase.
+typedef struct km_motion {
+    char name[KM_NAME_SIZE];
+    uint32_t flags;
+    uint32_t axis_count;
+    km_axis axes[KM_MAX_PARAMETERS];
+    uint32_t phase_count;
+    uint32_t entry_count; // A transition may enter at this many of the first phases.
+    uint32_t first_node, node_count;
+    uint32_t first_simplex, simplex_count;
+    uint32_t corner_count; // Of each simplex.
+    float blend_error;     // The furthest that a vertex was found from the true non-linear blend.
+} km_motion;
+
+// A clip, or a non-linear blend of clips.
+typedef struct km_node {
+    float parameters[KM_MAX_PARAMETERS];
+    float seconds;
+    float speed, turn; // m/s and degrees a second, whether or not they are parameters.
+    uint32_t first_pose;
+} km_node;
+
+typedef struct km_simplex {
+    uint32_t nodes[KM_MAX_CORNERS];
+    float low[KM_MAX_PARAMETERS], high[KM_MAX_PARAMETERS]; // Its bounding box.
+} km_simplex;
+
+// The way from a pose to the next.
+typedef struct km_stride {
+    float seconds;
+    float x, z;   // In the character's frame at the middle of the stride.
+    float turn;   // Radians.
+    float flight; // 1 during a jump, else 0.
+} km_stride;
+
+// A point on a sole, in one pose.
+typedef struct km_probe {
+    float x, z;
+    float grip; // Its share in holding the foot still until the next pose. A planted foot's sum to 1.
+} km_probe;
+
+// The Euclidean distance between two is in metres, and says how unlike their poses look.
+typedef struct km_descriptor {
+    float values[KM_DESCRIPTOR_SIZE];
+} km_descriptor;
+
+// The first step on the way from one named motion to another.
+typedef struct km_route {
+    uint32_t next; // KM_NONE if there is no way.
+    uint32_t via;  // A motion to play before `next`, or KM_NONE.
+} km_route;
+
+// What became of one clip in one motion.
+typedef struct km_clip_use {
+    char name[KM_NAME_SIZE];
+    uint32_t motion, node;
+    uint32_t first_frame, last_frame; // The part that was kept. In a loop the last stands for the first.
+    float seam;                       // RMS distance between those two, before it was closed.
+} km_clip_use;
+
+// X(name, tag, type): the sections of the file, each an array.
+#define KM_SECTIONS(X)                                                                                       \
+    X(summary, "SUMM", km_summary)                                                                           \
+    X(triangles, "TRIS", uint32_t)                                                                           \
+    X(colours, "RGBA", uint8_t)                                                                              \
+    X(uvs, "UVCO", float)                                                                                    \
+    X(uv_triangles, "UVTR", uint32_t)                                                                        \
+    X(vertex_points, "VPNT", uint32_t)                                                                       \
+    X(stream_model, "VMOD", uint8_t)                                                                         \
+    X(motions, "MOTN", km_motion)                                                                            \
+    X(nodes, "NODE", km_node)                                                                                \
+    X(simplices, "SIMP", km_simplex)                                                                         \
+    X(routes, "ROUT", km_route) /* [from][to] */                                                             \
+    X(clip_uses, "CLIP", km_clip_use)                                                                        \
+    X(strides, "STRD", km_stride)            /* [pose] */                                                    \
+    X(descriptors, "DESC", km_descriptor)    /* [pose] */                                                    \
+    X(probes, "PROB", km_probe)              /* [pose][foot][probe] */                                       \
+    X(part_rotations, "PART", km_quaternion) /* [pose][part] */                                              \
+    X(correction_map, "CMAP", float)         /* [part][feature][correction] */                               \
+    X(frames, "FRAM", int16_t)               /* [frame][axis][point_stride] */
+
+typedef struct km_sections {
+#define KM_SECTION_FIELDS(name, tag, type)                                                                   \
+    const type *name;                                                                                        \
+    size_t name##_count;
+    KM_SECTIONS(KM_SECTION_FIELDS)
+#undef KM_SECTION_FIELDS
+} km_sections;
+
+static inline uint32_t km_point_stride(uint32_t point_count) {
+    return (point_count + 31) & ~31U;
+}
+
+static inline bool km_motion_loops(const km_motion *motion) {
+    return motion->flags & KM_MOTION_LOOPS;
+}
+
+// Which of the motion's axes is of this kind, or KM_NONE.
+static inline uint32_t km_motion_axis(const km_motion *motion, km_parameter_kind kind) {
+    for (uint32_t a = 0; a < motion->axis_count; a++) {
+        if (motion->axes[a].kind == kind) {
+            return a;
+        }
+    }
+    return KM_NONE;
+}
+
+#endif

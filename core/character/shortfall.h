@@ -1,0 +1,31 @@
+// A linear blend of two rotations is smaller than either, which is why limbs shrink in a cross-fade. What
+// each rigid part of the body lacks is cheap to find, and a linear map fitted at build time turns it into
+// weights for the correction frames. The builder and the player must measure it alike, so both use this.
+#ifndef KM_CHARACTER_SHORTFALL_H
+#define KM_CHARACTER_SHORTFALL_H
+
+#include "character/layout.h"
+
+// The rotation that blending should give, less the matrix that it does give. Quaternions need not be unit.
+static inline void km_part_shortfall(const km_quaternion *rotations, const float *weights, uint32_t count,
+                                     float features[KM_FEATURES_PER_PART]) {
+    km_quaternion sum = {0};
+    km_matrix linear = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        km_matrix m = km_matrix_of(rotations[i]);
+        sum = km_quaternion_gather(sum, rotations[i], weights[i]);
+        linear =
+            (km_matrix){km_add_scaled(linear.x, m.x, weights[i]), km_add_scaled(linear.y, m.y, weights[i]),
+                        km_add_scaled(linear.z, m.z, weights[i])};
+    }
+    km_matrix whole = km_matrix_of(sum);
+    km_vec3 columns[3] = {km_subtract(whole.x, linear.x), km_subtract(whole.y, linear.y),
+                          km_subtract(whole.z, linear.z)};
+    for (int c = 0; c < 3; c++) {
+        *features++ = columns[c].x;
+        *features++ = columns[c].y;
+        *features++ = columns[c].z;
+    }
+}
+
+#endif
