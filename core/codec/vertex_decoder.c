@@ -1,7 +1,7 @@
 #include "codec/vertex_decoder.h"
 
 #include "base/fail.h"
-#include "codec/varint.h"
+#include "codec/corrections.h"
 #include "codec/vertex_kernels.h"
 
 #include <stdlib.h>
@@ -104,24 +104,6 @@ static km_status decompress(km_vertex_decoder *decoder, km_byte_reader *reader, 
     return KM_OK;
 }
 
-static km_status unpack_corrections(km_vertex_decoder *decoder, km_byte_reader reader, uint32_t group_count,
-                                    km_error *error) {
-    uint32_t coordinate_count = 3 * km_points_in(decoder->model, group_count);
-    km_lanes *corrections = decoder->moves;
-    memset(corrections, 0, sizeof *corrections * KM_GROUP * group_count);
-    for (uint32_t coordinate = 0; reader.next < reader.end; coordinate++) {
-        uint32_t code = km_read_varint(&reader);
-        int32_t size = code & KM_CORRECTION_LARGE ? (int32_t)km_read_varint(&reader) + 2 : 1;
-        coordinate += code >> KM_GAP_SHIFT;
-        if (reader.failed || coordinate >= coordinate_count || size > KM_MAX_CORRECTION) {
-            return damaged(error, "a correction is cut off or out of range");
-        }
-        corrections[coordinate / 3].at[coordinate % 3] =
-            (int16_t)(code & KM_CORRECTION_NEGATIVE ? -size : size);
-    }
-    return KM_OK;
-}
-
 static void move_points(km_vertex_decoder *decoder, frame_header header) {
     km_tier_pass pass = {
         .predictors = decoder->model->groups,
@@ -152,7 +134,9 @@ static km_status decode(km_vertex_decoder *decoder, const uint8_t *frame, size_t
             "a frame of the vertex stream builds on one that was not decoded: a key frame is needed");
     }
     KM_TRY(decompress(decoder, &reader, error));
-    KM_TRY(unpack_corrections(decoder, reader, header.group_count, error));
+    if (!km_unpack_corrections(reader, km_points_in(decoder->model, header.group_count), decoder->moves)) {
+        return damaged(error, "a correction is cut off or out of range");
+    }
     move_points(decoder, header);
     decoder->last = header;
     return KM_OK;

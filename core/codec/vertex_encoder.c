@@ -3,6 +3,7 @@
 #include "codec/vertex_encoder.h"
 
 #include "base/memory.h"
+#include "codec/corrections.h"
 #include "codec/varint.h"
 #include "codec/vertex_kernels.h"
 
@@ -67,7 +68,7 @@ km_vertex_workspace *km_vertex_workspace_create(uint32_t most_points, km_kernels
         .moves = KM_NEW(km_lanes, group_count * KM_GROUP),
         .corrections = KM_NEW(km_lanes, group_count * KM_GROUP),
         .corrected = KM_NEW(uint64_t, group_count),
-        .packed = KM_NEW(uint8_t, km_corrections_bound(most_points)),
+        .packed = KM_NEW(uint8_t, km_corrections_bound(most_points) + KM_PACKING_SPILL),
     };
     start_zstd(workspace);
     return workspace;
@@ -161,30 +162,6 @@ static void adapt_slack(km_vertex_encoder *encoder, uint64_t squared_error) {
     encoder->slack = (uint32_t)KM_MAX(KM_MIN(slack, MOST_SLACK), LEAST_SLACK);
 }
 
-// Writes the corrections that are not zero, each with its distance from the last. Returns the size.
-static size_t pack_corrections(km_vertex_workspace *workspace, uint32_t point_count) {
-    uint32_t group_count = km_groups_of(point_count), padding = group_count * KM_GROUP - point_count;
-    workspace->corrected[group_count - 1] &= UINT64_MAX >> (padding * KM_LANES);
-    const km_lanes *corrections = workspace->corrections;
-    uint8_t *end = workspace->packed;
-    uint32_t next_coordinate = 0;
-    for (uint32_t group = 0; group < group_count; group++) {
-        for (uint64_t lanes = workspace->corrected[group]; lanes != 0; lanes &= lanes - 1) {
-            uint32_t lane = (uint32_t)__builtin_ctzll(lanes);
-            uint32_t point = group * KM_GROUP + lane / KM_LANES, axis = lane % KM_LANES;
-            int32_t steps = corrections[point].at[axis];
-            uint32_t size = (uint32_t)abs(steps), gap = 3 * point + axis - next_coordinate;
-            uint32_t flags = (steps < 0 ? KM_CORRECTION_NEGATIVE : 0) | (size > 1 ? KM_CORRECTION_LARGE : 0);
-            end = km_write_varint(end, gap << KM_GAP_SHIFT | flags);
-            if (size > 1) {
-                end = km_write_varint(end, size - 2);
-            }
-            next_coordinate += gap + 1;
-        }
-    }
-    return (size_t)(end - workspace->packed);
-}
-
 static size_t write_header(const km_vertex_encoder *encoder, uint8_t *frame) {
     bool partial = encoder->group_count < encoder->model->group_count;
     uint8_t *end = frame;
@@ -205,7 +182,8 @@ size_t km_vertex_encode(km_vertex_encoder *encoder, km_vertex_workspace *workspa
         memset(encoder->points, 0, 3 * sizeof(int16_t) * km_vertex_model_point_stride(model));
     }
     adapt_slack(encoder, choose_corrections(encoder, workspace, points));
-    size_t packed_size = pack_corrections(workspace, km_points_in(model, encoder->group_count));
+    size_t packed_size = km_pack_corrections(workspace->corrections, workspace->corrected,
+                                             km_points_in(model, encoder->group_count), workspace->packed);
 
     size_t header_size = write_header(encoder, frame);
     size_t room = km_vertex_model_frame_bound(model) - header_size;

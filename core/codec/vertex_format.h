@@ -23,12 +23,6 @@ enum {
     KM_FRAME_KEY = 1,
     KM_FRAME_PARTIAL = 2,
     KM_MAX_FRAME_HEADER = 6,
-
-    // A correction starts with: coordinates skipped << KM_GAP_SHIFT | flags.
-    KM_CORRECTION_NEGATIVE = 1,
-    KM_CORRECTION_LARGE = 2, // Two steps or more: the size less two follows.
-    KM_GAP_SHIFT = 2,
-    KM_MAX_CORRECTION = 32768, // Steps.
 };
 
 // A run of groups with one quantiser step. It starts where the tier before it ends.
