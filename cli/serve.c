@@ -1,0 +1,104 @@
+#include "base/memory.h"
+#include "base/notify.h"
+#include "cli/cli.h"
+#include "server/server.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define MOST_THREADS 256
+#define MOST_SESSIONS 1000000
+#define MOST_HANDSHAKE_SECONDS 3600
+
+// Released with free().
+static char *path_beside_program(const char *name) {
+    char program[PATH_MAX] = "";
+    const char *slash =
+        readlink("/proc/self/exe", program, sizeof program - 1) > 0 ? strrchr(program, '/') : NULL;
+    return km_format("%.*s%s", slash ? (int)(slash + 1 - program) : 0, program, name);
+}
+
+static bool read_options(const km_arguments *arguments, km_server_options *options) {
+    long port = options->port, threads = options->thread_count, sessions = options->max_sessions,
+         handshake = options->handshake_seconds;
+    if (!km_option_integer(arguments, "--port", 0, UINT16_MAX, &port) ||
+        !km_option_integer(arguments, "--threads", 1, MOST_THREADS, &threads) ||
+        !km_option_integer(arguments, "--max-sessions", 1, MOST_SESSIONS, &sessions) ||
+        !km_option_integer(arguments, "--handshake-seconds", 1, MOST_HANDSHAKE_SECONDS, &handshake)) {
+        return false;
+    }
+    options->port = (uint16_t)port;
+    options->thread_count = (unsigned)threads;
+    options->max_sessions = (uint32_t)sessions;
+    options->handshake_seconds = (unsigned)handshake;
+    if (km_option_text(arguments, "--host")) {
+        options->host = km_option_text(arguments, "--host");
+    }
+    if (km_option_text(arguments, "--web")) {
+        options->web_folder = km_option_text(arguments, "--web");
+    }
+    if (!*options->web_folder) {
+        km_usage_error(arguments->verb, "--web needs the name of a folder");
+        return false;
+    }
+    if (arguments->operand_count > 0) {
+        options->character_paths = (const char *const *)arguments->operands;
+        options->character_count = (size_t)arguments->operand_count;
+    }
+    return true;
+}
+
+static int serve(const km_server_options *options) {
+    km_server *server = NULL;
+    km_error error;
+    km_status status = km_server_open(options, &server, &error);
+    if (status != KM_OK) {
+        return km_exit_status(status, &error);
+    }
+    if (access(options->web_folder, X_OK) != 0) {
+        km_notify(options->log, KM_NOTICE_WARNING,
+                  "%s cannot be opened, so there is no page to show a browser", options->web_folder);
+    }
+    puts(km_server_url(server));
+    fflush(stdout);
+    km_notify(options->log, KM_NOTICE_STEP, "Serving. Press Ctrl-C to stop.");
+    km_server_run(server);
+    km_server_close(server);
+    return KM_EXIT_DONE;
+}
+
+static int run(const km_arguments *arguments) {
+    char *demo = path_beside_program("demo.kmc");
+    char *web = path_beside_program("web");
+    km_server_options options = km_server_defaults();
+    options.character_paths = (const char *const *)&demo;
+    options.character_count = 1;
+    options.web_folder = web;
+    options.log = &km_console_progress;
+    int status = read_options(arguments, &options) ? serve(&options) : KM_EXIT_USAGE;
+    free(demo);
+    free(web);
+    return status;
+}
+
+const km_verb km_serve_verb = {
+    .name = "serve",
+    .operands = "[X.kmc...]",
+    .summary = "Stream characters to browsers and other clients; with no file, the demo",
+    .most_operands = INT_MAX,
+    .options =
+        {
+            {.name = "--host", .placeholder = "H", .help = "the address to listen on (127.0.0.1)"},
+            {.name = "--port", .placeholder = "P", .help = "the port; 0 takes any free one (8080)"},
+            {.name = "--threads", .placeholder = "N", .help = "threads that tick sessions (one a core)"},
+            {.name = "--max-sessions", .placeholder = "N", .help = "refuse sessions beyond this many (4096)"},
+            {.name = "--handshake-seconds",
+             .placeholder = "S",
+             .help = "time for a client to say hello (10)"},
+            {.name = "--web",
+             .placeholder = "DIR",
+             .help = "static files to serve (web, beside this program)"},
+        },
+    .run = run,
+};

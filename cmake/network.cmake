@@ -1,0 +1,23 @@
+# The protocol, the server and the C client library.
+find_program(PROTOC_C protoc-c REQUIRED)
+set(generated ${CMAKE_BINARY_DIR}/generated)
+file(MAKE_DIRECTORY ${generated})
+add_custom_command(
+  OUTPUT ${generated}/kinemesh.pb-c.c ${generated}/kinemesh.pb-c.h
+  COMMAND ${PROTOC_C} --proto_path=${PROJECT_SOURCE_DIR}/proto --c_out=${generated} kinemesh.proto
+  DEPENDS proto/kinemesh.proto
+  VERBATIM)
+
+km_library(km_proto proto km_base PkgConfig::libprotobuf-c)
+target_sources(km_proto PRIVATE ${generated}/kinemesh.pb-c.c)
+target_include_directories(km_proto SYSTEM PUBLIC ${generated})
+
+km_library(km_server server km_proto km_play km_codec PkgConfig::libuv PkgConfig::libwebsockets)
+
+# Others link this into their programs, so it must not reach km_geometry and its GPL solver.
+km_library(km_client clients/c km_proto km_codec PkgConfig::libwebsockets)
+target_include_directories(km_client PUBLIC clients/c/include)
+
+km_tests(server km_client PkgConfig::jansson)
+# They run the real program on the demo character.
+add_dependencies(server_tests kinemesh)

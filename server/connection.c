@@ -1,0 +1,225 @@
+#include "server/connection.h"
+
+#include "base/fail.h"
+#include "base/notify.h"
+
+#include <stdarg.h>
+
+// How long a failed connection may take to accept its Error.
+#define FAREWELL_SECONDS 5
+
+// A close frame has room for 123 bytes of reason (RFC 6455, 5.5).
+#define CLOSE_REASON_SIZE 124
+
+km_connection *km_connection_open(km_hub *hub, struct lws *socket) {
+    km_connection *connection = KM_NEW(km_connection, 1);
+    connection->hub = hub;
+    connection->socket = socket;
+    LIST_INSERT_HEAD(&hub->connections, connection, link);
+    hub->counts.connections++;
+    return connection;
+}
+
+static void free_connection(km_connection *connection) {
+    LIST_REMOVE(connection, link);
+    connection->hub->counts.connections--;
+    km_viewer_free(connection->viewer);
+    km_buffer_free(&connection->incoming);
+    free(connection->failure);
+    free(connection);
+}
+
+static uint32_t *instance_count(km_hub *hub, const km_catalog_entry *entry) {
+    return &hub->instances[entry - hub->catalog.entries];
+}
+
+static bool is_allocated(const km_connection *connection, const km_letter *letter) {
+    return letter->kind != KM_LETTER_TICK && letter != &connection->description;
+}
+
+void km_connection_close(km_connection *connection) {
+    connection->socket = NULL;
+    connection->hub->counts.sessions -= connection->welcomed;
+    for (km_letter *letter; (letter = km_letters_pop(&connection->outgoing));) {
+        if (is_allocated(connection, letter)) {
+            free(letter);
+        }
+    }
+    if (connection->viewer) {
+        --*instance_count(connection->hub, connection->viewer->entry);
+        km_worker_post(connection->worker, &connection->viewer->leave);
+    } else {
+        free_connection(connection);
+    }
+}
+
+bool km_connection_gather(km_connection *connection, const void *bytes, size_t size) {
+    if (!lws_frame_is_binary(connection->socket)) {
+        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_MALFORMED,
+                           "a text message came, but the protocol is binary");
+    } else if (connection->incoming.size + size > KM_MAX_MESSAGE_BYTES) {
+        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_TOO_BIG,
+                           "a message has more than %d bytes", KM_MAX_MESSAGE_BYTES);
+    }
+    if (connection->failure) {
+        return false;
+    }
+    km_buffer_append(&connection->incoming, bytes, size);
+    return lws_is_final_fragment(connection->socket);
+}
+
+static bool is_open(const km_connection *connection) {
+    return connection->socket && !connection->failure;
+}
+
+static void queue(km_connection *connection, km_letter *letter) {
+    km_letters_push(&connection->outgoing, letter);
+    lws_callback_on_writable(connection->socket);
+}
+
+void km_connection_send(km_connection *connection, km_letter_kind kind,
+                        const Kinemesh__ServerMessage *message) {
+    if (is_open(connection)) {
+        km_letter *letter =
+            km_allocate(1, sizeof *letter + kinemesh__server_message__get_packed_size(message));
+        letter->kind = kind;
+        letter->bytes = (uint8_t *)(letter + 1);
+        letter->size = kinemesh__server_message__pack(message, letter->bytes);
+        queue(connection, letter);
+    }
+}
+
+static km_worker *least_loaded_worker(const km_hub *hub) {
+    km_worker *best = hub->workers[0];
+    for (unsigned i = 1; i < hub->worker_count; i++) {
+        if (km_worker_load(hub->workers[i]) < km_worker_load(best)) {
+            best = hub->workers[i];
+        }
+    }
+    return best;
+}
+
+void km_connection_join(km_connection *connection, const km_catalog_entry *entry) {
+    connection->description =
+        (km_letter){.kind = KM_LETTER_MESSAGE, .bytes = entry->description, .size = entry->description_size};
+    queue(connection, &connection->description);
+
+    ++*instance_count(connection->hub, entry);
+    connection->viewer = km_viewer_create(connection, entry, connection->stepped);
+    connection->worker = least_loaded_worker(connection->hub);
+    km_worker_post(connection->worker, &connection->viewer->join);
+    connection->holds_credit = true;
+    km_connection_offer_credit(connection);
+}
+
+void km_connection_offer_credit(km_connection *connection) {
+    if (is_open(connection) && connection->holds_credit &&
+        connection->ticks_sent < connection->ticks_allowed &&
+        connection->ticks_sent - connection->ticks_acknowledged < connection->window) {
+        connection->holds_credit = false;
+        km_worker_post(connection->worker, &connection->viewer->tick);
+    }
+}
+
+void km_connection_take_back(km_connection *connection, km_letter *letter) {
+    if (letter->kind == KM_LETTER_LEAVE) {
+        free_connection(connection);
+    } else if (is_open(connection)) {
+        queue(connection, letter);
+    }
+}
+
+static void finish_letter(km_connection *connection) {
+    km_letter *letter = km_letters_pop(&connection->outgoing);
+    connection->sent_size = 0;
+    connection->open_requests -= letter->kind == KM_LETTER_ANSWER;
+    if (letter->kind == KM_LETTER_TICK) {
+        connection->ticks_sent++;
+        connection->holds_credit = true;
+        km_connection_offer_credit(connection);
+    } else if (is_allocated(connection, letter)) {
+        free(letter);
+    }
+}
+
+static bool write_fragment(km_connection *connection) {
+    const km_letter *letter = connection->outgoing.first;
+    size_t size = KM_MIN(letter->size - connection->sent_size, KM_FRAGMENT_BYTES);
+    bool last = connection->sent_size + size == letter->size;
+    uint8_t *fragment = connection->hub->fragment + LWS_PRE;
+    memcpy(fragment, letter->bytes + connection->sent_size, size);
+    int flags = lws_write_ws_flags(LWS_WRITE_BINARY, connection->sent_size == 0, last);
+    if (lws_write(connection->socket, fragment, size, (enum lws_write_protocol)flags) < (int)size) {
+        return false;
+    }
+    connection->hub->counts.bytes_sent += size;
+    connection->sent_size += size;
+    if (last) {
+        finish_letter(connection);
+    }
+    return true;
+}
+
+static void give_close_reason(const km_connection *connection) {
+    char reason[CLOSE_REASON_SIZE] = "";
+    memcpy(reason, connection->failure->message, sizeof reason - 1);
+    km_make_utf8(reason);
+    lws_close_reason(connection->socket, (enum lws_close_status)connection->close_code, (uint8_t *)reason,
+                     strlen(reason));
+}
+
+bool km_connection_write(km_connection *connection) {
+    if (!connection->outgoing.first) {
+        if (connection->failure) {
+            give_close_reason(connection);
+        }
+        return !connection->failure;
+    }
+    // libwebsockets allows one write for each callback.
+    if (!write_fragment(connection)) {
+        return false;
+    }
+    if (connection->outgoing.first || connection->failure) {
+        lws_callback_on_writable(connection->socket);
+    }
+    return true;
+}
+
+static void log_failure(km_connection *connection) {
+    char address[INET6_ADDRSTRLEN] = "";
+    lws_get_peer_simple(connection->socket, address, sizeof address);
+    km_notify(connection->hub->options.log, KM_NOTICE_WARNING,
+              "closing a connection from %s with code %d: %s", address, connection->close_code,
+              connection->failure->message);
+    connection->hub->counts.connections_failed++;
+}
+
+void km_connection_fail(km_connection *connection, Kinemesh__CloseCode code, const char *format, ...) {
+    if (!is_open(connection)) {
+        return;
+    }
+    km_error *failure = KM_NEW(km_error, 1);
+    va_list values;
+    va_start(values, format);
+    vsnprintf(failure->message, sizeof failure->message, format, values);
+    va_end(values);
+
+    Kinemesh__Error error = KINEMESH__ERROR__INIT;
+    error.code = code;
+    error.message = failure->message;
+    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
+    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_ERROR;
+    message.error = &error;
+    km_connection_send(connection, KM_LETTER_MESSAGE, &message);
+
+    connection->failure = failure;
+    connection->close_code = code;
+    lws_set_timeout(connection->socket, PENDING_TIMEOUT_CLOSE_SEND, FAREWELL_SECONDS);
+    if (code != KINEMESH__CLOSE_CODE__CLOSE_CODE_GOING_AWAY) {
+        log_failure(connection);
+    }
+}
+
+void km_connection_dismiss(km_connection *connection) {
+    km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_GOING_AWAY, "the server is stopping");
+}

@@ -1,0 +1,144 @@
+#include "server/routes.h"
+
+#include "base/memory.h"
+#include "server/metrics.h"
+
+#include <sys/stat.h>
+
+#define STREAM_PATH "/stream"
+#define PLAIN_TEXT "text/plain; charset=utf-8"
+#define PROMETHEUS_TEXT "text/plain; version=0.0.4; charset=utf-8"
+#define COMMON_HEADERS "cache-control: no-cache\r\nx-content-type-options: nosniff\r\n"
+
+enum { KEEP_OPEN = 0, HANG_UP = -1, UPGRADE_ANSWERED = 1 };
+
+static const struct {
+    const char *extension, *type;
+} content_types[] = {
+    {".html", "text/html; charset=utf-8"},
+    {".css", "text/css; charset=utf-8"},
+    {".js", "text/javascript; charset=utf-8"},
+    {".mjs", "text/javascript; charset=utf-8"},
+    {".txt", PLAIN_TEXT},
+    {".json", "application/json"},
+    {".map", "application/json"},
+    {".wasm", "application/wasm"},
+    {".svg", "image/svg+xml"},
+    {".png", "image/png"},
+    {".jpg", "image/jpeg"},
+    {".webp", "image/webp"},
+    {".ico", "image/x-icon"},
+    {".woff2", "font/woff2"},
+    {".glb", "model/gltf-binary"},
+};
+
+static const char *content_type(const char *path) {
+    const char *extension = strrchr(path, '.');
+    for (size_t i = 0; extension && i < KM_COUNT_OF(content_types); i++) {
+        if (strcasecmp(extension, content_types[i].extension) == 0) {
+            return content_types[i].type;
+        }
+    }
+    return "application/octet-stream";
+}
+
+static bool is_head(struct lws *socket) {
+    return lws_hdr_total_length(socket, WSI_TOKEN_HEAD_URI) > 0;
+}
+
+// Sends a whole response in one write. `status` is the code and its phrase, and may bring more header lines.
+static bool write_response(struct lws *socket, const char *status, const char *type, const void *body,
+                           size_t size) {
+    char *head = km_format("HTTP/1.1 %s\r\ncontent-type: %s\r\ncontent-length: %zu\r\n" COMMON_HEADERS "\r\n",
+                           status, type, size);
+    km_buffer response = {0};
+    km_buffer_grow(&response, LWS_PRE);
+    km_buffer_append(&response, head, strlen(head));
+    km_buffer_append(&response, body, is_head(socket) ? 0 : size);
+    bool written =
+        lws_write(socket, response.bytes + LWS_PRE, response.size - LWS_PRE, LWS_WRITE_HTTP_FINAL) >= 0;
+    km_buffer_free(&response);
+    free(head);
+    return written;
+}
+
+static bool write_text(struct lws *socket, const char *status, const char *text) {
+    return write_response(socket, status, PLAIN_TEXT, text, strlen(text));
+}
+
+static int complete(struct lws *socket, bool written) {
+    return written && lws_http_transaction_completed(socket) == 0 ? KEEP_OPEN : HANG_UP;
+}
+
+static int serve_metrics(const km_hub *hub, struct lws *socket) {
+    km_buffer text = {0};
+    km_metrics_write(hub, &text);
+    bool written = write_response(socket, "200 OK", PROMETHEUS_TEXT, text.bytes, text.size);
+    km_buffer_free(&text);
+    return complete(socket, written);
+}
+
+static int serve_readiness(const km_hub *hub, struct lws *socket) {
+    const char *obstacle = hub->stopping                                       ? "stopping\n"
+                           : hub->counts.sessions >= hub->options.max_sessions ? "full\n"
+                                                                               : NULL;
+    return complete(socket, obstacle ? write_text(socket, "503 Service Unavailable", obstacle)
+                                     : write_text(socket, "200 OK", "ready\n"));
+}
+
+// No part may begin with a dot, which keeps requests inside the folder and away from hidden files.
+static bool is_public_path(const char *path) {
+    return path[0] == '/' && !strstr(path, "/.");
+}
+
+static int serve_file(const km_hub *hub, struct lws *socket, const char *path) {
+    bool is_folder = *path && path[strlen(path) - 1] == '/';
+    char *file = km_format("%s%s%s", hub->options.web_folder, path, is_folder ? "index.html" : "");
+    struct stat status;
+    int result;
+    if (is_public_path(path) && stat(file, &status) == 0 && S_ISREG(status.st_mode)) {
+        // 0 means that the transfer goes on, and more than 0 that the transaction is over already.
+        int progress =
+            lws_serve_http_file(socket, file, content_type(file), COMMON_HEADERS, strlen(COMMON_HEADERS));
+        result = progress == 0 ? KEEP_OPEN : complete(socket, progress > 0);
+    } else {
+        result = complete(socket, write_text(socket, "404 Not Found", "not found\n"));
+    }
+    free(file);
+    return result;
+}
+
+int km_route_request(const km_hub *hub, struct lws *socket, const char *path) {
+    if (lws_hdr_total_length(socket, WSI_TOKEN_GET_URI) <= 0 && !is_head(socket)) {
+        write_text(socket, "405 Method Not Allowed\r\nallow: GET, HEAD\r\nconnection: close",
+                   "use GET or HEAD\n");
+        return HANG_UP;
+    }
+    if (strcmp(path, "/healthz") == 0) {
+        return complete(socket, write_text(socket, "200 OK", "ok\n"));
+    }
+    if (strcmp(path, "/readyz") == 0) {
+        return serve_readiness(hub, socket);
+    }
+    if (strcmp(path, "/metrics") == 0) {
+        return serve_metrics(hub, socket);
+    }
+    if (strcmp(path, STREAM_PATH) == 0) {
+        return complete(
+            socket, write_text(socket, "426 Upgrade Required\r\nupgrade: websocket", "use a WebSocket\n"));
+    }
+    return serve_file(hub, socket, path);
+}
+
+int km_route_upgrade(struct lws *socket, const char *protocol) {
+    char path[sizeof STREAM_PATH + 1] = "";
+    if (strcasecmp(protocol, "websocket") != 0) {
+        write_text(socket, "400 Bad Request", "the only upgrade is to a WebSocket\n");
+        return UPGRADE_ANSWERED;
+    }
+    if (lws_hdr_copy(socket, path, sizeof path, WSI_TOKEN_GET_URI) < 0 || strcmp(path, STREAM_PATH) != 0) {
+        write_text(socket, "404 Not Found", "the WebSocket is at " STREAM_PATH "\n");
+        return UPGRADE_ANSWERED;
+    }
+    return KEEP_OPEN;
+}

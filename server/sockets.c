@@ -1,0 +1,109 @@
+#include "server/sockets.h"
+
+#include "base/fail.h"
+#include "server/dialogue.h"
+#include "server/routes.h"
+
+static km_hub *hub_of(struct lws *socket) {
+    return lws_context_user(lws_get_context(socket));
+}
+
+static void on_established(struct lws *socket) {
+    km_hub *hub = hub_of(socket);
+    km_connection *connection = km_connection_open(hub, socket);
+    lws_set_opaque_user_data(socket, connection);
+    lws_set_timer_usecs(socket, hub->options.handshake_seconds * LWS_USEC_PER_SEC);
+    if (hub->stopping) {
+        km_connection_dismiss(connection);
+    }
+}
+
+static void on_handshake_deadline(km_connection *connection) {
+    if (!connection->welcomed) {
+        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_NO_HELLO, "no Hello came within %u s",
+                           connection->hub->options.handshake_seconds);
+    }
+}
+
+static int on_connection_event(km_connection *connection, enum lws_callback_reasons reason, const void *bytes,
+                               size_t size) {
+    switch (reason) {
+    case LWS_CALLBACK_RECEIVE:
+        if (km_connection_gather(connection, bytes, size)) {
+            km_dialogue_hear(connection, connection->incoming.bytes, connection->incoming.size);
+            connection->incoming.size = 0;
+        }
+        return 0;
+    case LWS_CALLBACK_SERVER_WRITEABLE:
+        return km_connection_write(connection) ? 0 : -1;
+    case LWS_CALLBACK_TIMER:
+        on_handshake_deadline(connection);
+        return 0;
+    case LWS_CALLBACK_CLOSED:
+    case LWS_CALLBACK_WSI_DESTROY:
+        lws_set_opaque_user_data(connection->socket, NULL);
+        km_connection_close(connection);
+        return 0;
+    default:
+        return 0;
+    }
+}
+
+static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *user, void *in, size_t size) {
+    km_connection *connection = socket ? lws_get_opaque_user_data(socket) : NULL;
+    if (connection) {
+        return on_connection_event(connection, reason, in, size);
+    }
+    switch (reason) {
+    case LWS_CALLBACK_HTTP:
+        return km_route_request(hub_of(socket), socket, in);
+    case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
+        return km_route_upgrade(socket, in);
+    case LWS_CALLBACK_ESTABLISHED:
+        on_established(socket);
+        return 0;
+    default:
+        return lws_callback_http_dummy(socket, reason, user, in, size);
+    }
+}
+
+static const struct lws_protocols protocols[] = {
+    // Without a packet size that holds a whole fragment and its header, each 4 KB waits for its own turn.
+    {.name = "kinemesh",
+     .callback = on_event,
+     .rx_buffer_size = 1024,
+     .tx_packet_size = LWS_PRE + KM_FRAGMENT_BYTES},
+    {0},
+};
+
+km_status km_sockets_open(km_hub *hub, uv_loop_t *loop, km_sockets *sockets, km_error *error) {
+    lws_set_log_level(0, NULL);
+    void *loops[] = {loop};
+    struct lws_context_creation_info info = {
+        .options = LWS_SERVER_OPTION_LIBUV | LWS_SERVER_OPTION_EXPLICIT_VHOSTS |
+                   LWS_SERVER_OPTION_UV_NO_SIGSEGV_SIGFPE_SPIN,
+        .foreign_loops = loops,
+        .pcontext = &sockets->context,
+        .port = CONTEXT_PORT_NO_LISTEN_SERVER,
+        .protocols = protocols,
+        .user = hub,
+        .gid = -1,
+        .uid = -1,
+        .timeout_secs = hub->options.handshake_seconds,
+        .timeout_secs_ah_idle = hub->options.handshake_seconds,
+    };
+    sockets->context = lws_create_context(&info);
+    sockets->vhost = sockets->context ? lws_create_vhost(sockets->context, &info) : NULL;
+    if (!sockets->vhost) {
+        return KM_FAIL(
+            error, KM_ERROR_IO,
+            "cannot start libwebsockets. Is its libuv plug-in (libwebsockets-evlib-uv) installed?");
+    }
+    return KM_OK;
+}
+
+void km_sockets_close(km_sockets *sockets) {
+    if (sockets->context) {
+        lws_context_destroy(sockets->context);
+    }
+}

@@ -1,0 +1,32 @@
+// A worker: a thread that owns sessions, ticks them, and encodes for their viewers.
+// These functions are for the socket thread.
+#ifndef KM_SERVER_WORKER_H
+#define KM_SERVER_WORKER_H
+
+#include "server/catalog.h"
+#include "server/mailbox.h"
+
+typedef struct km_worker km_worker;
+
+// Totals since the start.
+typedef struct km_worker_counts {
+    uint64_t ticks_shown;
+    uint64_t ticks_without_credit; // Skipped because the client was not ready.
+    uint64_t ticks_late;           // Skipped because the worker was not.
+} km_worker_counts;
+
+// Letters come back through `outbox`, which must outlive the worker, as must the catalog.
+km_status km_worker_start(const km_catalog *catalog, km_mailbox *outbox, km_worker **worker, km_error *error);
+
+// Joins the thread and frees the worker. Every viewer must have left.
+void km_worker_stop(km_worker *worker);
+
+// Hands over a letter whose kind goes to a worker.
+void km_worker_post(km_worker *worker, km_letter *letter);
+
+// Viewers that have been posted a join and no leave.
+uint32_t km_worker_load(const km_worker *worker);
+
+km_worker_counts km_worker_count(const km_worker *worker);
+
+#endif
