@@ -1,0 +1,59 @@
+// The jitter buffer's clock: chooses which moment of the session to show. It stays just far enough behind the
+// arriving ticks that there is nearly always a later one to interpolate towards. All times are in seconds.
+import { clamp } from "./numbers";
+
+/** Ticks whose arrival is remembered: two seconds at 30 a second. */
+const HISTORY = 60;
+/** The share of those that the delay covers. Waiting for the very latest would make every hiccup linger. */
+const COVERED_SHARE = 0.95;
+/** Allows for an arrival slightly later than any remembered. */
+const MARGIN = 0.004;
+/** Beyond this, a stutter is better than steering that feels late. */
+export const MAX_BUFFER = 0.3;
+/** The clock corrects itself by running up to this share fast or slow, which the eye does not notice. */
+const MAX_SLEW = 0.1;
+/** Further behind than this, as after a hidden tab or a stall, it jumps instead. */
+const JUMP_DISTANCE = 0.25;
+
+export class PlaybackClock {
+  /** For each recent tick, the least that playback had to lag the local clock to have it in time. */
+  private readonly neededLags: number[] = [];
+  private lag = 0;
+  private newest: number | undefined;
+  private shown = Number.NEGATIVE_INFINITY;
+  private lastRead: number | undefined;
+
+  /** Roughly how long the promptest ticks wait before they are shown. */
+  buffer = 0;
+
+  /** Notes that the tick for `sessionTime` arrived at `now` on the local clock. */
+  arrive(sessionTime: number, now: number): void {
+    // A tick is needed as soon as playback passes the one before, however many were skipped between them.
+    const previous = this.newest;
+    this.newest = sessionTime;
+    if (previous === undefined) {
+      this.lag = now - sessionTime;
+      return;
+    }
+    if (this.neededLags.push(now - previous) > HISTORY) this.neededLags.shift();
+
+    const sorted = [...this.neededLags].sort((a, b) => a - b);
+    const covered = sorted[Math.floor(COVERED_SHARE * (sorted.length - 1))];
+    this.lag = Math.min(covered + MARGIN, sorted[0] + MAX_BUFFER);
+    this.buffer = Math.min(this.lag - sorted[0] + sessionTime - previous, MAX_BUFFER);
+  }
+
+  /** The session time to show at `now`: never less than before, never past the newest tick. */
+  read(now: number): number | undefined {
+    if (this.newest === undefined) return undefined;
+    const elapsed = Math.max(0, now - (this.lastRead ?? now));
+    this.lastRead = now;
+
+    const steady = this.shown + elapsed;
+    const target = now - this.lag;
+    const slew = MAX_SLEW * elapsed;
+    const next = target - steady > JUMP_DISTANCE ? target : clamp(target, steady - slew, steady + slew);
+    this.shown = Math.min(next, this.newest);
+    return this.shown;
+  }
+}

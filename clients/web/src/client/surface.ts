@@ -1,0 +1,104 @@
+// Turns a pose's points into what a renderer needs: a position and a smooth normal for each vertex.
+import type { Description } from "../generated/kinemesh_pb";
+
+/**
+ * Vertices that share a point share its normal, which hides seams in colours and UVs, unless their own is
+ * further from it than this cosine (40 degrees): then the mesh was split for a crease, or for a sheet's two sides.
+ */
+const CREASE_COSINE = 0.766;
+
+export class Surface {
+  /** x, y, z for each vertex, in the character's own frame. */
+  readonly positions: Float32Array;
+  /** Of unit length. */
+  readonly normals: Float32Array;
+  readonly triangles: Uint32Array;
+
+  private readonly vertexPoints: Uint32Array;
+  private readonly pointNormals: Float32Array;
+
+  constructor(mesh: Pick<Description, "triangles" | "vertexPoints" | "pointCount">) {
+    this.triangles = Uint32Array.from(mesh.triangles);
+    this.vertexPoints = Uint32Array.from(mesh.vertexPoints);
+    this.positions = new Float32Array(3 * mesh.vertexPoints.length);
+    this.normals = new Float32Array(this.positions.length);
+    this.pointNormals = new Float32Array(3 * mesh.pointCount);
+  }
+
+  update(points: Float32Array): void {
+    this.placeVertices(points);
+    this.sumTriangleNormals();
+    if (this.pointNormals.length < this.normals.length) this.smoothSeams();
+    normalise(this.normals);
+  }
+
+  private placeVertices(points: Float32Array): void {
+    const { positions, vertexPoints } = this;
+    for (let vertex = 0; vertex < vertexPoints.length; vertex++) {
+      const point = 3 * vertexPoints[vertex];
+      positions[3 * vertex] = points[point];
+      positions[3 * vertex + 1] = points[point + 1];
+      positions[3 * vertex + 2] = points[point + 2];
+    }
+  }
+
+  /** Cross products are left at their length, which weights each triangle by its area. */
+  private sumTriangleNormals(): void {
+    const { positions, normals, triangles } = this;
+    normals.fill(0);
+    for (let corner = 0; corner < triangles.length; corner += 3) {
+      const a = 3 * triangles[corner];
+      const b = 3 * triangles[corner + 1];
+      const c = 3 * triangles[corner + 2];
+      const ux = positions[b] - positions[a];
+      const uy = positions[b + 1] - positions[a + 1];
+      const uz = positions[b + 2] - positions[a + 2];
+      const vx = positions[c] - positions[a];
+      const vy = positions[c + 1] - positions[a + 1];
+      const vz = positions[c + 2] - positions[a + 2];
+      const x = uy * vz - uz * vy;
+      const y = uz * vx - ux * vz;
+      const z = ux * vy - uy * vx;
+      add(normals, a, x, y, z);
+      add(normals, b, x, y, z);
+      add(normals, c, x, y, z);
+    }
+  }
+
+  private smoothSeams(): void {
+    const { normals, pointNormals, vertexPoints } = this;
+    pointNormals.fill(0);
+    for (let own = 0; own < normals.length; own += 3) {
+      add(pointNormals, 3 * vertexPoints[own / 3], normals[own], normals[own + 1], normals[own + 2]);
+    }
+    for (let own = 0; own < normals.length; own += 3) {
+      const shared = 3 * vertexPoints[own / 3];
+      const lengths = Math.sqrt(
+        dot(normals, own, normals, own) * dot(pointNormals, shared, pointNormals, shared),
+      );
+      if (dot(normals, own, pointNormals, shared) <= CREASE_COSINE * lengths) continue;
+      for (let axis = 0; axis < 3; axis++) normals[own + axis] = pointNormals[shared + axis];
+    }
+  }
+}
+
+function add(vectors: Float32Array, at: number, x: number, y: number, z: number): void {
+  vectors[at] += x;
+  vectors[at + 1] += y;
+  vectors[at + 2] += z;
+}
+
+function dot(a: Float32Array, atA: number, b: Float32Array, atB: number): number {
+  return a[atA] * b[atB] + a[atA + 1] * b[atB + 1] + a[atA + 2] * b[atB + 2];
+}
+
+/** A vertex of none but degenerate triangles points up: a zero normal would shade as NaN. */
+function normalise(vectors: Float32Array): void {
+  for (let at = 0; at < vectors.length; at += 3) {
+    const length = Math.sqrt(dot(vectors, at, vectors, at));
+    const scale = length > 0 ? 1 / length : 0;
+    vectors[at] *= scale;
+    vectors[at + 1] = length > 0 ? vectors[at + 1] * scale : 1;
+    vectors[at + 2] *= scale;
+  }
+}

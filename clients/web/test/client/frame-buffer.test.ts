@@ -1,0 +1,58 @@
+import { describe, expect, test } from "vitest";
+import { type DecodedFrame, FrameBuffer, type Pose } from "../../src/client/frame-buffer";
+
+const STILL = { x: 0, z: 0, heading: 0, motion: 0, parameters: [] };
+const POINT_UNIT = 0.5;
+
+/** Two points, padded to a stride of three. */
+function frame(time: number, changes: Partial<DecodedFrame> = {}): DecodedFrame {
+  return { ...STILL, time, points: new Int16Array(9), ...changes };
+}
+
+function sample(frames: DecodedFrame[], time: number): Pose | undefined {
+  const buffer = new FrameBuffer(3, POINT_UNIT);
+  for (const each of frames) buffer.push(each);
+  const pose = { ...STILL, points: new Float32Array(6) };
+  return buffer.sample(time, pose) ? pose : undefined;
+}
+
+describe("the frame buffer", () => {
+  test("has no pose before its first frame", () => {
+    expect(sample([], 0)).toBeUndefined();
+  });
+
+  test("interpolates planar steps into interleaved metres", () => {
+    const points = Int16Array.of(8, 16, 0, 24, 32, 0, -40, 48, 0);
+    const pose = sample([frame(0), frame(1, { x: 4, z: -8, points })], 0.25);
+    expect(pose).toMatchObject({ x: 1, z: -2, points: Float32Array.of(1, 3, -5, 2, 4, 6) });
+  });
+
+  test("interpolates by time across skipped ticks", () => {
+    expect(sample([frame(0), frame(1, { x: 1 }), frame(5, { x: 9 })], 2)?.x).toBe(3);
+  });
+
+  test("turns the short way round", () => {
+    expect(sample([frame(0, { heading: 170 }), frame(1, { heading: -170 })], 0.75)?.heading).toBe(-175);
+  });
+
+  test("never mixes the parameters of two motions", () => {
+    const frames = [frame(0, { parameters: [1] }), frame(1, { motion: 1, parameters: [7, 8] })];
+    expect(sample(frames, 0.4)).toMatchObject({ motion: 0, parameters: [1] });
+    expect(sample(frames, 0.6)).toMatchObject({ motion: 1, parameters: [7, 8] });
+  });
+
+  test("holds its first and last frames, and forgets the oldest when full", () => {
+    const frames = [0, 1, 2, 3, 4].map((time) => frame(time, { x: time }));
+    expect(sample(frames, 0)?.x).toBe(2);
+    expect(sample(frames, 9)?.x).toBe(4);
+  });
+
+  test("keeps its own copy of the points, which the decoder overwrites", () => {
+    const buffer = new FrameBuffer(2, POINT_UNIT);
+    const points = new Int16Array(9);
+    for (const time of [1, 2, 3]) buffer.push(frame(time, { points: points.fill(2 * time) }));
+    const pose = { ...STILL, points: new Float32Array(6) };
+    buffer.sample(2, pose);
+    expect([...pose.points]).toEqual([2, 2, 2, 2, 2, 2]);
+  });
+});
