@@ -2,11 +2,11 @@
 
 #include "demo/curve.h"
 
-#define CROUCH_START 0.08f
-#define CROUCH_SECONDS 0.42f
+#define CROUCH_START 0.04f
+#define CROUCH_SECONDS 0.34f
 #define RECOVERY_SECONDS 0.55f
-#define SETTLING_SECONDS 0.3f // For the coat to come to rest.
-#define TAKE_OFF_PITCH 42.0f  // Of the feet.
+#define SETTLING_SECONDS 0.35f // For the coat to come to rest.
+#define TAKE_OFF_PITCH 42.0f   // Of the feet.
 #define TAKE_OFF_KNEE 14.0f
 #define LANDING_KNEE 26.0f
 
@@ -63,7 +63,7 @@ static km_vec3 hips_over_feet(float ahead, float pitch, float knee) {
 static jump_plan plan_jump(demo_jump jump) {
     jump_plan plan = {.jump = jump, .forward = jump.distance / 1.8f};
     plan.effort = fminf(jump.rise / 0.45f + 0.6f * plan.forward, 1);
-    plan.depth = demo_mix(0.12f, 0.27f, plan.effort);
+    plan.depth = demo_mix(0.1f, 0.25f, plan.effort);
     plan.landing_pitch = jump.distance > 0 ? -10 : 26; // A leap lands on its heels, a jump on its toes.
     plan.launch = hips_over_feet(0.06f + 0.38f * plan.forward, TAKE_OFF_PITCH, TAKE_OFF_KNEE);
     plan.arrival =

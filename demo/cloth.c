@@ -8,9 +8,10 @@
 #define PLEAT_DEPTH 0.07f // At the hem, as a share of the radius.
 
 #define SHAPE_STIFFNESS 30.0f // Per second squared. Heavy wool remembers its cut, so loops settle and repeat.
-#define BODY_DAMPING 3.0f     // Per second, of motion against the belt.
-#define AIR_DRAG 0.9f         // Per metre: acceleration over the square of the speed through the air.
-#define VISCOSITY 25.0f       // Per second, of motion against the neighbours. It stills small ripples.
+#define BODY_DAMPING 4.0f     // Per second, of motion against the belt.
+#define AIR_DRAG 1.1f         // Per metre: acceleration over the square of the speed through the air.
+#define AIR_FRICTION 0.9f     // Per second. It makes the tails stream behind a runner.
+#define VISCOSITY 160.0f      // Per second, of motion against the neighbours. It stills small ripples.
 #define CLEARANCE 0.024f      // From a limb: the lining, and the sag of a flat facet between its corners.
 
 // The threads that tie each particle to others, and the share of an error in length that one step removes.
@@ -20,7 +21,7 @@ static const struct {
 } threads[] = {
     {1, 0, 1, 1},         {0, 1, 1, 0.5f},       // Warp and weft.
     {1, 1, 0.05f, 0.02f}, {1, -1, 0.05f, 0.02f}, // Shear.
-    {2, 0, 0.1f, 0.1f},   {0, 2, 0.01f, 0.02f},  // Bending.
+    {2, 0, 0.3f, 0.3f},   {0, 2, 0.05f, 0.1f},   // Bending.
 };
 
 // A limb as the cloth feels it: a ball that changes its radius as it sweeps along a line.
@@ -39,15 +40,14 @@ static const struct {
 };
 
 static km_vec3 tailored_position(int row, int column) {
-    const int last_shown = DEMO_CLOTH_SHOWN_COLUMNS - 1;
+
     float drop = (float)row / (DEMO_CLOTH_ROWS - 1);
-    float opening = demo_mix(3, 26, drop);
-    float shown = fminf((float)column / (float)last_shown, 1);
-    float hidden = fmaxf((float)(column - last_shown) / (float)(DEMO_CLOTH_COLUMNS - last_shown), 0);
-    float around = opening + (360 - 2 * opening) * shown + 2 * opening * hidden;
+    float opening = demo_mix(4, 42, drop);
+    float across = (float)column / (DEMO_CLOTH_COLUMNS - 1);
+    float around = demo_mix(opening, 360 - opening, across);
 
     float flare = 0.125f * drop + 0.055f * (1 - expf(-7 * drop)); // Quickly over the hips, then steadily.
-    float pleat = 1 - PLEAT_DEPTH * drop * demo_cos(360 * PLEATS * shown);
+    float pleat = 1 - PLEAT_DEPTH * drop * demo_cos(360 * PLEATS * across);
     float length = 0.54f - 0.05f * demo_cos(around); // Longer at the back.
     return (km_vec3){(0.119f + flare) * pleat * demo_sin(around), 1.046f - length * powf(drop, 1.12f),
                      (0.09f + 0.9f * flare) * pleat * demo_cos(around) + 0.004f - 0.02f * drop};
@@ -64,16 +64,12 @@ demo_cloth km_demo_cloth_at_rest(demo_rigid pelvis) {
     return cloth;
 }
 
-static int wrapped(int column) {
-    return (column + DEMO_CLOTH_COLUMNS) % DEMO_CLOTH_COLUMNS;
-}
-
-// Above, below, before and after. At the belt and the hem a point stands in for its missing neighbour.
+// Above, below, before and after. At an edge a point stands in for its missing neighbour.
 static void neighbours(const demo_sheet *sheet, int row, int column, km_vec3 found[4]) {
     found[0] = sheet->at[KM_MAX(row - 1, 0)][column];
     found[1] = sheet->at[KM_MIN(row + 1, DEMO_CLOTH_ROWS - 1)][column];
-    found[2] = sheet->at[row][wrapped(column - 1)];
-    found[3] = sheet->at[row][wrapped(column + 1)];
+    found[2] = sheet->at[row][KM_MAX(column - 1, 0)];
+    found[3] = sheet->at[row][KM_MIN(column + 1, DEMO_CLOTH_COLUMNS - 1)];
 }
 
 km_vec3 km_demo_sheet_normal(const demo_sheet *sheet, int row, int column) {
@@ -86,6 +82,7 @@ static km_vec3 acceleration(const demo_cloth *cloth, int row, int column, km_vec
     km_vec3 velocity = cloth->velocities.at[row][column];
     km_vec3 sum = km_scale(km_subtract(home, cloth->positions.at[row][column]), SHAPE_STIFFNESS);
     sum.y -= DEMO_GRAVITY;
+    sum = km_add_scaled(sum, velocity, -AIR_FRICTION);
     sum = km_add_scaled(sum, km_subtract(cloth->velocities.at[0][column], velocity), BODY_DAMPING);
 
     km_vec3 near[4];
@@ -117,7 +114,10 @@ static void pull_threads(const demo_sheet *tailored, size_t kind, demo_sheet *ne
         int other_row = row - threads[kind].rows;
         float other_share = other_row < SEWN_ROWS ? 0 : 0.5f;
         for (int column = 0; column < DEMO_CLOTH_COLUMNS; column++) {
-            int other_column = wrapped(column + threads[kind].columns);
+            int other_column = column + threads[kind].columns;
+            if (other_column < 0 || other_column >= DEMO_CLOTH_COLUMNS) {
+                continue;
+            }
             km_vec3 *own = &next->at[row][column];
             km_vec3 *other = &next->at[other_row][other_column];
             km_vec3 thread = km_subtract(*other, *own);

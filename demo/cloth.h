@@ -6,10 +6,9 @@
 #include "demo/skeleton.h"
 
 // Rows run from the belt to the hem. Columns start at the left edge of the opening and go round the back.
-// The last few are never shown: they span the opening, so that a leg cannot get round a front panel.
+
 #define DEMO_CLOTH_ROWS 12
-#define DEMO_CLOTH_COLUMNS 40
-#define DEMO_CLOTH_SHOWN_COLUMNS 37
+#define DEMO_CLOTH_COLUMNS 37
 
 typedef struct demo_sheet {
     km_vec3 at[DEMO_CLOTH_ROWS][DEMO_CLOTH_COLUMNS];

@@ -10,7 +10,7 @@
 // columns.
 enum {
     ROWS = DEMO_CLOTH_ROWS + 1,
-    FACE_COLUMNS = DEMO_CLOTH_SHOWN_COLUMNS + 2,
+    FACE_COLUMNS = DEMO_CLOTH_COLUMNS + 2,
     RING = 2 * FACE_COLUMNS, // Round the face, and back along the lining.
 };
 
@@ -20,7 +20,7 @@ static km_vec3 layer_point(const demo_sheet *sheet, int row, int column, float d
 
 static km_vec3 layer_between(const demo_sheet *sheet, float row, float column, float depth) {
     int top = KM_MIN((int)row, DEMO_CLOTH_ROWS - 2);
-    int left = (int)column;
+    int left = KM_MIN((int)column, DEMO_CLOTH_COLUMNS - 2);
     km_vec3 edges[2];
     for (int i = 0; i < 2; i++) {
         edges[i] = km_mix(layer_point(sheet, top + i, left, depth),
@@ -39,7 +39,7 @@ static float cloth_row(int row) {
 static float cloth_column(int column) {
     int from_edge = KM_MIN(column, FACE_COLUMNS - 1 - column);
     float inwards = from_edge == 0 ? 0 : from_edge == 1 ? 1 - BORDER : (float)(from_edge - 1);
-    return from_edge == column ? inwards : DEMO_CLOTH_SHOWN_COLUMNS - 1 - inwards;
+    return from_edge == column ? inwards : DEMO_CLOTH_COLUMNS - 1 - inwards;
 }
 
 static int face_column(int place) {

@@ -20,6 +20,8 @@ typedef struct style {
     float beneath;    // When the hips pass over the flat foot's ankle.
     float flat, peel; // When the sole has come down, and when the heel starts to rise.
     float strike_pitch, push_pitch, trail_pitch;
+    float push_power;    // The higher, the later and faster the heel rises.
+    float lag;           // How far the foot hangs back in mid-swing, in strides.
     float lift, lift_at; // The ankle's greatest height, and the share of the swing at which it comes.
     float late_lift;     // Its height three quarters through the swing.
     float track;         // From the middle of the track to each foot.
@@ -27,34 +29,35 @@ typedef struct style {
     float sway, hip_twist, hip_drop, chest_twist, bow;
     demo_arm arm;
     float arm_swing, elbow_swing;
+    float lead; // How long before a landing the arms and the twist are at their furthest.
 } style;
 
 // clang-format off
 static const style styles[] = {
     [DEMO_SLOW_WALK] = {
-        .speed = 0.6f, .frames = 38, .contact = 0.64f, .beneath = 0.26f, .flat = 0.12f, .peel = 0.4f,
-        .strike_pitch = -12, .push_pitch = 36, .trail_pitch = 40,
-        .lift = 0.18f, .lift_at = 0.2f, .late_lift = 0.11f, .track = 0.078f, .bob = 0.007f, .lowest_at = 0.04f,
+        .speed = 0.6f, .frames = 38, .contact = 0.64f, .beneath = 0.25f, .flat = 0.12f, .peel = 0.38f,
+        .strike_pitch = -12, .push_pitch = 32, .trail_pitch = 40, .push_power = 3,
+        .lift = 0.175f, .lift_at = 0.22f, .late_lift = 0.11f, .track = 0.078f, .bob = 0.007f, .lowest_at = 0.04f,
         .sway = 0.024f, .hip_twist = 4, .hip_drop = 2.5f, .chest_twist = 3, .bow = 1,
         .arm = {-3, 13, 8, 22, 15, 22}, .arm_swing = 10, .elbow_swing = 6},
     [DEMO_WALK] = {
-        .speed = 1.35f, .frames = 30, .contact = 0.6f, .beneath = 0.235f, .flat = 0.11f, .peel = 0.29f,
-        .strike_pitch = -20, .push_pitch = 55, .trail_pitch = 62,
-        .lift = 0.235f, .lift_at = 0.18f, .late_lift = 0.125f, .track = 0.066f, .bob = 0.016f, .lowest_at = 0.03f,
+        .speed = 1.35f, .frames = 30, .contact = 0.6f, .beneath = 0.225f, .flat = 0.13f, .peel = 0.2f,
+        .strike_pitch = -20, .push_pitch = 58, .trail_pitch = 68, .push_power = 3.3f, .lag = 0.02f,
+        .lift = 0.245f, .lift_at = 0.18f, .late_lift = 0.125f, .track = 0.066f, .bob = 0.016f, .lowest_at = 0.03f,
         .sway = 0.018f, .hip_twist = 7, .hip_drop = 3, .chest_twist = 5, .bow = 3,
         .arm = {-2, 13, 8, 28, 15, 26}, .arm_swing = 21, .elbow_swing = 13},
     [DEMO_JOG] = {
-        .speed = 2.6f, .frames = 22, .contact = 0.37f, .beneath = 0.115f, .flat = 0.07f, .peel = 0.14f,
-        .strike_pitch = -10, .push_pitch = 52, .trail_pitch = 76,
-        .lift = 0.35f, .lift_at = 0.34f, .late_lift = 0.2f, .track = 0.056f, .bob = 0.032f, .lowest_at = 0.16f,
+        .speed = 2.6f, .frames = 22, .contact = 0.36f, .beneath = 0.12f, .flat = 0.08f, .peel = 0.12f,
+        .strike_pitch = -10, .push_pitch = 54, .trail_pitch = 78, .push_power = 2.6f, .lag = 0.04f,
+        .lift = 0.34f, .lift_at = 0.3f, .late_lift = 0.17f, .track = 0.056f, .bob = 0.032f, .lowest_at = 0.16f,
         .sway = 0.01f, .hip_twist = 5, .hip_drop = 3, .chest_twist = 9, .bow = 7,
-        .arm = {-12, 14, 18, 86, 10, 55}, .arm_swing = 26, .elbow_swing = 10},
+        .arm = {-10, 12, 16, 92, 5, 66}, .arm_swing = 26, .elbow_swing = 10, .lead = 0.08f},
     [DEMO_RUN] = {
-        .speed = 4, .frames = 20, .contact = 0.3f, .beneath = 0.095f, .flat = 0.06f, .peel = 0.11f,
-        .strike_pitch = -8, .push_pitch = 58, .trail_pitch = 98,
-        .lift = 0.47f, .lift_at = 0.36f, .late_lift = 0.28f, .track = 0.05f, .bob = 0.034f, .lowest_at = 0.135f,
+        .speed = 4, .frames = 20, .contact = 0.28f, .beneath = 0.095f, .flat = 0.06f, .peel = 0.09f,
+        .strike_pitch = -8, .push_pitch = 58, .trail_pitch = 104, .push_power = 2.3f, .lag = 0.05f,
+        .lift = 0.47f, .lift_at = 0.33f, .late_lift = 0.22f, .track = 0.05f, .bob = 0.034f, .lowest_at = 0.135f,
         .sway = 0.008f, .hip_twist = 7, .hip_drop = 3, .chest_twist = 12, .bow = 12,
-        .arm = {-8, 14, 16, 90, 10, 62}, .arm_swing = 40, .elbow_swing = 15},
+        .arm = {-6, 12, 14, 96, 5, 72}, .arm_swing = 40, .elbow_swing = 15, .lead = 0.12f},
 };
 // clang-format on
 
@@ -121,7 +124,7 @@ static footing planted(const journey *j, float landing, float since) {
         foot.pitch = s->strike_pitch * vigour_at(j, landing) * km_smoothstep(1 - since / s->flat);
     } else if (since > s->peel && !stays) {
         float peeled = (since - s->peel) / (s->contact - s->peel);
-        foot.pitch = s->push_pitch * sqrtf(vigour_at(j, landing + s->contact)) * peeled * peeled;
+        foot.pitch = s->push_pitch * sqrtf(vigour_at(j, landing + s->contact)) * powf(peeled, s->push_power);
     }
     foot.ankle = km_demo_rolled_ankle(foot.pitch);
     return foot;
@@ -138,9 +141,10 @@ static footing swinging(const journey *j, float landing, float t) {
     float flat = km_demo_rolled_ankle(0).y;
     float lift = fmaxf(demo_mix(flat, s->lift, size), from.ankle.y);
 
-    // A key before the start gives each curve the slope with which the push ends.
-    footing foot = {.progress = demo_mix(from.progress, to.progress, km_smoothstep(t)),
+    float carried = km_smoothstep(t) - s->lag * powf(4 * t * (1 - t), 3);
+    footing foot = {.progress = demo_mix(from.progress, to.progress, carried),
                     .vigour = demo_mix(from.vigour, to.vigour, km_smoothstep(t))};
+    // A key before the start carries the speed of the push into the swing.
     foot.pitch = DEMO_CURVE(t, {-moment, before.pitch}, {0, from.pitch},
                             {0.7f * s->lift_at, fmaxf(s->trail_pitch * size, from.pitch)},
                             {0.65f, s->trail_pitch * size / 5}, {1, to.pitch});
@@ -175,7 +179,7 @@ static demo_arm arm_at(const journey *j, int side, float time) {
     const style *s = j->style;
     demo_arm standing = km_demo_standing().arms[side];
     float vigour = vigour_at(j, time - 0.1f);
-    float phase = time + (s->contact < 0.5f ? 0.08f : 0);
+    float phase = time + s->lead;
     float swing = s->arm.swing - s->arm_swing * wave(phase) * demo_outward(side);
     float elbow = s->arm.elbow - s->elbow_swing * wave(phase - 0.06f) * demo_outward(side);
     demo_arm arm = s->arm;
@@ -194,7 +198,7 @@ static demo_stance stance_at(const journey *j, float time) {
                  KM_RADIANS_PER_DEGREE;
     float bounce = -wave(2 * (time - s->lowest_at));
     float on_left = vigour * wave(time - s->contact / 2); // Where the weight is.
-    float left_ahead = vigour * wave(time + (s->contact < 0.5f ? 0.08f : 0));
+    float left_ahead = vigour * wave(time + s->lead);
 
     float height = j->gait->hip_height + s->bob * bounce;
     km_vec3 hips = {height * demo_sin(lean) / demo_cos(lean) + s->sway * on_left, height, 0};
@@ -206,7 +210,7 @@ static demo_stance stance_at(const journey *j, float time) {
     // The chest and the eyes lead into a turn, and the head keeps nearly level.
     float turn = j->gait->turn;
     float drop = s->hip_drop * vigour * wave(time - 0.15f);
-    stance.pelvis = (demo_angles){0.7f * s->bow * vigour, -s->hip_twist * left_ahead, drop - 0.7f * lean};
+    stance.pelvis = (demo_angles){0.7f * s->bow * vigour, -s->hip_twist * left_ahead, drop - lean};
     stance.chest = (demo_angles){demo_mix(stance.chest.pitch, s->bow - 25 * s->bob * bounce, vigour),
                                  s->chest_twist * left_ahead + 0.08f * turn, -0.4f * drop - lean};
     stance.head = (demo_angles){vigour * (0.3f * s->bow - 25 * s->bob * bounce), left_ahead + 0.22f * turn,

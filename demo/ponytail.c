@@ -1,8 +1,8 @@
 #include "demo/ponytail.h"
 
-#define STIFFNESS 25.0f   // Per second squared: the pull back to the combed shape.
-#define DAMPING 5.0f      // Per second, of motion against the air.
-#define WIND_SHARE 0.35f  // The head shelters the hair from the rest of the wind of running.
+#define STIFFNESS 110.0f  // Per second squared: each link's pull back to the direction it was combed in.
+#define DAMPING 16.0f     // Per second, of motion against the link above.
+#define AIR_DRAG 2.0f     // Per second.
 #define BACK_RADIUS 0.15f // Links end no nearer than this to a point between the shoulders.
 
 static const km_vec3 bind_tip = {0, 1.375f, -0.18f};
@@ -29,15 +29,18 @@ void km_demo_ponytail_step(demo_ponytail *tail, demo_pose *pose, float seconds) 
     demo_rigid head = pose->bones[DEMO_HEAD];
     km_vec3 back = demo_move(pose->bones[DEMO_CHEST], bind_back);
     km_vec3 start = demo_move(head, km_demo_bind_joint(DEMO_TAIL_TOP));
-    km_vec3 air = km_scale(km_subtract(start, tail->root), (1 - WIND_SHARE) / seconds);
+    km_vec3 start_velocity = km_scale(km_subtract(start, tail->root), 1 / seconds);
     tail->root = start;
 
     for (int link = 0; link < DEMO_TAIL_LINKS; link++) {
         km_vec3 joint = km_demo_bind_joint(DEMO_TAIL_TOP + link);
         km_vec3 bone = km_subtract(bind_end(link), joint);
         km_vec3 before = tail->ends[link];
-        km_vec3 pull = km_scale(km_subtract(demo_move(head, bind_end(link)), before), STIFFNESS);
-        pull = km_add_scaled(pull, km_subtract(air, tail->velocities[link]), DAMPING);
+        km_vec3 combed = km_add(start, demo_rotate(head.rotation, bone));
+        km_vec3 pull =
+            km_scale(km_subtract(combed, km_add_scaled(before, start_velocity, seconds)), STIFFNESS);
+        pull = km_add_scaled(pull, km_subtract(start_velocity, tail->velocities[link]), DAMPING);
+        pull = km_add_scaled(pull, tail->velocities[link], -AIR_DRAG);
         pull.y -= DEMO_GRAVITY;
 
         km_vec3 end = km_add_scaled(before, km_add_scaled(tail->velocities[link], pull, seconds), seconds);
@@ -50,5 +53,6 @@ void km_demo_ponytail_step(demo_ponytail *tail, demo_pose *pose, float seconds) 
         pose->bones[DEMO_TAIL_TOP + link] =
             demo_carry(demo_aim(head.rotation, bone, km_subtract(end, start)), joint, start);
         start = end;
+        start_velocity = tail->velocities[link];
     }
 }

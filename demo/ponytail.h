@@ -7,7 +7,7 @@
 #define DEMO_TAIL_LINKS (DEMO_TAIL_END - DEMO_TAIL_TOP + 1)
 
 typedef struct demo_ponytail {
-    km_vec3 root;
+    km_vec3 root; // Where the first link hangs.
     km_vec3 ends[DEMO_TAIL_LINKS];
     km_vec3 velocities[DEMO_TAIL_LINKS];
 } demo_ponytail;
