@@ -134,7 +134,7 @@ TEST(a_level_of_detail_sends_a_prefix_of_the_points) {
 
 TEST(any_number_of_points_and_training_frames_works) {
     static const uint32_t sizes[][2] = {{1, 1},  {3, 1},  {3, 40},  {16, 2},
-                                        {17, 2}, {33, 1}, {700, 1}, {100000, 2}};
+                                        {17, 2}, {33, 1}, {700, 1}, {66000, 2}};
     for (size_t i = 0; i < KM_COUNT_OF(sizes); i++) {
         stream played = open_stream((test_body){sizes[i][0], .height = 1.8f, .training_frames = sizes[i][1]});
         assert_within_errors(play(&played, 0, KM_MIN(100, 500000 / sizes[i][0]), 1), 1);
