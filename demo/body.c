@@ -7,8 +7,8 @@
 
 static const demo_slice trunk[] = {
     {1.445f, 0.050f, 0.046f, 0, -0.014f, DEMO_COAT},
-    {1.424f, 0.105f, 0.060f, 0, -0.014f, DEMO_COAT},
-    {1.403f, 0.158f, 0.070f, 0, -0.012f, DEMO_COAT},
+    {1.422f, 0.105f, 0.060f, 0, -0.014f, DEMO_COAT},
+    {1.400f, 0.156f, 0.068f, 0, -0.012f, DEMO_COAT},
     {1.370f, 0.168f, 0.083f, 0, -0.007f, DEMO_COAT},
     {1.330f, 0.156f, 0.098f, 0, 0.002f, DEMO_COAT},
     {1.290f, 0.147f, 0.109f, 0, 0.011f, DEMO_COAT},
@@ -34,8 +34,8 @@ static const demo_slice scarf[] = {
 };
 
 static const demo_slice sleeve[] = {
-    {1.410f, 0.018f, 0.020f, -0.004f, 0, DEMO_COAT}, {1.397f, 0.037f, 0.040f, -0.002f, 0, DEMO_COAT},
-    {1.368f, 0.049f, 0.053f, 0, 0, DEMO_COAT},       {1.320f, 0.048f, 0.053f, 0, 0, DEMO_COAT},
+    {1.402f, 0.016f, 0.020f, -0.014f, 0, DEMO_COAT}, {1.389f, 0.035f, 0.040f, -0.007f, 0, DEMO_COAT},
+    {1.362f, 0.047f, 0.052f, -0.002f, 0, DEMO_COAT}, {1.320f, 0.048f, 0.053f, 0, 0, DEMO_COAT},
     {1.240f, 0.043f, 0.047f, 0, 0, DEMO_COAT},       {1.160f, 0.039f, 0.042f, 0, 0, DEMO_COAT},
     {1.120f, 0.038f, 0.040f, 0, 0, DEMO_COAT},       {1.095f, 0.038f, 0.040f, 0, 0, DEMO_COAT},
     {1.070f, 0.038f, 0.040f, 0, 0, DEMO_COAT},       {1.025f, 0.038f, 0.040f, 0, 0, DEMO_COAT},
@@ -153,7 +153,7 @@ static void add_finger(demo_surface *surface, km_vec3 root, km_vec3 tip, float r
 
 static uint32_t add_arms(demo_surface *surface) {
     uint32_t first = surface->vertex_count;
-    km_demo_add_shape(surface, DEMO_SHAPE(sleeve, 12, 0));
+    km_demo_add_shape(surface, DEMO_SHAPE(sleeve, 16, 0));
     add_finger(surface, (km_vec3){-0.004f, 0.835f, 0.016f}, (km_vec3){-0.022f, 0.762f, 0.058f}, 0.0125f);
     uint32_t fingers = surface->vertex_count;
     add_finger(surface, (km_vec3){0, 0.782f, 0.028f}, (km_vec3){0, 0.686f, 0.031f}, 0.0105f);

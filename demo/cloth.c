@@ -8,7 +8,7 @@
 #define PLEAT_DEPTH 0.07f // At the hem, as a share of the radius.
 
 #define SHAPE_STIFFNESS 30.0f // Per second squared. Heavy wool remembers its cut, so loops settle and repeat.
-#define BODY_DAMPING 4.0f     // Per second, of motion against the belt.
+#define BODY_DAMPING 3.0f     // Per second, of motion against the belt.
 #define AIR_DRAG 1.1f         // Per metre: acceleration over the square of the speed through the air.
 #define AIR_FRICTION 0.9f     // Per second. It makes the tails stream behind a runner.
 #define VISCOSITY 160.0f      // Per second, of motion against the neighbours. It stills small ripples.
@@ -35,22 +35,21 @@ static const struct {
     demo_bone bone;
     float start_radius, end_radius;
 } limbs[] = {
-    {DEMO_FOREARM, 0.03f, 0.025f}, {DEMO_HAND, 0.02f, 0.035f},  {DEMO_FOOT, 0.07f, 0.05f},
-    {DEMO_SHIN, 0.064f, 0.05f},    {DEMO_THIGH, 0.082f, 0.06f},
+    {DEMO_FOREARM, 0.03f, 0.025f}, {DEMO_HAND, 0.02f, 0.035f}, {DEMO_FINGERS, 0.03f, 0.03f},
+    {DEMO_FOOT, 0.07f, 0.05f},     {DEMO_SHIN, 0.064f, 0.05f}, {DEMO_THIGH, 0.082f, 0.06f},
 };
 
 static km_vec3 tailored_position(int row, int column) {
-
     float drop = (float)row / (DEMO_CLOTH_ROWS - 1);
-    float opening = demo_mix(4, 42, drop);
+    float opening = 4 + 26 * drop + 20 * (1 - expf(-3 * drop));
     float across = (float)column / (DEMO_CLOTH_COLUMNS - 1);
     float around = demo_mix(opening, 360 - opening, across);
 
-    float flare = 0.125f * drop + 0.055f * (1 - expf(-7 * drop)); // Quickly over the hips, then steadily.
+    float flare = 0.11f * drop + 0.055f * (1 - expf(-7 * drop)); // Quickly over the hips, then steadily.
     float pleat = 1 - PLEAT_DEPTH * drop * demo_cos(360 * PLEATS * across);
     float length = 0.54f - 0.05f * demo_cos(around); // Longer at the back.
     return (km_vec3){(0.119f + flare) * pleat * demo_sin(around), 1.046f - length * powf(drop, 1.12f),
-                     (0.09f + 0.9f * flare) * pleat * demo_cos(around) + 0.004f - 0.02f * drop};
+                     (0.09f + flare) * pleat * demo_cos(around) + 0.004f - 0.02f * drop};
 }
 
 demo_cloth km_demo_cloth_at_rest(demo_rigid pelvis) {

@@ -7,8 +7,9 @@
 // Time in this file is counted in cycles. The left foot lands at whole numbers, the right half a cycle later.
 
 #define LEAN_SHARE 0.55f // Of the lean that would balance a turn: all of it looks like a motorcyclist's.
-#define LEAST_KNEE                                                                                           \
-    7.0f // A straighter knee would snap, as its angle then changes fastest with the leg's span.
+#define LEAST_KNEE 7.0f  // A straighter knee would snap.
+#define TURN_STRADDLE 0.00022f // Metres a foot moves out for each degree a second, so that the legs pass.
+#define SWING_EDGE 0.07f       // The share of a swing that leaving the floor takes, and coming down to it.
 #define BRAKING_START 0.85f
 #define BRAKING_END 1.95f
 #define LAST_FULL_STEP 1.25f // A stop's later steps land where the figure will stand.
@@ -24,11 +25,12 @@ typedef struct style {
     float lag;           // How far the foot hangs back in mid-swing, in strides.
     float lift, lift_at; // The ankle's greatest height, and the share of the swing at which it comes.
     float late_lift;     // Its height three quarters through the swing.
+    float kick, fall;    // How fast the ankle leaves the floor and comes down to it.
     float track;         // From the middle of the track to each foot.
     float bob, lowest_at;
     float sway, hip_twist, hip_drop, chest_twist, bow;
     demo_arm arm;
-    float arm_swing, elbow_swing;
+    float arm_swing, elbow_swing, twist_swing;
     float lead; // How long before a landing the arms and the twist are at their furthest.
 } style;
 
@@ -37,27 +39,33 @@ static const style styles[] = {
     [DEMO_SLOW_WALK] = {
         .speed = 0.6f, .frames = 38, .contact = 0.64f, .beneath = 0.25f, .flat = 0.12f, .peel = 0.38f,
         .strike_pitch = -12, .push_pitch = 32, .trail_pitch = 40, .push_power = 3,
-        .lift = 0.175f, .lift_at = 0.22f, .late_lift = 0.11f, .track = 0.078f, .bob = 0.007f, .lowest_at = 0.04f,
+        .lift = 0.19f, .lift_at = 0.24f, .late_lift = 0.125f, .kick = 0.5f, .fall = 0.25f,
+        .track = 0.078f, .bob = 0.007f, .lowest_at = 0.04f,
         .sway = 0.024f, .hip_twist = 4, .hip_drop = 2.5f, .chest_twist = 3, .bow = 1,
-        .arm = {-3, 13, 8, 22, 15, 22}, .arm_swing = 10, .elbow_swing = 6},
+        .arm = {-3, 15, 4, 22, 15, 22}, .arm_swing = 10, .elbow_swing = 6},
     [DEMO_WALK] = {
         .speed = 1.35f, .frames = 30, .contact = 0.6f, .beneath = 0.225f, .flat = 0.13f, .peel = 0.2f,
         .strike_pitch = -20, .push_pitch = 58, .trail_pitch = 68, .push_power = 3.3f, .lag = 0.02f,
-        .lift = 0.245f, .lift_at = 0.18f, .late_lift = 0.125f, .track = 0.066f, .bob = 0.016f, .lowest_at = 0.03f,
+        .lift = 0.255f, .lift_at = 0.2f, .late_lift = 0.135f, .kick = 0.9f, .fall = 0.3f,
+        .track = 0.066f, .bob = 0.016f, .lowest_at = 0.03f,
         .sway = 0.018f, .hip_twist = 7, .hip_drop = 3, .chest_twist = 5, .bow = 3,
-        .arm = {-2, 13, 8, 28, 15, 26}, .arm_swing = 21, .elbow_swing = 13},
+        .arm = {-2, 15, 4, 28, 15, 26}, .arm_swing = 21, .elbow_swing = 13, .twist_swing = 6},
     [DEMO_JOG] = {
-        .speed = 2.6f, .frames = 22, .contact = 0.36f, .beneath = 0.12f, .flat = 0.08f, .peel = 0.12f,
+        .speed = 2.6f, .frames = 22, .contact = 0.364f, .beneath = 0.12f, .flat = 0.08f, .peel = 0.12f,
         .strike_pitch = -10, .push_pitch = 54, .trail_pitch = 78, .push_power = 2.6f, .lag = 0.04f,
-        .lift = 0.34f, .lift_at = 0.3f, .late_lift = 0.17f, .track = 0.056f, .bob = 0.032f, .lowest_at = 0.16f,
+        .lift = 0.37f, .lift_at = 0.3f, .late_lift = 0.19f, .kick = 1.9f, .fall = 1,
+        .track = 0.06f, .bob = 0.032f, .lowest_at = 0.16f,
         .sway = 0.01f, .hip_twist = 5, .hip_drop = 3, .chest_twist = 9, .bow = 7,
-        .arm = {-10, 12, 16, 92, 5, 66}, .arm_swing = 26, .elbow_swing = 10, .lead = 0.08f},
+        .arm = {-10, 15, 10, 100, 5, 66}, .arm_swing = 26, .elbow_swing = 8, .twist_swing = 14,
+        .lead = 0.08f},
     [DEMO_RUN] = {
-        .speed = 4, .frames = 20, .contact = 0.28f, .beneath = 0.095f, .flat = 0.06f, .peel = 0.09f,
-        .strike_pitch = -8, .push_pitch = 58, .trail_pitch = 104, .push_power = 2.3f, .lag = 0.05f,
-        .lift = 0.47f, .lift_at = 0.33f, .late_lift = 0.22f, .track = 0.05f, .bob = 0.034f, .lowest_at = 0.135f,
+        .speed = 4, .frames = 20, .contact = 0.3f, .beneath = 0.11f, .flat = 0.06f, .peel = 0.09f,
+        .strike_pitch = -8, .push_pitch = 62, .trail_pitch = 104, .push_power = 2.3f, .lag = 0.05f,
+        .lift = 0.47f, .lift_at = 0.33f, .late_lift = 0.23f, .kick = 2.2f, .fall = 1.1f,
+        .track = 0.058f, .bob = 0.034f, .lowest_at = 0.135f,
         .sway = 0.008f, .hip_twist = 7, .hip_drop = 3, .chest_twist = 12, .bow = 12,
-        .arm = {-6, 12, 14, 96, 5, 72}, .arm_swing = 40, .elbow_swing = 15, .lead = 0.12f},
+        .arm = {-4, 16, 8, 104, 5, 72}, .arm_swing = 38, .elbow_swing = 10, .twist_swing = 16,
+        .lead = 0.12f},
 };
 // clang-format on
 
@@ -139,7 +147,9 @@ static footing swinging(const journey *j, float landing, float t) {
     footing to = planted(j, landing + 1, 0);
     float size = demo_mix(0.3f, 1, vigour_at(j, landing + s->contact));
     float flat = km_demo_rolled_ankle(0).y;
-    float lift = fmaxf(demo_mix(flat, s->lift, size), from.ankle.y);
+    float edge_seconds = size * SWING_EDGE * (1 - s->contact) * cycle_seconds(s);
+    float kicked = from.ankle.y + s->kick * edge_seconds;
+    float lift = fmaxf(demo_mix(flat, s->lift, size), kicked);
 
     float carried = km_smoothstep(t) - s->lag * powf(4 * t * (1 - t), 3);
     footing foot = {.progress = demo_mix(from.progress, to.progress, carried),
@@ -148,8 +158,9 @@ static footing swinging(const journey *j, float landing, float t) {
     foot.pitch = DEMO_CURVE(t, {-moment, before.pitch}, {0, from.pitch},
                             {0.7f * s->lift_at, fmaxf(s->trail_pitch * size, from.pitch)},
                             {0.65f, s->trail_pitch * size / 5}, {1, to.pitch});
-    foot.ankle.y = DEMO_CURVE(t, {-moment, before.ankle.y}, {0, from.ankle.y}, {s->lift_at, lift},
-                              {0.75f, demo_mix(flat + 0.01f, s->late_lift, size)}, {1, to.ankle.y});
+    foot.ankle.y = DEMO_CURVE(t, {-moment, before.ankle.y}, {0, from.ankle.y}, {SWING_EDGE, kicked},
+                              {s->lift_at, lift}, {0.75f, demo_mix(flat + 0.01f, s->late_lift, size)},
+                              {1 - SWING_EDGE, to.ankle.y + s->fall * edge_seconds}, {1, to.ankle.y});
     foot.ankle.z = km_demo_hermite((demo_key){0, from.ankle.z}, (from.ankle.z - before.ankle.z) / moment,
                                    (demo_key){1, to.ankle.z}, 0, t);
     return foot;
@@ -170,11 +181,13 @@ static demo_foot foot_at(const journey *j, int side, float time) {
     demo_foot standing = km_demo_standing().feet[side];
     float toe_out = standing.yaw * demo_mix(1, 0.5f, foot.vigour);
     km_vec3 ankle = demo_rotate(demo_yaw(toe_out), foot.ankle);
-    ankle.x += demo_mix(standing.ankle.x, s->track * demo_outward(side), foot.vigour);
+    float track = s->track + TURN_STRADDLE * fabsf(j->gait->turn);
+    ankle.x += demo_mix(standing.ankle.x, track * demo_outward(side), foot.vigour);
     return (demo_foot){on_track(j, foot.progress, ankle), heading_at(j, foot.progress) + toe_out, foot.pitch};
 }
 
-// An arm goes back as the leg on its side comes forward, and its forearm follows a little late.
+// An arm goes back as the leg on its side comes forward, and its forearm follows a little late. The hand
+// passes wide of the coat, and comes in before the chest.
 static demo_arm arm_at(const journey *j, int side, float time) {
     const style *s = j->style;
     demo_arm standing = km_demo_standing().arms[side];
@@ -182,11 +195,11 @@ static demo_arm arm_at(const journey *j, int side, float time) {
     float phase = time + s->lead;
     float swing = s->arm.swing - s->arm_swing * wave(phase) * demo_outward(side);
     float elbow = s->arm.elbow - s->elbow_swing * wave(phase - 0.06f) * demo_outward(side);
-    demo_arm arm = s->arm;
-    arm.swing = demo_mix(standing.swing, swing, vigour);
-    arm.elbow = demo_mix(standing.elbow, elbow, vigour);
-    arm.curl = demo_mix(standing.curl, arm.curl, vigour);
-    return arm;
+    float twist = s->arm.twist - s->twist_swing * wave(phase) * demo_outward(side);
+    return (demo_arm){
+        demo_mix(standing.swing, swing, vigour),      demo_mix(standing.spread, s->arm.spread, vigour),
+        demo_mix(standing.twist, twist, vigour),      demo_mix(standing.elbow, elbow, vigour),
+        demo_mix(standing.palm, s->arm.palm, vigour), demo_mix(standing.curl, s->arm.curl, vigour)};
 }
 
 static demo_stance stance_at(const journey *j, float time) {
