@@ -20,6 +20,7 @@ export class MotionCard {
     private readonly request: MotionRequest,
   ) {
     setText(find(".name", this.button), motion.name);
+    this.element.ariaLabel = motion.name;
     this.button.title = motion.name;
     this.element.classList.toggle("loops", motion.loops);
     this.sliders = motion.parameters.map((parameter) => new Slider(parameter));
