@@ -22,8 +22,8 @@ export interface Server {
 }
 
 /** Serves on loopback until it is stopped or the test ends. */
-export async function serve(characters: string[], port = "0"): Promise<Server> {
-  const child = spawn(PROGRAM, ["serve", ...characters, "--port", port, "--threads", "1"]);
+export async function serve(operands: string[], port = "0"): Promise<Server> {
+  const child = spawn(PROGRAM, ["serve", ...operands, "--port", port, "--threads", "1"]);
   let log = "";
   child.stderr.on("data", (text) => {
     log += text;
