@@ -16,7 +16,11 @@ add_custom_command(OUTPUT ${CMAKE_BINARY_DIR}/demo.kmc
                    COMMAND kinemesh build demo/character.yaml -o demo.kmc
                    DEPENDS kinemesh ${CMAKE_BINARY_DIR}/demo/character.yaml
                    COMMENT "Building demo.kmc" VERBATIM)
+add_custom_target(demo_files DEPENDS ${CMAKE_BINARY_DIR}/demo/character.yaml)
 add_custom_target(demo ALL DEPENDS ${CMAKE_BINARY_DIR}/demo.kmc)
+add_dependencies(demo demo_files)
 add_dependencies(tests demo)
 
-km_tests(demo km_demo km_formats)
+km_tests(demo km_demo)
+target_link_libraries(demo_write_test PRIVATE km_formats)
+add_dependencies(demo_write_test demo_files)

@@ -189,7 +189,7 @@ demo_stance km_demo_reach(km_vec3 target, float seconds) {
     float far = km_clamp((hypotf(target.x + 0.1f, target.z) - 0.45f) / 0.45f, 0, 1);
     float bearing = atan2f(target.x + 0.1f, target.z) / KM_RADIANS_PER_DEGREE;
     float elevation = atan2f(target.y - 1.55f + 0.3f * low, target.z) / KM_RADIANS_PER_DEGREE;
-    float bow = (26 * low + 18 * far - 4 * km_clamp(elevation / 30, 0, 1)) * out;
+    float bow = (26 * low + 18 * far + 20 * low * far - 4 * km_clamp(elevation / 30, 0, 1)) * out;
     float twist = (0.45f * bearing + 8 + 12 * far) * out;
 
     demo_stance stance = km_demo_standing();

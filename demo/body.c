@@ -121,6 +121,8 @@ static void add_trunk(demo_surface *surface) {
         demo_patch button = km_demo_oval(centre, (demo_point){0.011f, 0.011f}, 0.005f, DEMO_GOLD);
         km_demo_add_patch(surface, shape, &button);
     }
+    km_demo_add_ball(surface, (km_vec3){0.04f, 1.064f, -0.085f}, (km_vec3){0.014f, 0.014f, 0.007f},
+                     DEMO_GOLD);
     km_demo_mirror(surface, left);
 
     km_demo_bind(surface, first, DEMO_PELVIS);

@@ -32,10 +32,10 @@ static const struct {
     km_vec3 target;
 } reaches[] = {
     {"low_left_near", {0.15f, 0.72f, 0.42f}},  {"low_right_near", {-0.45f, 0.72f, 0.36f}},
-    {"low_left_far", {0.35f, 0.62f, 0.75f}},   {"low_right_far", {-0.6f, 0.62f, 0.68f}},
+    {"low_left_far", {0.3f, 0.7f, 0.66f}},     {"low_right_far", {-0.53f, 0.69f, 0.6f}},
     {"high_left_near", {0.15f, 1.68f, 0.36f}}, {"high_right_near", {-0.42f, 1.68f, 0.3f}},
-    {"high_left_far", {0.3f, 1.72f, 0.6f}},    {"high_right_far", {-0.55f, 1.72f, 0.52f}},
-    {"ahead", {-0.12f, 1.2f, 0.9f}},
+    {"high_left_far", {0.3f, 1.7f, 0.58f}},    {"high_right_far", {-0.54f, 1.7f, 0.52f}},
+    {"ahead", {-0.12f, 1.2f, 0.86f}},
 };
 
 static demo_clip *add_clip(demo_clips *clips, const char *name, const char *suffix, demo_act act,

@@ -7,11 +7,11 @@
 #define PLEATS 9
 #define PLEAT_DEPTH 0.07f // At the hem, as a share of the radius.
 
-#define SHAPE_STIFFNESS 30.0f // Per second squared. Heavy wool remembers its cut, so loops settle and repeat.
-#define BODY_DAMPING 3.0f     // Per second, of motion against the belt.
-#define AIR_DRAG 1.1f         // Per metre: acceleration over the square of the speed through the air.
-#define AIR_FRICTION 0.9f     // Per second. It makes the tails stream behind a runner.
-#define VISCOSITY 160.0f      // Per second, of motion against the neighbours. It stills small ripples.
+#define SHAPE_STIFFNESS 24.0f // Per second squared. Heavy wool remembers its cut, so loops settle and repeat.
+#define BODY_DAMPING 2.0f     // Per second, of motion against the belt.
+#define AIR_DRAG 1.5f         // Per metre: acceleration over the square of the speed through the air.
+#define AIR_FRICTION 1.1f     // Per second. It makes the tails stream behind a runner.
+#define VISCOSITY 150.0f      // Per second, of motion against the neighbours. It stills small ripples.
 #define CLEARANCE 0.024f      // From a limb: the lining, and the sag of a flat facet between its corners.
 
 // The threads that tie each particle to others, and the share of an error in length that one step removes.
@@ -21,7 +21,7 @@ static const struct {
 } threads[] = {
     {1, 0, 1, 1},         {0, 1, 1, 0.5f},       // Warp and weft.
     {1, 1, 0.05f, 0.02f}, {1, -1, 0.05f, 0.02f}, // Shear.
-    {2, 0, 0.3f, 0.3f},   {0, 2, 0.05f, 0.1f},   // Bending.
+    {2, 0, 0.15f, 0.15f}, {0, 2, 0.05f, 0.1f},   // Bending.
 };
 
 // A limb as the cloth feels it: a ball that changes its radius as it sweeps along a line.

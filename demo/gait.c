@@ -7,7 +7,7 @@
 // Time in this file is counted in cycles. The left foot lands at whole numbers, the right half a cycle later.
 
 #define LEAN_SHARE 0.55f // Of the lean that would balance a turn: all of it looks like a motorcyclist's.
-#define LEAST_KNEE 7.0f  // A straighter knee would snap.
+#define LEAST_KNEE 10.0f // A straighter knee would snap.
 #define TURN_STRADDLE 0.00022f // Metres a foot moves out for each degree a second, so that the legs pass.
 #define SWING_EDGE 0.07f       // The share of a swing that leaving the floor takes, and coming down to it.
 #define BRAKING_START 0.85f
@@ -106,6 +106,12 @@ static float progress_at(const journey *j, float time) {
     return BRAKING_START + span * (t - t * t * t * (1 - t / 2));
 }
 
+// Into the turn, so positive to the left.
+static float lean_of(const journey *j) {
+    float inwards = j->style->speed * j->gait->turn * KM_RADIANS_PER_DEGREE;
+    return LEAN_SHARE * atanf(inwards / DEMO_GRAVITY) / KM_RADIANS_PER_DEGREE;
+}
+
 static float heading_at(const journey *j, float progress) {
     return j->gait->turn * progress * cycle_seconds(j->style);
 }
@@ -161,6 +167,8 @@ static footing swinging(const journey *j, float landing, float t) {
     foot.ankle.y = DEMO_CURVE(t, {-moment, before.ankle.y}, {0, from.ankle.y}, {SWING_EDGE, kicked},
                               {s->lift_at, lift}, {0.75f, demo_mix(flat + 0.01f, s->late_lift, size)},
                               {1 - SWING_EDGE, to.ankle.y + s->fall * edge_seconds}, {1, to.ankle.y});
+    // A raised foot leans with the body, or it would cross the other leg.
+    foot.ankle.x = demo_sin(lean_of(j)) * (foot.ankle.y - demo_mix(from.ankle.y, to.ankle.y, t));
     foot.ankle.z = km_demo_hermite((demo_key){0, from.ankle.z}, (from.ankle.z - before.ankle.z) / moment,
                                    (demo_key){1, to.ankle.z}, 0, t);
     return foot;
@@ -207,8 +215,7 @@ static demo_stance stance_at(const journey *j, float time) {
     demo_stance stance = km_demo_standing();
     float vigour = vigour_at(j, time);
     float progress = progress_at(j, time);
-    float lean = LEAN_SHARE * atanf(s->speed * j->gait->turn * KM_RADIANS_PER_DEGREE / DEMO_GRAVITY) /
-                 KM_RADIANS_PER_DEGREE;
+    float lean = lean_of(j);
     float bounce = -wave(2 * (time - s->lowest_at));
     float on_left = vigour * wave(time - s->contact / 2); // Where the weight is.
     float left_ahead = vigour * wave(time + s->lead);

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "demo/figure.h"
+#include "demo/manifest.h"
 #include "demo/skin.h"
 
 #include <errno.h>
@@ -32,39 +33,12 @@ static const char stroll[] = "# seconds  command\n"
                              "12  set speed=0.8 turn=0\n"
                              "16  end\n";
 
-static const struct {
-    demo_act act;
-    const char *heading;
-} motions[] = {
-    {DEMO_IDLE, "  idle:\n    loop: true\n"},
-    {DEMO_MOVE, "  move:\n    loop: true\n    parameters: [speed, turn]\n"},
-    {DEMO_JUMP, "  jump:\n    parameters: [height]\n"},
-    {DEMO_LEAP, "  leap:\n    parameters: [distance]\n"},
-    {DEMO_REACH, "  reach:\n    parameters: [x, y, z]\n"},
-};
-
-// Named as in BVH files. A limb's name follows "Left" or "Right".
-static const char *const joint_names[DEMO_FIRST_RIGHT_BONE] = {
-    [DEMO_PELVIS] = "Hips",     [DEMO_CHEST] = "Spine1", [DEMO_HEAD] = "Head",    [DEMO_THIGH] = "UpLeg",
-    [DEMO_SHIN] = "Leg",        [DEMO_FOOT] = "Foot",    [DEMO_TOES] = "ToeBase", [DEMO_ARM] = "Arm",
-    [DEMO_FOREARM] = "ForeArm", [DEMO_HAND] = "Hand",
-};
-
 typedef struct job {
     const char *folder;
     demo_figure *figure;
     demo_clips clips;
     km_error *errors; // One for each clip.
 } job;
-
-// The pose of mesh.ply. The arms are held out, so that no joint lies near another part's vertices.
-static demo_pose mesh_pose(void) {
-    demo_stance stance = km_demo_standing();
-    for (int side = 0; side < DEMO_SIDES; side++) {
-        stance.arms[side] = (demo_arm){.spread = 40, .elbow = 10, .curl = 10};
-    }
-    return km_demo_pose(&stance);
-}
 
 static km_status open_in(const job *j, const char *name, const char *extension, km_new_file *file,
                          km_error *error) {
@@ -86,7 +60,7 @@ static km_status write_mesh(const job *j, km_error *error) {
             surface->vertex_count, surface->triangle_count);
 
     km_vec3 *positions = KM_NEW(km_vec3, surface->vertex_count);
-    demo_pose pose = mesh_pose();
+    demo_pose pose = km_demo_mesh_pose();
     km_demo_skin(surface, &pose, positions);
     for (uint32_t v = 0; v < surface->vertex_count; v++) {
         fwrite(&positions[v], sizeof positions[v], 1, file.stream);
@@ -130,48 +104,10 @@ static km_status write_script(const job *j, const char *name, const char *text, 
     return km_new_file_commit(&file, error);
 }
 
-static void print_motions(const job *j, FILE *stream) {
-    fputs("\nmotions:\n", stream);
-    for (size_t m = 0; m < KM_COUNT_OF(motions); m++) {
-        fputs(motions[m].heading, stream);
-        if (motions[m].act == DEMO_REACH) {
-            fprintf(stream, "    vertex: %u # The tip of the right middle finger.\n", j->figure->fingertip);
-        }
-        fputs("    clips:\n", stream);
-        for (size_t i = 0; i < j->clips.count; i++) {
-            if (j->clips.at[i].act == motions[m].act) {
-                fprintf(stream, "      - %s\n", j->clips.at[i].name);
-            }
-        }
-    }
-    fputs("\nstart: idle\n", stream);
-}
-
-static void print_joints(FILE *stream) {
-    fputs("\n# Where each joint lies in mesh.ply. Only mocap-driven animation needs these.\njoints:\n",
-          stream);
-    demo_pose pose = mesh_pose();
-    for (int side = 0; side < DEMO_SIDES; side++) {
-        for (int bone = side == DEMO_LEFT ? 0 : DEMO_THIGH; bone < DEMO_FIRST_RIGHT_BONE; bone++) {
-            if (joint_names[bone]) {
-                const char *prefix = bone < DEMO_THIGH ? "" : side == DEMO_LEFT ? "Left" : "Right";
-                km_vec3 at = km_demo_joint(&pose, demo_sided(bone, side));
-                fprintf(stream, "  %s%s: {at: [%.3f, %.3f, %.3f]}\n", prefix, joint_names[bone], at.x, at.y,
-                        at.z);
-            }
-        }
-    }
-}
-
 static km_status write_manifest(const job *j, km_error *error) {
     km_new_file file;
     KM_TRY(open_in(j, "character", "yaml", &file, error));
-    fprintf(file.stream, "name: demo\nmesh: mesh.ply\nfps: %d\n\nclips:\n", DEMO_FPS);
-    for (size_t i = 0; i < j->clips.count; i++) {
-        fprintf(file.stream, "  %s: %s.pc2\n", j->clips.at[i].name, j->clips.at[i].name);
-    }
-    print_motions(j, file.stream);
-    print_joints(file.stream);
+    km_demo_print_manifest(&j->clips, j->figure->fingertip, file.stream);
     return km_new_file_commit(&file, error);
 }
 
