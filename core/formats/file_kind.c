@@ -1,0 +1,45 @@
+#include "formats/file_kind.h"
+
+#include "base/memory.h"
+
+#include <strings.h>
+#include <sys/stat.h>
+
+km_file_kind km_file_kind_of(const char *path) {
+    static const struct {
+        const char *extension;
+        km_file_kind kind;
+    } kinds[] = {
+        {".obj", KM_FILE_OBJ},       {".ply", KM_FILE_PLY},       {".pc2", KM_FILE_PC2},
+        {".mdd", KM_FILE_MDD},       {".yaml", KM_FILE_MANIFEST}, {".yml", KM_FILE_MANIFEST},
+        {".txt", KM_FILE_SCRIPT},    {".bvh", KM_FILE_SKELETAL},  {".glb", KM_FILE_SKELETAL},
+        {".gltf", KM_FILE_SKELETAL}, {".fbx", KM_FILE_SKELETAL},  {".dae", KM_FILE_SKELETAL},
+    };
+    const char *extension = strrchr(path, '.');
+    for (size_t i = 0; extension && i < KM_COUNT_OF(kinds); i++) {
+        if (strcasecmp(extension, kinds[i].extension) == 0) {
+            return kinds[i].kind;
+        }
+    }
+    return KM_FILE_UNKNOWN;
+}
+
+const char *km_file_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+char *km_folder_of(const char *path) {
+    int length = (int)(km_file_name(path) - path);
+    return length == 0 ? km_format(".") : km_format("%.*s", KM_MAX(length - 1, 1), path);
+}
+
+bool km_path_exists(const char *path) {
+    struct stat facts;
+    return lstat(path, &facts) == 0;
+}
+
+bool km_is_folder(const char *path) {
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
+}

@@ -1,0 +1,38 @@
+// What a file's name says that it holds.
+#ifndef KM_FORMATS_FILE_KIND_H
+#define KM_FORMATS_FILE_KIND_H
+
+#include <stdbool.h>
+
+typedef enum km_file_kind {
+    KM_FILE_UNKNOWN,
+    KM_FILE_OBJ,
+    KM_FILE_PLY,
+    KM_FILE_PC2,
+    KM_FILE_MDD,
+    KM_FILE_MANIFEST,
+    KM_FILE_SCRIPT,
+    KM_FILE_SKELETAL, // BVH, glTF, FBX and Collada: known, so that they can be refused by name.
+} km_file_kind;
+
+// By the extension, in either case.
+km_file_kind km_file_kind_of(const char *path);
+
+static inline bool km_is_mesh_kind(km_file_kind kind) {
+    return kind == KM_FILE_OBJ || kind == KM_FILE_PLY;
+}
+
+static inline bool km_is_cache_kind(km_file_kind kind) {
+    return kind == KM_FILE_PC2 || kind == KM_FILE_MDD;
+}
+
+// The part of `path` after its last slash.
+const char *km_file_name(const char *path);
+
+// The part before it, or ".". Released with free().
+char *km_folder_of(const char *path);
+
+bool km_path_exists(const char *path);
+bool km_is_folder(const char *path);
+
+#endif

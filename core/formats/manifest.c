@@ -1,0 +1,243 @@
+#include "formats/manifest.h"
+
+#include "formats/bounds.h"
+#include "formats/file_kind.h"
+#include "formats/manifest_graph.h"
+#include "formats/number.h"
+#include "formats/text.h"
+
+static const float DEFAULT_FPS = 30;
+
+// In metres.
+static const float SMALLEST_UNIT = 1e-6f, LARGEST_UNIT = 1000;
+static const float SMALLEST_TOLERANCE = 1e-4f, LARGEST_TOLERANCE = 1;
+
+static km_status read_path(km_yaml *yaml, km_node node, const char *what, km_manifest_file *file) {
+    const char *text = NULL;
+    KM_TRY(km_yaml_text(yaml, node, what, &text));
+    if (!text) {
+        return KM_OK;
+    }
+    file->line = km_yaml_line(node);
+    file->literal_length = text[0] == '/' ? 0 : (uint32_t)(km_file_name(yaml->path) - yaml->path);
+    file->path = km_format("%.*s%s", (int)file->literal_length, yaml->path, text);
+    // Written on Windows, unless a file really has that name.
+    if (!km_path_exists(file->path)) {
+        for (char *c = file->path + file->literal_length; (c = strchr(c, '\\')) != NULL;) {
+            *c = '/';
+        }
+    }
+    return KM_OK;
+}
+
+static km_status read_axis(km_yaml *yaml, km_node node, const char *what, km_axis *axis) {
+    const char *text = NULL;
+    KM_TRY(km_yaml_text(yaml, node, what, &text));
+    *axis = text ? km_axis_named(text) : *axis;
+    if (text && *axis == KM_AXIS_UNKNOWN) {
+        return KM_YAML_FAIL(yaml, node, "%s is x, y, z, -x, -y or -z, not \"%.80s\"", what, text);
+    }
+    return KM_OK;
+}
+
+static km_status read_unit(km_yaml *yaml, km_node node, float *unit) {
+    const char *text = NULL;
+    KM_TRY(km_yaml_text(yaml, node, "units", &text));
+    if (!text || km_scan_number(text, &(double){0})) {
+        return km_yaml_number(yaml, node, "units", SMALLEST_UNIT, LARGEST_UNIT, unit);
+    }
+    *unit = km_unit_named(text);
+    if (*unit == 0) {
+        return KM_YAML_FAIL(yaml, node, "units is m, dm, cm, mm, in, ft or a length in metres, not \"%.80s\"",
+                            text);
+    }
+    return KM_OK;
+}
+
+static km_status read_vector(km_yaml *yaml, km_node list, const char *what, km_vec3 *vector) {
+    if (km_yaml_count(list) != 3) {
+        return KM_YAML_FAIL(yaml, list, "%s is three numbers with decimal points: [x, y, z]", what);
+    }
+    float *parts[] = {&vector->x, &vector->y, &vector->z};
+    for (uint32_t i = 0; i < 3; i++) {
+        KM_TRY(km_yaml_number(yaml, km_yaml_item(yaml, list, i), what, -KM_MAX_COORDINATE, KM_MAX_COORDINATE,
+                              parts[i]));
+    }
+    return KM_OK;
+}
+
+static km_status read_forward(km_yaml *yaml, km_node node, km_manifest *manifest) {
+    manifest->forward_line = node ? km_yaml_line(node) : 0;
+    if (node && node->type == YAML_SEQUENCE_NODE) {
+        return read_vector(yaml, node, "forward", &manifest->source.forward);
+    }
+    km_axis axis = KM_AXIS_Z;
+    KM_TRY(read_axis(yaml, node, "forward", &axis));
+    manifest->source.forward = km_axis_vector(axis);
+    return KM_OK;
+}
+
+static km_status read_aligned(km_yaml *yaml, km_node node) {
+    bool aligned = true;
+    KM_TRY(km_yaml_flag(yaml, node, "aligned", &aligned));
+    return aligned
+               ? KM_OK
+               : KM_YAML_FAIL(yaml, node,
+                              "\"aligned: false\" is not supported; every frame must have the same vertices "
+                              "and faces");
+}
+
+static km_status read_range(km_yaml *yaml, km_node list, km_manifest_clip *clip) {
+    if (!list) {
+        return KM_OK;
+    }
+    if (km_yaml_count(list) != 2) {
+        return KM_YAML_FAIL(yaml, list, "range is two frames, counted from 0: [first, last]");
+    }
+    clip->range_line = km_yaml_line(list);
+    KM_TRY(km_yaml_index(yaml, km_yaml_item(yaml, list, 0), "a range's first frame", &clip->first));
+    KM_TRY(km_yaml_index(yaml, km_yaml_item(yaml, list, 1), "a range's last frame", &clip->last));
+    if (clip->last < clip->first) {
+        return KM_YAML_FAIL(yaml, list, "the range ends at %u, before it starts at %u", clip->last,
+                            clip->first);
+    }
+    return KM_OK;
+}
+
+static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_manifest_clip *clip) {
+    enum { SOURCE, RANGE, FPS, UNITS, UP, ALIGNED, KEY_COUNT };
+    static const char *const keys[KEY_COUNT + 1] = {"source", "range", "fps", "units", "up", "aligned"};
+    static const char *const unsupported[] = {"animation", "rig", "studio", NULL};
+    if (node->type != YAML_MAPPING_NODE) {
+        return read_path(yaml, node, "a clip", &clip->file);
+    }
+    km_node values[KEY_COUNT];
+    KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, unsupported, values));
+    if (!values[SOURCE]) {
+        return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"", name);
+    }
+    KM_TRY(read_aligned(yaml, values[ALIGNED]));
+    KM_TRY(read_path(yaml, values[SOURCE], "source", &clip->file));
+    KM_TRY(read_range(yaml, values[RANGE], clip));
+    KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &clip->fps));
+    KM_TRY(read_unit(yaml, values[UNITS], &clip->file.coordinates.unit));
+    return read_axis(yaml, values[UP], "up", &clip->file.coordinates.up);
+}
+
+static km_status read_clips(km_yaml *yaml, km_node root, km_node map, km_manifest *manifest) {
+    km_source *source = &manifest->source;
+    KM_TRY(km_yaml_named(yaml, map, "clips", KM_MAX_CLIPS, &source->clip_count));
+    if (source->clip_count == 0) {
+        return KM_YAML_FAIL(yaml, map ? map : root,
+                            "no clips; list them under \"clips:\", like \"walk: walk.pc2\"");
+    }
+    source->clips = KM_NEW(km_source_clip, source->clip_count);
+    manifest->clips = KM_NEW(km_manifest_clip, source->clip_count);
+    for (uint32_t i = 0; i < source->clip_count; i++) {
+        manifest->clips[i].file.coordinates = manifest->mesh.coordinates;
+        km_node node = km_yaml_entry(yaml, map, i, source->clips[i].name);
+        KM_TRY(read_clip(yaml, node, source->clips[i].name, &manifest->clips[i]));
+    }
+    return KM_OK;
+}
+
+static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) {
+    static const char *const keys[] = {"at", NULL};
+    KM_TRY(km_yaml_named(yaml, map, "joints", KM_MAX_JOINTS, &manifest->joint_count));
+    manifest->joints = KM_NEW(km_manifest_joint, manifest->joint_count);
+    for (uint32_t i = 0; i < manifest->joint_count; i++) {
+        km_manifest_joint *joint = &manifest->joints[i];
+        km_node node = km_yaml_entry(yaml, map, i, joint->name);
+        joint->line = km_yaml_line(node);
+        km_node at;
+        KM_TRY(km_yaml_fields(yaml, node, "a joint", keys, NULL, &at));
+        if (!at) {
+            return KM_YAML_FAIL(yaml, node, "joint \"%s\" has no \"at\"", joint->name);
+        }
+        KM_TRY(read_vector(yaml, at, "at", &joint->at));
+    }
+    return KM_OK;
+}
+
+// The file's name without its extension; for "walker/character.yaml", the folder's.
+static void name_after_file(const char *path, char *name) {
+    const char *file = km_file_name(path);
+    const char *dot = strrchr(file, '.');
+    char *stem = km_format("%.*s", (int)(dot ? (size_t)(dot - file) : strlen(file)), file);
+    char *folder = km_folder_of(path);
+    char *real_folder = strcmp(stem, "character") == 0 ? realpath(folder, NULL) : NULL;
+    const char *choice = real_folder ? km_file_name(real_folder) : stem;
+    snprintf(name, KM_NAME_SIZE, "%s", km_name_fault(choice) ? "character" : choice);
+    free(real_folder);
+    free(folder);
+    free(stem);
+}
+
+static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
+    enum {
+        NAME,
+        MESH,
+        FPS,
+        UNITS,
+        UP,
+        FORWARD,
+        TOLERANCE,
+        ALIGNED,
+        CLIPS,
+        MOTIONS,
+        START,
+        RULES,
+        JOINTS,
+        COUNT
+    };
+    static const char *const keys[COUNT + 1] = {"name",    "mesh",        "fps",     "units", "up",
+                                                "forward", "tolerance",   "aligned", "clips", "motions",
+                                                "start",   "transitions", "joints"};
+    static const char *const unsupported[] = {"rig", "studio", NULL};
+    km_node values[COUNT];
+    KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
+    km_source *source = &manifest->source;
+    name_after_file(yaml->path, source->name);
+    source->fps = DEFAULT_FPS;
+    KM_TRY(read_aligned(yaml, values[ALIGNED]));
+    KM_TRY(km_yaml_name(yaml, values[NAME], "name", source->name));
+    KM_TRY(read_path(yaml, values[MESH], "mesh", &manifest->mesh));
+    KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &source->fps));
+    KM_TRY(read_unit(yaml, values[UNITS], &manifest->mesh.coordinates.unit));
+    KM_TRY(read_axis(yaml, values[UP], "up", &manifest->mesh.coordinates.up));
+    KM_TRY(read_forward(yaml, values[FORWARD], manifest));
+    KM_TRY(km_yaml_number(yaml, values[TOLERANCE], "tolerance (in metres)", SMALLEST_TOLERANCE,
+                          LARGEST_TOLERANCE, &source->tolerance));
+    KM_TRY(read_clips(yaml, root, values[CLIPS], manifest));
+    km_graph_nodes graph = {values[CLIPS], values[MOTIONS], values[START], values[RULES]};
+    KM_TRY(km_manifest_read_graph(yaml, graph, manifest));
+    return read_joints(yaml, values[JOINTS], manifest);
+}
+
+km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *error) {
+    *manifest = (km_manifest){.path = path};
+    km_file_kind kind = km_file_kind_of(path);
+    if (km_is_folder(path) || km_is_mesh_kind(kind) || km_is_cache_kind(kind) || kind == KM_FILE_SKELETAL) {
+        return KM_FAIL(error, KM_ERROR_INVALID,
+                       "%s: not a manifest; name the clips in a YAML file, like \"clips: {walk: frames/}\"",
+                       path);
+    }
+    km_yaml yaml;
+    km_node root;
+    KM_TRY(km_yaml_open(path, &yaml, &root, error));
+    km_status status = read_root(&yaml, root, manifest);
+    km_yaml_close(&yaml);
+    return status;
+}
+
+km_source km_manifest_release(km_manifest *manifest) {
+    for (uint32_t i = 0; i < manifest->source.clip_count; i++) {
+        free(manifest->clips[i].file.path);
+    }
+    free(manifest->clips);
+    free(manifest->mesh.path);
+    free(manifest->joints);
+    km_source source = manifest->source;
+    *manifest = (km_manifest){0};
+    return source;
+}

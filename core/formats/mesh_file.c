@@ -1,0 +1,36 @@
+#include "formats/mesh_file.h"
+
+#include "base/fail.h"
+#include "formats/bounds.h"
+#include "formats/file_kind.h"
+#include "formats/text.h"
+
+km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *error) {
+    *polygons = (km_polygons){0};
+    km_file_kind kind = km_file_kind_of(path);
+    if (!km_is_mesh_kind(kind)) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "%s: not supported as a mesh, which is an .obj or .ply file",
+                       path);
+    }
+    km_mapped_file file;
+    KM_TRY(km_map_at_most(path, KM_MAX_MESH_BYTES, &file, error));
+    km_status status = (kind == KM_FILE_OBJ ? km_obj_parse : km_ply_parse)(path, file, polygons, error);
+    km_file_unmap(&file);
+    if (status == KM_OK && polygons->vertex_count == 0) {
+        status = KM_FAIL(error, KM_ERROR_FORMAT, "%s: no vertices; the file is empty, cut off or not a mesh",
+                         path);
+    }
+    if (status != KM_OK) {
+        km_polygons_free(polygons);
+    }
+    return status;
+}
+
+km_status km_mesh_read(const char *path, km_mesh *mesh, km_error *error) {
+    *mesh = (km_mesh){0};
+    km_polygons polygons;
+    KM_TRY(km_polygons_read(path, &polygons, error));
+    *mesh = km_polygons_to_mesh(&polygons);
+    km_polygons_free(&polygons);
+    return KM_OK;
+}

@@ -1,0 +1,127 @@
+#include "formats/new_sequence.h"
+
+#include "base/fail.h"
+#include "formats/file_kind.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef enum place { FINAL, STAGED, SET_ASIDE } place;
+
+static char *frame_path(const km_new_sequence *sequence, place where, uint32_t frame) {
+    return where == FINAL ? km_frame_pattern_path(&sequence->pattern, sequence->folder, frame)
+                          : km_format("%s/%s-%u", sequence->staging, where == STAGED ? "new" : "old", frame);
+}
+
+static km_status refuse_frame(const km_new_sequence *sequence, uint32_t frame, int cause, km_error *error) {
+    char *path = frame_path(sequence, FINAL, frame);
+    km_error_set(error, KM_ERROR_IO, "%s: cannot write it: %s", path, strerror(cause));
+    free(path);
+    return KM_ERROR_IO;
+}
+
+char *km_existing_part(const char *folder) {
+    char *part = km_format("%s", folder);
+    while (!km_path_exists(part) && strcmp(part, ".") != 0 && strcmp(part, "/") != 0) {
+        char *parent = km_folder_of(part);
+        free(part);
+        part = parent;
+    }
+    return part;
+}
+
+km_status km_new_sequence_open(const char *folder, km_frame_pattern pattern, km_new_sequence *sequence,
+                               km_error *error) {
+    *sequence = (km_new_sequence){.folder = folder, .pattern = pattern};
+    char *existing = km_existing_part(folder);
+    char *staging = km_format("%s/.kinemesh-XXXXXX", existing);
+    free(existing);
+    sequence->staging = mkdtemp(staging);
+    if (!sequence->staging) {
+        refuse_frame(sequence, 0, errno, error);
+        free(staging);
+        return KM_ERROR_IO;
+    }
+    return KM_OK;
+}
+
+km_status km_new_sequence_add(km_new_sequence *sequence, const km_buffer *bytes, km_error *error) {
+    char *path = frame_path(sequence, STAGED, sequence->count);
+    FILE *stream = fopen(path, "wbe");
+    bool written = stream && fwrite(bytes->bytes, 1, bytes->size, stream) == bytes->size;
+    written = stream && fclose(stream) == 0 && written;
+    km_status status = written ? KM_OK : refuse_frame(sequence, sequence->count, errno, error);
+    free(path);
+    sequence->count += written;
+    return status;
+}
+
+// These return 0 or an errno.
+static int make_folders(const char *folder) {
+    char *path = km_format("%s/", folder);
+    int cause = 0;
+    for (char *slash = strchr(path + 1, '/'); slash && cause == 0; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        cause = km_is_folder(path) || mkdir(path, 0777) == 0 ? 0 : errno;
+        *slash = '/';
+    }
+    free(path);
+    return cause;
+}
+
+static int move_frame(const km_new_sequence *sequence, uint32_t frame, place from, place to) {
+    char *old_path = frame_path(sequence, from, frame);
+    char *new_path = frame_path(sequence, to, frame);
+    int cause = km_is_folder(old_path) ? EISDIR : rename(old_path, new_path) == 0 ? 0 : errno;
+    free(old_path);
+    free(new_path);
+    return cause;
+}
+
+static void undo_moves(const km_new_sequence *sequence, uint32_t failed_frame) {
+    for (uint32_t frame = 0; frame <= failed_frame; frame++) {
+        if (frame < failed_frame) {
+            move_frame(sequence, frame, FINAL, STAGED);
+        }
+        move_frame(sequence, frame, SET_ASIDE, FINAL);
+    }
+}
+
+km_status km_new_sequence_commit(km_new_sequence *sequence, km_error *error) {
+    int cause = make_folders(sequence->folder);
+    if (cause != 0) {
+        return refuse_frame(sequence, 0, cause, error);
+    }
+    for (uint32_t frame = 0; frame < sequence->count; frame++) {
+        cause = move_frame(sequence, frame, FINAL, SET_ASIDE);
+        if (cause == 0 || cause == ENOENT) {
+            cause = move_frame(sequence, frame, STAGED, FINAL);
+        }
+        if (cause != 0) {
+            undo_moves(sequence, frame);
+            return refuse_frame(sequence, frame, cause, error);
+        }
+    }
+    // Left there, the tail of an earlier and longer run would play as a part of this one.
+    uint32_t frame = sequence->count;
+    while (move_frame(sequence, frame, FINAL, SET_ASIDE) == 0) {
+        frame++;
+    }
+    return KM_OK;
+}
+
+void km_new_sequence_close(km_new_sequence *sequence) {
+    DIR *staging = sequence->staging ? opendir(sequence->staging) : NULL;
+    if (staging) {
+        for (struct dirent *entry; (entry = readdir(staging)) != NULL;) {
+            unlinkat(dirfd(staging), entry->d_name, 0);
+        }
+        closedir(staging);
+        rmdir(sequence->staging);
+    }
+    free(sequence->staging);
+    *sequence = (km_new_sequence){0};
+}

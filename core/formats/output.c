@@ -1,0 +1,180 @@
+// Frames wait in a nameless file beside the output until they are all there. So memory stays small, headers
+// can state the count, and a run that is interrupted leaves nothing behind.
+#include "formats/output.h"
+
+#include "base/fail.h"
+#include "formats/bounds.h"
+#include "formats/cache.h"
+#include "formats/mesh_file.h"
+#include "formats/new_sequence.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+struct km_output {
+    char *path, *folder;
+    km_file_kind kind;
+    km_frame_pattern pattern; // Of a sequence.
+    km_new_file file;         // Of a cache.
+    km_mesh mesh;             // The caller's, but for `positions`, which holds one frame.
+    float fps;
+    FILE *spool;
+    uint32_t frame_count;
+    km_buffer bytes;
+};
+
+static km_status cannot_write(const km_output *output, km_error *error) {
+    return KM_FAIL(error, KM_ERROR_IO, "%s: cannot write it: %s", output->path, strerror(errno));
+}
+
+static km_status check_name(km_output *output, km_error *error) {
+    const char *path = output->path;
+    if (!km_is_cache_kind(output->kind) && !km_is_mesh_kind(output->kind)) {
+        return KM_FAIL(
+            error, KM_ERROR_INVALID,
+            "%s: not supported as an output; name it like a.pc2, a.mdd, dir/%%04d.obj or dir/%%04d.ply",
+            path);
+    }
+    if (km_is_mesh_kind(output->kind) && !km_frame_pattern_find(km_file_name(path), &output->pattern)) {
+        return KM_FAIL(
+            error, KM_ERROR_INVALID,
+            "%s: each frame is a file, so the file's name needs one place for its number, like %%04d", path);
+    }
+    return KM_OK;
+}
+
+static km_status open_spool(km_output *output, km_error *error) {
+    char *existing = km_existing_part(output->folder);
+    char *path = km_format("%s/.kinemesh-XXXXXX", existing);
+    int descriptor = mkostemp(path, O_CLOEXEC);
+    output->spool = descriptor < 0 ? NULL : fdopen(descriptor, "w+b");
+    km_status status = output->spool ? KM_OK : cannot_write(output, error);
+    if (descriptor >= 0) {
+        unlink(path);
+    }
+    if (descriptor >= 0 && !output->spool) {
+        close(descriptor);
+    }
+    free(path);
+    free(existing);
+    return status;
+}
+
+static km_status prepare(km_output *output, km_error *error) {
+    KM_TRY(check_name(output, error));
+    if (km_is_cache_kind(output->kind)) {
+        KM_TRY(km_new_file_open(output->path, &output->file, error));
+    }
+    return open_spool(output, error);
+}
+
+km_status km_output_open(const char *path, const km_mesh *mesh, float fps, km_output **output,
+                         km_error *error) {
+    km_output *opened = KM_NEW(km_output, 1);
+    *opened = (km_output){.path = km_format("%s", path),
+                          .folder = km_folder_of(path),
+                          .kind = km_file_kind_of(path),
+                          .mesh = *mesh,
+                          .fps = fps};
+    opened->mesh.positions = KM_NEW(km_vec3, mesh->vertex_count);
+    km_status status = prepare(opened, error);
+    if (status != KM_OK) {
+        km_output_abandon(opened);
+        opened = NULL;
+    }
+    *output = opened;
+    return status;
+}
+
+km_status km_output_add_frame(km_output *output, const km_vec3 *positions, km_error *error) {
+    if (output->frame_count == KM_MAX_FILE_FRAMES) {
+        return KM_FAIL(error, KM_ERROR_LIMIT, "%s: more frames than the limit of %d", output->path,
+                       KM_MAX_FILE_FRAMES);
+    }
+    uint32_t count = output->mesh.vertex_count;
+    for (uint32_t v = 0; v < count; v++) {
+        if (!km_is_usable_position(positions[v])) {
+            return KM_FAIL(error, KM_ERROR_INVALID, "%s: frame %u: vertex %u %s", output->path,
+                           output->frame_count, v, km_position_fault(positions[v]));
+        }
+    }
+    if (fwrite(positions, sizeof *positions, count, output->spool) != count) {
+        return cannot_write(output, error);
+    }
+    output->frame_count++;
+    return KM_OK;
+}
+
+// Puts the spool's next frame in `bytes`, in the output's format.
+static km_status encode_next_frame(km_output *output, km_error *error) {
+    km_mesh *mesh = &output->mesh;
+    if (fread(mesh->positions, sizeof(km_vec3), mesh->vertex_count, output->spool) != mesh->vertex_count) {
+        return cannot_write(output, error);
+    }
+    output->bytes.size = 0;
+    if (km_is_cache_kind(output->kind)) {
+        km_cache_encode_frame(output->kind, mesh->positions, mesh->vertex_count, &output->bytes);
+    } else {
+        (output->kind == KM_FILE_OBJ ? km_obj_encode : km_ply_encode)(mesh, &output->bytes);
+    }
+    return KM_OK;
+}
+
+static km_status write_cache(km_output *output, km_error *error) {
+    FILE *stream = output->file.stream;
+    km_cache_encode_header(output->kind, output->frame_count, output->mesh.vertex_count, output->fps,
+                           &output->bytes);
+    fwrite(output->bytes.bytes, 1, output->bytes.size, stream);
+    for (uint32_t f = 0; f < output->frame_count && !ferror(stream); f++) {
+        KM_TRY(encode_next_frame(output, error));
+        fwrite(output->bytes.bytes, 1, output->bytes.size, stream);
+    }
+    return km_new_file_commit(&output->file, error);
+}
+
+static km_status write_sequence(km_output *output, km_new_sequence *sequence, km_error *error) {
+    KM_TRY(km_new_sequence_open(output->folder, output->pattern, sequence, error));
+    for (uint32_t f = 0; f < output->frame_count; f++) {
+        KM_TRY(encode_next_frame(output, error));
+        KM_TRY(km_new_sequence_add(sequence, &output->bytes, error));
+    }
+    return km_new_sequence_commit(sequence, error);
+}
+
+static km_status write_frames(km_output *output, km_error *error) {
+    if (output->frame_count == 0) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "%s: there are no frames to write", output->path);
+    }
+    if (ferror(output->spool) || fflush(output->spool) != 0 || fseek(output->spool, 0, SEEK_SET) != 0) {
+        return cannot_write(output, error);
+    }
+    if (km_is_cache_kind(output->kind)) {
+        return write_cache(output, error);
+    }
+    km_new_sequence sequence;
+    km_status status = write_sequence(output, &sequence, error);
+    km_new_sequence_close(&sequence);
+    return status;
+}
+
+km_status km_output_commit(km_output *output, km_error *error) {
+    km_status status = write_frames(output, error);
+    km_output_abandon(output);
+    return status;
+}
+
+void km_output_abandon(km_output *output) {
+    if (!output) {
+        return;
+    }
+    if (output->spool) {
+        fclose(output->spool);
+    }
+    km_new_file_abandon(&output->file);
+    km_buffer_free(&output->bytes);
+    free(output->mesh.positions);
+    free(output->folder);
+    free(output->path);
+    free(output);
+}

@@ -1,0 +1,22 @@
+// Finding the files of a mesh sequence, and their order.
+#ifndef KM_FORMATS_SEQUENCE_H
+#define KM_FORMATS_SEQUENCE_H
+
+#include <kinemesh/error.h>
+#include <kinemesh/progress.h>
+
+#include <stdint.h>
+
+typedef struct km_sequence {
+    uint32_t count; // At least 1.
+    char **paths;
+} km_sequence;
+
+// Lists the OBJ or PLY files of a folder, glob or %04d pattern by their numbers, and warns of gaps. Any other
+// `source` is a sequence of one. Wildcards in its first `literal_length` bytes are ordinary characters. On
+// failure there is nothing to free.
+km_status km_sequence_find(const char *source, uint32_t literal_length, const km_progress *progress,
+                           km_sequence *sequence, km_error *error);
+void km_sequence_free(km_sequence *sequence);
+
+#endif

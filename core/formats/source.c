@@ -1,0 +1,183 @@
+#include "formats/source.h"
+
+#include "base/fail.h"
+#include "base/notify.h"
+#include "formats/bounds.h"
+#include "formats/conform.h"
+#include "formats/mesh_file.h"
+#include "formats/take.h"
+
+// Rates nearer than this share are one rate, written two ways: 29.97 and 30000/1001.
+static const float SAME_RATE = 3e-4f;
+
+typedef struct loading {
+    km_manifest *manifest;
+    km_take *takes; // One for each clip.
+    const km_progress *progress;
+    km_error *error;
+} loading;
+
+// Puts the manifest's line before a failure.
+static km_status at_line(const loading *l, uint32_t line, km_status status) {
+    if (status != KM_OK) {
+        km_error_prefix(l->error, "%s:%u", l->manifest->path, line);
+    }
+    return status;
+}
+
+// Settles the clip's range and rate.
+static km_status open_clip(const loading *l, km_manifest_clip *clip, km_take *take) {
+    KM_TRY(at_line(l, clip->file.line,
+                   km_take_open(clip->file.path, clip->file.literal_length, l->progress, take, l->error)));
+    if (clip->range_line == 0) {
+        clip->last = take->frame_count - 1;
+    } else if (clip->last >= take->frame_count) {
+        return at_line(l, clip->range_line,
+                       KM_FAIL(l->error, KM_ERROR_INVALID, "the range ends at %u, but %s has frames 0 to %u",
+                               clip->last, clip->file.path, take->frame_count - 1));
+    }
+    float fps = l->manifest->source.fps;
+    clip->fps = clip->fps > 0 ? clip->fps : km_take_fps(take, fps);
+    clip->fps = fabsf(clip->fps / fps - 1) < SAME_RATE ? fps : clip->fps;
+    return KM_OK;
+}
+
+// Without "mesh", it is the first frame of the first clip that is not a cache.
+static km_status choose_mesh(const loading *l) {
+    km_manifest *manifest = l->manifest;
+    for (uint32_t i = 0; i < manifest->source.clip_count && !manifest->mesh.path; i++) {
+        if (!l->takes[i].is_cache) {
+            manifest->mesh = manifest->clips[i].file;
+            manifest->mesh.path = km_format("%s", l->takes[i].sequence.paths[manifest->clips[i].first]);
+        }
+    }
+    if (manifest->mesh.path) {
+        return KM_OK;
+    }
+    return at_line(
+        l, manifest->clips[0].file.line,
+        KM_FAIL(l->error, KM_ERROR_INVALID,
+                "%s holds only positions; add \"mesh:\" with the OBJ or PLY file that has its faces",
+                manifest->clips[0].file.path));
+}
+
+static km_status read_mesh(const loading *l) {
+    KM_TRY(choose_mesh(l));
+    km_manifest *manifest = l->manifest;
+    km_source *source = &manifest->source;
+    KM_TRY(at_line(l, manifest->mesh.line, km_mesh_read(manifest->mesh.path, &source->mesh, l->error)));
+    if (source->mesh.triangle_count == 0) {
+        return at_line(l, manifest->mesh.line,
+                       KM_FAIL(l->error, KM_ERROR_INVALID,
+                               "%s has no faces; set \"mesh\" to a file that has them", manifest->mesh.path));
+    }
+    for (uint32_t i = 0; i < source->motion_count; i++) {
+        if (source->motions[i].vertex >= source->mesh.vertex_count) {
+            return at_line(l, manifest->vertex_lines[i],
+                           KM_FAIL(l->error, KM_ERROR_INVALID,
+                                   "vertex is %u, but the mesh has vertices 0 to %u",
+                                   source->motions[i].vertex, source->mesh.vertex_count - 1));
+        }
+    }
+    return KM_OK;
+}
+
+static uint32_t resampled_count(const km_manifest_clip *clip, float fps) {
+    static const double ROUNDING = 1e-3; // Of a frame, so that the last is not lost to a rate's last digit.
+    double steps = (double)(clip->last - clip->first) * fps / clip->fps + ROUNDING;
+    return (uint32_t)fmin(steps, KM_MAX_POSITIONS) + 1;
+}
+
+static km_status check_size(const loading *l) {
+    const km_source *source = &l->manifest->source;
+    uint64_t frames = 0;
+    for (const km_manifest_clip *clip = l->manifest->clips; clip < l->manifest->clips + source->clip_count;
+         clip++) {
+        frames += KM_MAX(clip->last - clip->first + 1, resampled_count(clip, source->fps));
+    }
+    if (frames * source->mesh.vertex_count > KM_MAX_POSITIONS) {
+        return KM_FAIL(
+            l->error, KM_ERROR_LIMIT,
+            "%s: %llu frames of %u vertices, but the limit is %d positions; trim the clips with \"range\"",
+            l->manifest->path, (unsigned long long)frames, source->mesh.vertex_count, KM_MAX_POSITIONS);
+    }
+    return KM_OK;
+}
+
+static void resample(const km_manifest_clip *clip, float fps, km_frames *frames) {
+    km_frames resampled = km_frames_create(resampled_count(clip, fps), frames->vertex_count);
+    for (uint32_t f = 0; f < resampled.frame_count; f++) {
+        km_frames_sample(frames, (float)((double)f * clip->fps / fps), km_frame(&resampled, f));
+    }
+    km_frames_free(frames);
+    *frames = resampled;
+}
+
+static km_status read_clip(const loading *l, uint32_t index) {
+    const km_manifest_clip *wanted = &l->manifest->clips[index];
+    km_source *source = &l->manifest->source;
+    km_source_clip *clip = &source->clips[index];
+    clip->first_frame = wanted->first;
+    KM_TRY(at_line(l, wanted->file.line,
+                   km_take_read(&l->takes[index], wanted->first, wanted->last - wanted->first + 1,
+                                &source->mesh, &clip->frames, l->error)));
+    km_take_close(&l->takes[index]);
+    if (wanted->fps != source->fps) {
+        km_notify(l->progress, KM_NOTICE_FACT, "Clip \"%s\" is resampled from %g to %g frames a second",
+                  clip->name, wanted->fps, source->fps);
+        resample(wanted, source->fps, &clip->frames);
+    }
+    return KM_OK;
+}
+
+// Every clip is opened before any is read, so that a wrong name or a size beyond the limit is refused at
+// once.
+static km_status load(const loading *l) {
+    uint32_t count = l->manifest->source.clip_count;
+    for (uint32_t i = 0; i < count; i++) {
+        KM_TRY(open_clip(l, &l->manifest->clips[i], &l->takes[i]));
+    }
+    KM_TRY(read_mesh(l));
+    KM_TRY(check_size(l));
+    km_notify(l->progress, KM_NOTICE_STEP, "Reading %u clip%s", count, count == 1 ? "" : "s");
+    for (uint32_t i = 0; i < count; i++) {
+        KM_TRY(read_clip(l, i));
+    }
+    return km_conform(l->manifest, l->progress, l->error);
+}
+
+km_status km_manifest_load_files(km_manifest *manifest, const km_progress *progress, km_error *error) {
+    uint32_t count = manifest->source.clip_count;
+    loading l = {manifest, KM_NEW(km_take, count), progress, error};
+    km_status status = load(&l);
+    for (uint32_t i = 0; i < count; i++) {
+        km_take_close(&l.takes[i]);
+    }
+    free(l.takes);
+    return status;
+}
+
+km_status km_source_load(const char *path, const km_progress *progress, km_source *source, km_error *error) {
+    *source = (km_source){0};
+    km_manifest manifest;
+    km_status status = km_manifest_read(path, &manifest, error);
+    if (status == KM_OK) {
+        status = km_manifest_load_files(&manifest, progress, error);
+    }
+    *source = km_manifest_release(&manifest);
+    if (status != KM_OK) {
+        km_source_free(source);
+    }
+    return status;
+}
+
+void km_source_free(km_source *source) {
+    for (uint32_t i = 0; i < source->clip_count; i++) {
+        km_frames_free(&source->clips[i].frames);
+    }
+    km_mesh_free(&source->mesh);
+    free(source->clips);
+    free(source->motions);
+    free(source->rules);
+    *source = (km_source){0};
+}

@@ -1,0 +1,164 @@
+#include "formats/take.h"
+
+#include "base/fail.h"
+#include "base/parallel.h"
+#include "formats/mesh_file.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+// Two ways of cutting the same quads into triangles share at least two thirds of their sides. Meshes whose
+// vertices are in different orders share hardly any.
+static const float LEAST_SHARED_EDGES = 0.6f;
+
+#define FIXED_TOPOLOGY_ADVICE                                                                                \
+    "Export every frame with the same vertices and faces, or end the clip before this frame with \"range\"."
+#define SAME_MESH_ADVICE "Export the mesh and its clips from one object, keeping the vertex order."
+
+typedef struct reading {
+    const km_take *take;
+    uint32_t first;
+    const km_mesh *mesh;
+    km_frames *frames;
+    uint64_t faces; // The fingerprint of the first frame's, or 0 if it has none.
+    pthread_mutex_t lock;
+    atomic_uint failed_index; // The earliest, so that the message does not depend on the threads' timing.
+    km_error failure;
+} reading;
+
+km_status km_take_open(const char *source, uint32_t literal_length, const km_progress *progress,
+                       km_take *take, km_error *error) {
+    km_file_kind kind = km_is_folder(source) ? KM_FILE_OBJ : km_file_kind_of(source);
+    *take = (km_take){.source = source, .is_cache = km_is_cache_kind(kind)};
+    if (kind == KM_FILE_SKELETAL) {
+        return KM_FAIL(error, KM_ERROR_INVALID,
+                       "%s: rigs and skeletal animation are not supported; bake it to a PC2 or MDD cache",
+                       source);
+    }
+    if (take->is_cache) {
+        KM_TRY(km_cache_open(source, &take->cache, error));
+        take->frame_count = take->cache.frame_count;
+        return KM_OK;
+    }
+    KM_TRY(km_sequence_find(source, literal_length, progress, &take->sequence, error));
+    take->frame_count = take->sequence.count;
+    if (km_is_mesh_kind(km_file_kind_of(take->sequence.paths[0]))) {
+        return KM_OK;
+    }
+    km_take_close(take);
+    return km_path_exists(source)
+               ? KM_FAIL(error, KM_ERROR_INVALID,
+                         "%s: this kind of file is not supported; frames come from OBJ, PLY, PC2 or MDD",
+                         source)
+               : KM_FAIL(error, KM_ERROR_IO, "%s: no such file or folder", source);
+}
+
+void km_take_close(km_take *take) {
+    km_cache_close(&take->cache);
+    km_sequence_free(&take->sequence);
+}
+
+float km_take_fps(const km_take *take, float scene_fps) {
+    return !take->is_cache ? scene_fps : take->cache.fps > 0 ? take->cache.fps : scene_fps / take->cache.step;
+}
+
+static km_status check_vertex_count(uint32_t count, const km_mesh *mesh, km_error *error) {
+    return count == mesh->vertex_count
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_INVALID, "%u vertices, but the mesh has %u. " SAME_MESH_ADVICE,
+                         count, mesh->vertex_count);
+}
+
+static km_status check_first_frame(reading *r, const km_polygons *polygons, km_error *error) {
+    KM_TRY(check_vertex_count(polygons->vertex_count, r->mesh, error));
+    if (r->mesh->triangle_count > 0 && km_polygons_shared_edges(polygons, r->mesh) < LEAST_SHARED_EDGES) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "its faces are not those of the mesh. " SAME_MESH_ADVICE);
+    }
+    r->faces = km_polygons_fingerprint(polygons);
+    return KM_OK;
+}
+
+static km_status check_later_frame(const reading *r, const km_polygons *polygons, km_error *error) {
+    if (polygons->vertex_count != r->mesh->vertex_count) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "%u vertices, but frame %u has %u. " FIXED_TOPOLOGY_ADVICE,
+                       polygons->vertex_count, r->first, r->mesh->vertex_count);
+    }
+    // Some exporters write the faces only once.
+    if (polygons->face_count > 0 && r->faces != 0 && km_polygons_fingerprint(polygons) != r->faces) {
+        return KM_FAIL(
+            error, KM_ERROR_INVALID,
+            "the connectivity changes: its faces are not those of frame %u. " FIXED_TOPOLOGY_ADVICE,
+            r->first);
+    }
+    return KM_OK;
+}
+
+static km_status read_frame(reading *r, uint32_t index, km_error *error) {
+    const char *path = r->take->sequence.paths[r->first + index];
+    km_polygons polygons;
+    KM_TRY(km_polygons_read(path, &polygons, error));
+    km_status status =
+        index == 0 ? check_first_frame(r, &polygons, error) : check_later_frame(r, &polygons, error);
+    if (status != KM_OK) {
+        km_error_prefix(error, "%s: frame %u", path, r->first + index);
+    } else if (r->frames) {
+        memcpy(km_frame(r->frames, index), polygons.positions.bytes, polygons.positions.size);
+    }
+    km_polygons_free(&polygons);
+    return status;
+}
+
+static void read_later_frame(void *context, size_t later) {
+    reading *r = context;
+    uint32_t index = (uint32_t)later + 1;
+    km_error error;
+    if (index > r->failed_index || read_frame(r, index, &error) == KM_OK) {
+        return;
+    }
+    pthread_mutex_lock(&r->lock);
+    if (index < r->failed_index) {
+        r->failed_index = index;
+        r->failure = error;
+    }
+    pthread_mutex_unlock(&r->lock);
+}
+
+static km_status read_sequence(reading *r, uint32_t count, km_error *error) {
+    KM_TRY(read_frame(r, 0, error));
+    km_parallel_for(count - 1, read_later_frame, r);
+    return r->failed_index < count ? KM_FAIL(error, r->failure.status, "%s", r->failure.message) : KM_OK;
+}
+
+static km_status read_cache(const reading *r, uint32_t count, km_error *error) {
+    const km_cache *cache = &r->take->cache;
+    km_frames scratch = km_frames_create(1, cache->vertex_count);
+    km_status status = KM_OK;
+    for (uint32_t f = 0; f < count && status == KM_OK; f++) {
+        status =
+            km_cache_read(cache, r->first + f, r->frames ? km_frame(r->frames, f) : scratch.positions, error);
+    }
+    km_frames_free(&scratch);
+    return status;
+}
+
+km_status km_take_read(const km_take *take, uint32_t first, uint32_t count, const km_mesh *mesh,
+                       km_frames *frames, km_error *error) {
+    if (take->is_cache && check_vertex_count(take->cache.vertex_count, mesh, error) != KM_OK) {
+        km_error_prefix(error, "%s", take->source);
+        return KM_ERROR_INVALID;
+    }
+    if (frames) {
+        *frames = km_frames_create(count, mesh->vertex_count);
+    }
+    reading r = {.take = take,
+                 .first = first,
+                 .mesh = mesh,
+                 .frames = frames,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .failed_index = count};
+    km_status status = take->is_cache ? read_cache(&r, count, error) : read_sequence(&r, count, error);
+    if (status != KM_OK && frames) {
+        km_frames_free(frames);
+    }
+    return status;
+}
