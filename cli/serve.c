@@ -9,7 +9,7 @@
 
 #define MOST_THREADS 256
 #define MOST_SESSIONS 1000000
-#define MOST_HANDSHAKE_SECONDS 3600
+#define MOST_SECONDS 3600
 
 // Released with free().
 static char *path_beside_program(const char *name) {
@@ -21,17 +21,19 @@ static char *path_beside_program(const char *name) {
 
 static bool read_options(const km_arguments *arguments, km_server_options *options) {
     long port = options->port, threads = options->thread_count, sessions = options->max_sessions,
-         handshake = options->handshake_seconds;
+         handshake = options->handshake_seconds, idle = options->idle_seconds;
     if (!km_option_integer(arguments, "--port", 0, UINT16_MAX, &port) ||
         !km_option_integer(arguments, "--threads", 1, MOST_THREADS, &threads) ||
         !km_option_integer(arguments, "--max-sessions", 1, MOST_SESSIONS, &sessions) ||
-        !km_option_integer(arguments, "--handshake-seconds", 1, MOST_HANDSHAKE_SECONDS, &handshake)) {
+        !km_option_integer(arguments, "--handshake-seconds", 1, MOST_SECONDS, &handshake) ||
+        !km_option_integer(arguments, "--idle-seconds", 2, MOST_SECONDS, &idle)) {
         return false;
     }
     options->port = (uint16_t)port;
     options->thread_count = (unsigned)threads;
     options->max_sessions = (uint32_t)sessions;
     options->handshake_seconds = (unsigned)handshake;
+    options->idle_seconds = (unsigned)idle;
     if (km_option_text(arguments, "--host")) {
         options->host = km_option_text(arguments, "--host");
     }
@@ -89,16 +91,13 @@ const km_verb km_serve_verb = {
     .most_operands = INT_MAX,
     .options =
         {
-            {.name = "--host", .placeholder = "H", .help = "the address to listen on (127.0.0.1)"},
-            {.name = "--port", .placeholder = "P", .help = "the port; 0 takes any free one (8080)"},
-            {.name = "--threads", .placeholder = "N", .help = "threads that tick sessions (one a core)"},
-            {.name = "--max-sessions", .placeholder = "N", .help = "refuse sessions beyond this many (4096)"},
-            {.name = "--handshake-seconds",
-             .placeholder = "S",
-             .help = "time for a client to say hello (10)"},
-            {.name = "--web",
-             .placeholder = "DIR",
-             .help = "static files to serve (web, beside this program)"},
+            {"--host", NULL, "H", "the address to listen on (127.0.0.1)", false},
+            {"--port", NULL, "P", "the port; 0 takes any free one (8080)", false},
+            {"--threads", NULL, "N", "threads that tick sessions (one a core)", false},
+            {"--max-sessions", NULL, "N", "refuse sessions beyond this many (4096)", false},
+            {"--handshake-seconds", NULL, "S", "time for a client to say hello (10)", false},
+            {"--idle-seconds", NULL, "S", "drop a client that answers no ping for this long (120)", false},
+            {"--web", NULL, "DIR", "static files to serve (web, beside this program)", false},
         },
     .run = run,
 };

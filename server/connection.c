@@ -8,6 +8,10 @@
 // How long a failed connection may take to accept its Error.
 #define FAREWELL_SECONDS 5
 
+// Clients must not be able to fill a disk, or to hold the socket thread up behind a slow reader of the log.
+#define LOGGED_FAILURES_PER_MINUTE 20
+#define NANOSECONDS_PER_MINUTE 60000000000U
+
 // A close frame has room for 123 bytes of reason (RFC 6455, 5.5).
 #define CLOSE_REASON_SIZE 124
 
@@ -160,20 +164,25 @@ static bool write_fragment(km_connection *connection) {
     return true;
 }
 
-static void give_close_reason(const km_connection *connection) {
+bool km_connection_prepare_close(const km_connection *connection) {
+    if (!connection->failure || connection->outgoing.first) {
+        return false;
+    }
     char reason[CLOSE_REASON_SIZE] = "";
     memcpy(reason, connection->failure->message, sizeof reason - 1);
     km_make_utf8(reason);
     lws_close_reason(connection->socket, (enum lws_close_status)connection->close_code, (uint8_t *)reason,
                      strlen(reason));
+    return true;
 }
 
 bool km_connection_write(km_connection *connection) {
     if (!connection->outgoing.first) {
+        // On libuv, libwebsockets 4.1 loses the close frame unless the close comes from the socket's timer.
         if (connection->failure) {
-            give_close_reason(connection);
+            lws_set_timer_usecs(connection->socket, 1);
         }
-        return !connection->failure;
+        return true;
     }
     // libwebsockets allows one write for each callback.
     if (!write_fragment(connection)) {
@@ -186,12 +195,23 @@ bool km_connection_write(km_connection *connection) {
 }
 
 static void log_failure(km_connection *connection) {
+    km_hub *hub = connection->hub;
+    hub->counts.connections_failed++;
+    uint64_t now = uv_hrtime();
+    if (now >= hub->log_minute_end) {
+        hub->log_minute_end = now + NANOSECONDS_PER_MINUTE;
+        hub->failures_in_minute = 0;
+    }
+    if (++hub->failures_in_minute > LOGGED_FAILURES_PER_MINUTE) {
+        return;
+    }
     char address[INET6_ADDRSTRLEN] = "";
     lws_get_peer_simple(connection->socket, address, sizeof address);
-    km_notify(connection->hub->options.log, KM_NOTICE_WARNING,
-              "closing a connection from %s with code %d: %s", address, connection->close_code,
-              connection->failure->message);
-    connection->hub->counts.connections_failed++;
+    km_notify(hub->options.log, KM_NOTICE_WARNING, "closing a connection from %s with code %d: %s%s", address,
+              connection->close_code, connection->failure->message,
+              hub->failures_in_minute == LOGGED_FAILURES_PER_MINUTE
+                  ? ". For up to a minute, further ones are only counted in /metrics"
+                  : "");
 }
 
 void km_connection_fail(km_connection *connection, Kinemesh__CloseCode code, const char *format, ...) {

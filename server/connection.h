@@ -42,8 +42,11 @@ void km_connection_close(km_connection *connection);
 // Gathers the pieces of a message. True when `incoming` holds a whole one; empty it after use.
 bool km_connection_gather(km_connection *connection, const void *bytes, size_t size);
 
-// Call when the socket is writeable. False if it is to be closed.
+// Call when the socket is writeable. False if it is broken.
 bool km_connection_write(km_connection *connection);
+
+// Call when the socket's timer fires. True if an Error has gone out, and the socket is now to be closed.
+bool km_connection_prepare_close(const km_connection *connection);
 
 // Queues a message, as KM_LETTER_ANSWER or KM_LETTER_MESSAGE.
 void km_connection_send(km_connection *connection, km_letter_kind kind,

@@ -28,6 +28,8 @@ typedef struct km_hub {
     LIST_HEAD(, km_connection) connections;
     bool stopping;
     km_hub_counts counts;
+    uint64_t log_minute_end; // As uv_hrtime() counts. These two ration the log.
+    uint64_t failures_in_minute;
     uint32_t *instances; // For each entry of the catalog, how many are playing.
     uint8_t fragment[LWS_PRE + KM_FRAGMENT_BYTES];
 } km_hub;

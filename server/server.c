@@ -37,6 +37,7 @@ km_server_options km_server_defaults(void) {
         .thread_count = km_thread_count(),
         .max_sessions = 4096,
         .handshake_seconds = 10,
+        .idle_seconds = 120,
     };
 }
 
@@ -101,11 +102,12 @@ static void close_handles(km_server *server) {
     }
 }
 
-// The usual soft limit of 1,024 would turn clients away long before the limit on sessions does.
-static void raise_descriptor_limit(uint32_t max_sessions) {
+// The usual soft limit of 1,024 would turn clients away long before the limit on sessions does. A container's
+// limit of a billion would have libwebsockets allocate a table of that length.
+static void fit_descriptor_limit(uint32_t max_sessions) {
     struct rlimit limit;
     rlim_t wanted = (rlim_t)max_sessions + EXTRA_DESCRIPTORS;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < wanted) {
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
         limit.rlim_cur = KM_MIN(wanted, limit.rlim_max);
         setrlimit(RLIMIT_NOFILE, &limit);
     }
@@ -117,7 +119,7 @@ static km_status start(km_server *server, km_error *error) {
     KM_TRY(km_catalog_open(options->character_paths, options->character_count, &hub->catalog, error));
     hub->instances = KM_NEW(uint32_t, hub->catalog.count);
 
-    raise_descriptor_limit(options->max_sessions);
+    fit_descriptor_limit(options->max_sessions);
     KM_TRY(km_sockets_open(hub, &server->loop, &server->sockets, error));
     KM_TRY(km_listener_open(&server->loop, server->sockets.context, server->sockets.vhost, options->host,
                             options->port, &server->listener, error));

@@ -23,6 +23,7 @@ typedef struct km_server_options {
     unsigned thread_count;
     uint32_t max_sessions;
     unsigned handshake_seconds; // For an HTTP request to arrive, and again for Hello.
+    unsigned idle_seconds;      // For a WebSocket to show that it is alive. From 2 to 65,535.
     const km_progress *log;     // May be NULL.
 } km_server_options;
 

@@ -4,6 +4,9 @@
 #include "server/dialogue.h"
 #include "server/routes.h"
 
+// The default of 4 KB is too little for the cookies that a browser gathers for a busy domain.
+#define MOST_HEADER_BYTES 16384
+
 static km_hub *hub_of(struct lws *socket) {
     return lws_context_user(lws_get_context(socket));
 }
@@ -18,7 +21,7 @@ static void on_established(struct lws *socket) {
     }
 }
 
-static void on_handshake_deadline(km_connection *connection) {
+static void require_hello(km_connection *connection) {
     if (!connection->welcomed) {
         km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_NO_HELLO, "no Hello came within %u s",
                            connection->hub->options.handshake_seconds);
@@ -37,8 +40,8 @@ static int on_connection_event(km_connection *connection, enum lws_callback_reas
     case LWS_CALLBACK_SERVER_WRITEABLE:
         return km_connection_write(connection) ? 0 : -1;
     case LWS_CALLBACK_TIMER:
-        on_handshake_deadline(connection);
-        return 0;
+        require_hello(connection);
+        return km_connection_prepare_close(connection) ? -1 : 0;
     case LWS_CALLBACK_CLOSED:
     case LWS_CALLBACK_WSI_DESTROY:
         lws_set_opaque_user_data(connection->socket, NULL);
@@ -78,6 +81,9 @@ static const struct lws_protocols protocols[] = {
 
 km_status km_sockets_open(km_hub *hub, uv_loop_t *loop, km_sockets *sockets, km_error *error) {
     lws_set_log_level(0, NULL);
+    // A client that vanishes sends no FIN, so only an unanswered WebSocket ping can free its session.
+    sockets->idle_policy = (lws_retry_bo_t){.secs_since_valid_ping = hub->options.idle_seconds / 2,
+                                            .secs_since_valid_hangup = hub->options.idle_seconds};
     void *loops[] = {loop};
     struct lws_context_creation_info info = {
         .options = LWS_SERVER_OPTION_LIBUV | LWS_SERVER_OPTION_EXPLICIT_VHOSTS |
@@ -91,6 +97,8 @@ km_status km_sockets_open(km_hub *hub, uv_loop_t *loop, km_sockets *sockets, km_
         .uid = -1,
         .timeout_secs = hub->options.handshake_seconds,
         .timeout_secs_ah_idle = hub->options.handshake_seconds,
+        .retry_and_idle_policy = &sockets->idle_policy,
+        .max_http_header_data = MOST_HEADER_BYTES,
     };
     sockets->context = lws_create_context(&info);
     sockets->vhost = sockets->context ? lws_create_vhost(sockets->context, &info) : NULL;

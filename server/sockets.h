@@ -7,6 +7,7 @@
 typedef struct km_sockets {
     struct lws_context *context; // libwebsockets clears this when it has gone, so the struct must not move.
     struct lws_vhost *vhost;
+    lws_retry_bo_t idle_policy;
 } km_sockets;
 
 // Close the sockets even if this fails.

@@ -114,8 +114,8 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
         return 0;
     }
     link->socket = NULL;
-    lws_cancel_service(
-        link->context); // This may be a time-out, after which lws_service() would go on to wait.
+    // This may be a time-out, after which lws_service() would go on to wait.
+    lws_cancel_service(link->context);
     return 0;
 }
 
