@@ -176,7 +176,17 @@ bool km_connection_prepare_close(const km_connection *connection) {
     return true;
 }
 
+// While libwebsockets holds part of a write, a client that shuts its side would make it spin on the end of
+// the input. So nothing is read until that part has gone, which the next writeable callback tells.
+static void set_choked(km_connection *connection, bool choked) {
+    if (connection->choked != choked) {
+        connection->choked = choked;
+        lws_rx_flow_control(connection->socket, !choked);
+    }
+}
+
 bool km_connection_write(km_connection *connection) {
+    set_choked(connection, false);
     if (!connection->outgoing.first) {
         // On libuv, libwebsockets 4.1 loses the close frame unless the close comes from the socket's timer.
         if (connection->failure) {
@@ -188,7 +198,8 @@ bool km_connection_write(km_connection *connection) {
     if (!write_fragment(connection)) {
         return false;
     }
-    if (connection->outgoing.first || connection->failure) {
+    set_choked(connection, lws_partial_buffered(connection->socket));
+    if (connection->outgoing.first || connection->failure || connection->choked) {
         lws_callback_on_writable(connection->socket);
     }
     return true;

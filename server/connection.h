@@ -18,6 +18,7 @@ typedef struct km_connection {
 
     km_letters outgoing;
     size_t sent_size;       // How much of the first of them has gone.
+    bool choked;            // The socket did not take all of the last write.
     km_letter description;  // Lends the catalog's bytes.
     uint32_t open_requests; // Read, and not yet answered on the socket.
     km_error *failure;      // Why it is closing, or NULL.

@@ -65,6 +65,8 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
     case LWS_CALLBACK_ESTABLISHED:
         on_established(socket);
         return 0;
+    case LWS_CALLBACK_RAW_ADOPT: // What CONNECT becomes. It would stay open with no time-out.
+        return -1;
     default:
         return lws_callback_http_dummy(socket, reason, user, in, size);
     }
