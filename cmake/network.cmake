@@ -18,6 +18,11 @@ km_library(km_server server km_proto km_play km_codec PkgConfig::libuv PkgConfig
 km_library(km_client clients/c km_proto km_codec PkgConfig::libwebsockets)
 target_include_directories(km_client PUBLIC clients/c/include)
 
-km_tests(server km_client PkgConfig::jansson)
-# They run the real program on the demo character.
-add_dependencies(server_tests kinemesh)
+# The tests run the real program on the demo character, and hold it to a player of their own.
+find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
+km_tests(server km_client km_play PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
+target_sources(server_test_helpers PRIVATE loadtest/bench/peer.c)
+target_compile_definitions(server_test_helpers PRIVATE KM_BUILD_FOLDER="${CMAKE_BINARY_DIR}")
+add_library(count_allocations MODULE EXCLUDE_FROM_ALL tests/server/preload/count_allocations.c)
+set_target_properties(count_allocations PROPERTIES LIBRARY_OUTPUT_DIRECTORY tests)
+add_dependencies(server_tests kinemesh demo count_allocations)

@@ -1,0 +1,206 @@
+// `kinemesh record`, against `kinemesh play`.
+#include "formats/cache.h"
+#include "formats/script.h"
+#include "loadtest/bench/peer.h"
+#include "tests/server/http.h"
+#include "tests/server/twin.h"
+
+#include <jansson.h>
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define RMS_ERROR 0.001
+
+static km_frames read_frames(const char *path) {
+    km_cache cache;
+    km_error error;
+    assert_ok(km_cache_open(path, &cache, &error), error);
+    km_frames frames = km_frames_create(cache.frame_count, cache.vertex_count);
+    for (uint32_t i = 0; i < cache.frame_count; i++) {
+        assert_ok(km_cache_read(&cache, i, km_frame(&frames, i), &error), error);
+    }
+    km_cache_close(&cache);
+    return frames;
+}
+
+// Holds each quarter to the limits by itself, so that an error which grows cannot hide in the mean.
+static uint32_t compare_files(const char *recorded_path, const char *played_path) {
+    km_frames recorded = read_frames(recorded_path), played = read_frames(played_path);
+    assert_int_equal(recorded.frame_count, played.frame_count);
+    assert_int_equal(recorded.vertex_count, played.vertex_count);
+    size_t count = (size_t)played.frame_count * played.vertex_count;
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        size_t first = count * quarter / 4, end = count * (quarter + 1) / 4;
+        double squares = 0, worst = 0;
+        for (size_t i = first; i < end; i++) {
+            double distance = km_distance(recorded.positions[i], played.positions[i]);
+            squares += distance * distance;
+            worst = fmax(worst, distance);
+        }
+        assert_between(sqrt(squares / (double)(end - first)), 0, RMS_ERROR);
+        assert_between(worst, 0, TEST_WORST_ERROR);
+    }
+    uint32_t frame_count = played.frame_count;
+    km_frames_free(&recorded);
+    km_frames_free(&played);
+    return frame_count;
+}
+
+typedef struct comparison {
+    test_process record, play;
+    json_int_t frames, frame_bytes, setup_bytes;
+} comparison;
+
+static comparison record_and_play(const test_server *server, const char *name, const char *character,
+                                  const char *script) {
+    const char *recorded = test_path("recorded.pc2"), *played = test_path("played.pc2");
+    double bytes_before = test_metric(server, "kinemesh_sent_bytes_total");
+    comparison result = {
+        .record = test_kinemesh("record", server->url, "--character", name, "--script", script, "-o",
+                                recorded, "--stream", "vertex", "--json"),
+        .play = test_kinemesh("play", character, "--script", script, "-o", played),
+    };
+    test_expect_status(&result.record, 0);
+    test_expect_status(&result.play, 0);
+    json_t *report = json_loads(result.record.out, 0, NULL);
+    require(json_unpack(report, "{sI sI sI}", "frames", &result.frames, "frame_bytes", &result.frame_bytes,
+                        "setup_bytes", &result.setup_bytes) == 0);
+    json_decref(report);
+    assert_int_equal(compare_files(recorded, played), result.frames);
+    assert_int_equal(test_metric(server, "kinemesh_sent_bytes_total") - bytes_before,
+                     result.frame_bytes + result.setup_bytes);
+    return result;
+}
+
+// What meshoptimizer and zstd make of a script's frames, leaving out the first and all headers.
+static double peer_bytes(const char *character, const char *script_path) {
+    km_script script;
+    km_error error;
+    assert_ok(km_script_read(script_path, &script, &error), error);
+    test_twin twin = test_twin_open(character);
+    km_peer *peer = km_peer_create(twin.info);
+    float *decoded = KM_NEW(float, 3 * (size_t)twin.info->point_stride);
+    size_t total = 0;
+    for (size_t line = 0; twin.next_frame < km_frame_at_time(script.end_seconds, twin.info->fps);) {
+        while (line < script.line_count &&
+               km_frame_at_time(script.lines[line].seconds, twin.info->fps) <= twin.next_frame) {
+            test_twin_command(&twin, &script.lines[line++].command);
+        }
+        test_twin_step(&twin);
+        test_twin_blend(&twin);
+        km_peer_prepare(peer, twin.points, decoded);
+        total += twin.next_frame > 1 ? km_peer_encode(peer) : 0;
+    }
+    free(decoded);
+    km_peer_free(peer);
+    test_twin_close(&twin);
+    km_script_free(&script);
+    return (double)total;
+}
+
+// Returns the stream's size as a share of the peer's.
+static double check_tour(const test_server *server, const char *name, const char *character,
+                         const char *script, json_int_t frames) {
+    comparison result = record_and_play(server, name, character, script);
+    assert_int_equal(result.frames, frames);
+    return (double)result.frame_bytes / peer_bytes(character, script);
+}
+
+TEST(the_demos_tour_is_recorded_as_it_plays) {
+    test_server server = test_serve(test_demo);
+    assert_between(check_tour(&server, "demo", test_demo, KM_BUILD_FOLDER "/demo/tour.txt", 840), 0, 0.55);
+    test_server_stop(&server);
+}
+
+TEST(the_captures_tours_are_recorded_as_they_play) {
+    const char *walker = test_path("walker.kmc"), *actor = test_path("actor.kmc");
+    assert_int_equal(test_kinemesh("build", test_data_path("walker/character.yaml"), "-o", walker).status, 0);
+    assert_int_equal(test_kinemesh("build", test_data_path("actor/character.yaml"), "-o", actor).status, 0);
+    test_server server = test_serve(walker, actor, "--threads", "1");
+    assert_between(check_tour(&server, "walker", walker, test_data_path("walker/tour.txt"), 840), 0, 0.55);
+    assert_between(check_tour(&server, "actor", actor, test_data_path("actor/tour.txt"), 600), 0, 0.55);
+    test_server_stop(&server);
+}
+
+TEST(refused_and_clamped_commands_are_the_same_warnings_as_in_play) {
+    const char *script = test_write_text("warnings.txt", "# Two of these cannot be done as they stand.\n"
+                                                         "0.2 motion fly\n"
+                                                         "0.4 motion move speed=50 turn=0\n"
+                                                         "0.8 set speed=1.5\n"
+                                                         "1.0 path 0,3 2,5 speed=1.2\n"
+                                                         "2 end\n");
+    test_server server = test_serve(test_demo);
+    comparison result = record_and_play(&server, "demo", test_demo, script);
+    assert_int_equal(result.frames, 60);
+    assert_int_equal(test_count(result.record.err, "warning: "), 2);
+    assert_contains(result.record.err, "warnings.txt:2: ");
+    assert_contains(result.record.err, "warnings.txt:3: ");
+    assert_contains(result.play.err, result.record.err);
+    test_server_stop(&server);
+}
+
+TEST(a_script_may_hold_more_commands_than_the_server_does) {
+    const char *path = test_path("long.txt");
+    FILE *script = fopen(path, "w");
+    require(script);
+    fputs("0 motion move speed=1.5 turn=0\n", script);
+    for (int i = 0; i < 1000; i++) { // The first 400 are all for one frame.
+        fprintf(script, "%.3f set turn=%d\n", 0.5 + 0.004 * KM_MAX(i - 400, 0), i * 7 % 41 - 20);
+    }
+    fputs("3 end\n", script);
+    require(fclose(script) == 0);
+    test_server server = test_serve(test_demo);
+    assert_int_equal(record_and_play(&server, "demo", test_demo, path).frames, 90);
+    assert_int_equal(test_metric(&server, "kinemesh_commands_total{result=\"accepted\"}"), 1001);
+    test_server_stop(&server);
+}
+
+static test_process start_recording(const char *url, const char *name, const char *script) {
+    return test_start(TEST_WORDS(test_program, "record", url, "--character", name, "--script",
+                                 test_write_text("script.txt", script), "-o", test_path("failed.pc2")));
+}
+
+static void expect_failure(test_process process, const char *words) {
+    test_finish(&process);
+    test_expect_status(&process, 1);
+    assert_contains(process.err, words);
+    assert_string_equal(process.out, "");
+    assert_int_not_equal(access(test_path("failed.pc2"), F_OK), 0);
+}
+
+TEST(a_recording_that_cannot_start_says_why) {
+    test_server server = test_serve(test_demo);
+    expect_failure(start_recording(server.url, "nobody", "1 end\n"), "\"nobody\". This server has: demo");
+    expect_failure(start_recording(server.url, "demo", "0 dance\n1 end\n"), "script.txt:1");
+    expect_failure(start_recording(server.url + strlen("ws://"), "demo", "1 end\n"), "ws://HOST:PORT/stream");
+    char *elsewhere = km_format("%s/elsewhere", server.url);
+    expect_failure(start_recording(elsewhere, "demo", "1 end\n"), "HTTP status 404");
+    free(elsewhere);
+    test_server_stop(&server);
+}
+
+TEST(a_recording_that_is_cut_off_leaves_no_file) {
+    const int signals[] = {SIGTERM, SIGKILL};
+    const char *words[] = {"the server is stopping", "the connection to the server was lost"};
+    for (size_t i = 0; i < KM_COUNT_OF(signals); i++) {
+        test_server server = test_serve(test_demo);
+        test_process recording = start_recording(server.url, "demo", "600 end\n");
+        test_await_metric(&server, "kinemesh_ticks_total{result=\"sent\"}", 20, INFINITY);
+        require(kill(server.process.id, signals[i]) == 0);
+        expect_failure(recording, words[i]);
+        require(waitpid(server.process.id, NULL, 0) == server.process.id);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_demos_tour_is_recorded_as_it_plays),
+        cmocka_unit_test(the_captures_tours_are_recorded_as_they_play),
+        cmocka_unit_test(refused_and_clamped_commands_are_the_same_warnings_as_in_play),
+        cmocka_unit_test(a_script_may_hold_more_commands_than_the_server_does),
+        cmocka_unit_test(a_recording_that_cannot_start_says_why),
+        cmocka_unit_test(a_recording_that_is_cut_off_leaves_no_file),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
