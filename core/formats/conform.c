@@ -28,9 +28,10 @@ static void settle_mesh_unit(km_manifest *manifest, float size, const km_progres
     }
     *unit = *unit > 0 ? *unit : km_guess_unit(size);
     if (*unit != 1) {
-        km_notify(progress, KM_NOTICE_FACT,
-                  "Guessed that the mesh is in %s, which makes it %.3g m long. If not, set \"units\" in %s",
-                  km_unit_name(*unit), size * *unit, manifest->path);
+        km_notify(
+            progress, KM_NOTICE_FACT,
+            "Guessed that the mesh is in %s, so its longest side is %.3g m. If not, set \"units\" in %s",
+            km_unit_name(*unit), size * *unit, manifest->path);
     }
 }
 

@@ -172,7 +172,7 @@ static void scale_colours_to_one(km_polygons *polygons) {
     size_t count = polygons->colours.size / sizeof *colours;
     bool to_255[2] = {false, false}; // Red, green and blue; alpha.
     for (size_t i = 0; i < count; i++) {
-        to_255[i % 4 == 3] |= colours[i] > BRIGHTEST_UNIT_COLOUR;
+        to_255[i % 4 == 3] |= isfinite(colours[i]) && colours[i] > BRIGHTEST_UNIT_COLOUR;
     }
     for (size_t i = 0; i < count && (to_255[0] || to_255[1]); i++) {
         colours[i] /= to_255[i % 4 == 3] ? 255 : 1;

@@ -5,7 +5,8 @@
 #include "formats/bounds.h"
 #include "formats/triangulate.h"
 
-static const float white[4] = {1, 1, 1, 1};
+// Infinite, so that it is white whether the other colours run to 1 or to 255.
+static const float white[4] = {INFINITY, INFINITY, INFINITY, INFINITY};
 
 km_status km_polygons_add_vertex(km_polygons *polygons, km_vec3 position, const float *colour,
                                  km_error *error) {

@@ -18,7 +18,7 @@ typedef struct km_corner {
 // Start from {0}. Once a reader has succeeded, every corner's numbers are in range.
 typedef struct km_polygons {
     km_buffer positions;  // km_vec3
-    km_buffer colours;    // Four floats from 0 to 1 for each vertex, or empty.
+    km_buffer colours;    // Four floats for each vertex, to be clamped from 0 to 1, or empty.
     km_buffer uvs;        // Two floats each.
     km_buffer corners;    // km_corner, face after face.
     km_buffer face_sizes; // uint32_t, at least 3.

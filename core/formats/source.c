@@ -10,6 +10,9 @@
 // Rates nearer than this share are one rate, written two ways: 29.97 and 30000/1001.
 static const float SAME_RATE = 3e-4f;
 
+// Of a mesh's vertices, those that editing may have left out of every face.
+static const float USUAL_LOOSE_SHARE = 0.05f;
+
 typedef struct loading {
     km_manifest *manifest;
     km_take *takes; // One for each clip.
@@ -61,6 +64,23 @@ static km_status choose_mesh(const loading *l) {
                 manifest->clips[0].file.path));
 }
 
+// An OBJ states no counts, so this is the only sign that one ends in the middle of its faces.
+static void warn_of_loose_vertices(const loading *l) {
+    const km_mesh *mesh = &l->manifest->source.mesh;
+    bool *used = KM_NEW(bool, mesh->vertex_count);
+    uint32_t loose = mesh->vertex_count;
+    for (size_t i = 0; i < 3 * (size_t)mesh->triangle_count; i++) {
+        loose -= !used[mesh->triangles[i]];
+        used[mesh->triangles[i]] = true;
+    }
+    free(used);
+    if ((float)loose > USUAL_LOOSE_SHARE * (float)mesh->vertex_count) {
+        km_notify(l->progress, KM_NOTICE_WARNING,
+                  "%s: %u of its %u vertices are in no face; is the file cut off?", l->manifest->mesh.path,
+                  loose, mesh->vertex_count);
+    }
+}
+
 static km_status read_mesh(const loading *l) {
     KM_TRY(choose_mesh(l));
     km_manifest *manifest = l->manifest;
@@ -71,6 +91,7 @@ static km_status read_mesh(const loading *l) {
                        KM_FAIL(l->error, KM_ERROR_INVALID,
                                "%s has no faces; set \"mesh\" to a file that has them", manifest->mesh.path));
     }
+    warn_of_loose_vertices(l);
     for (uint32_t i = 0; i < source->motion_count; i++) {
         if (source->motions[i].vertex >= source->mesh.vertex_count) {
             return at_line(l, manifest->vertex_lines[i],

@@ -20,7 +20,8 @@ typedef struct reading {
     uint32_t first;
     const km_mesh *mesh;
     km_frames *frames;
-    uint64_t faces; // The fingerprint of the first frame's, or 0 if it has none.
+    uint32_t face_count; // Of the first frame, as is the fingerprint.
+    uint64_t fingerprint;
     pthread_mutex_t lock;
     atomic_uint failed_index; // The earliest, so that the message does not depend on the threads' timing.
     km_error failure;
@@ -69,13 +70,18 @@ static km_status check_vertex_count(uint32_t count, const km_mesh *mesh, km_erro
                          count, mesh->vertex_count);
 }
 
-static km_status check_first_frame(reading *r, const km_polygons *polygons, km_error *error) {
-    KM_TRY(check_vertex_count(polygons->vertex_count, r->mesh, error));
-    if (r->mesh->triangle_count > 0 && km_polygons_shared_edges(polygons, r->mesh) < LEAST_SHARED_EDGES) {
+static km_status compare_with_mesh(const km_polygons *polygons, const km_mesh *mesh, km_error *error) {
+    if (mesh->triangle_count > 0 && km_polygons_shared_edges(polygons, mesh) < LEAST_SHARED_EDGES) {
         return KM_FAIL(error, KM_ERROR_INVALID, "its faces are not those of the mesh. " SAME_MESH_ADVICE);
     }
-    r->faces = km_polygons_fingerprint(polygons);
     return KM_OK;
+}
+
+static km_status check_first_frame(reading *r, const km_polygons *polygons, km_error *error) {
+    KM_TRY(check_vertex_count(polygons->vertex_count, r->mesh, error));
+    r->face_count = polygons->face_count;
+    r->fingerprint = km_polygons_fingerprint(polygons);
+    return compare_with_mesh(polygons, r->mesh, error);
 }
 
 static km_status check_later_frame(const reading *r, const km_polygons *polygons, km_error *error) {
@@ -84,13 +90,17 @@ static km_status check_later_frame(const reading *r, const km_polygons *polygons
                        polygons->vertex_count, r->first, r->mesh->vertex_count);
     }
     // Some exporters write the faces only once.
-    if (polygons->face_count > 0 && r->faces != 0 && km_polygons_fingerprint(polygons) != r->faces) {
-        return KM_FAIL(
-            error, KM_ERROR_INVALID,
-            "the connectivity changes: its faces are not those of frame %u. " FIXED_TOPOLOGY_ADVICE,
-            r->first);
+    if (polygons->face_count == 0 || km_polygons_fingerprint(polygons) == r->fingerprint) {
+        return KM_OK;
     }
-    return KM_OK;
+    if (r->face_count == 0) {
+        return compare_with_mesh(polygons, r->mesh, error);
+    }
+    return KM_FAIL(
+        error, KM_ERROR_INVALID,
+        "%sthe connectivity changes: its %u faces are not the %u of frame %u. " FIXED_TOPOLOGY_ADVICE,
+        polygons->face_count < r->face_count ? "the file is cut off, or " : "", polygons->face_count,
+        r->face_count, r->first);
 }
 
 static km_status read_frame(reading *r, uint32_t index, km_error *error) {

@@ -8,7 +8,8 @@
 #include <iconv.h>
 
 enum {
-    TAB_WIDTH = 8,
+    NARROWEST_TAB = 2,
+    WIDEST_TAB = 8,
     DOS_END_OF_FILE = 0x1a,
 };
 
@@ -146,11 +147,24 @@ static size_t character_size(const char *text) {
     return size;
 }
 
+// Among lines that are indented with spaces, a tab is meant as one level.
+static size_t find_tab_width(const char *text) {
+    size_t least = SIZE_MAX;
+    for (km_cursor cursor = {text, 1}; *cursor.at; km_next_line(&cursor)) {
+        size_t indent = strspn(cursor.at, " ");
+        if (indent > 0 && km_line_has_more(&cursor)) {
+            least = KM_MIN(least, indent);
+        }
+    }
+    return least >= NARROWEST_TAB && least <= WIDEST_TAB ? least : NARROWEST_TAB;
+}
+
 char *km_text_tidy(const char *text) {
+    size_t tab_width = find_tab_width(text);
     km_buffer tidied = {0};
     for (size_t column = 0; *text;) {
         size_t size = character_size(text);
-        size_t width = *text == '\t' ? TAB_WIDTH - column % TAB_WIDTH : 1;
+        size_t width = *text == '\t' ? tab_width - column % tab_width : 1;
         if (*text == '\t' || strncmp(text, "\xc2\xa0", 2) == 0) {
             memset(km_buffer_grow(&tidied, width), ' ', width);
         } else if (size == 0) {

@@ -55,6 +55,10 @@ static bool is_ear(const ring *polygon, uint32_t a, uint32_t b, uint32_t c) {
 }
 
 void km_triangulate(const km_vec3 *outline, uint32_t count, uint32_t *triangles) {
+    if (count == 3) {
+        memcpy(triangles, (uint32_t[]){0, 1, 2}, 3 * sizeof *triangles);
+        return;
+    }
     ring polygon = {outline, KM_NEW(uint32_t, count), polygon_normal(outline, count)};
     for (uint32_t i = 0; i < count; i++) {
         polygon.next[i] = (i + 1) % count;
