@@ -2,7 +2,7 @@
 file(GLOB demo_sources CONFIGURE_DEPENDS demo/*.c)
 list(FILTER demo_sources EXCLUDE REGEX "/main\\.c$")
 add_library(km_demo STATIC ${demo_sources})
-target_link_libraries(km_demo PUBLIC km_geometry)
+target_link_libraries(km_demo PUBLIC km_formats)
 
 add_executable(kinemesh-demo demo/main.c)
 target_link_libraries(kinemesh-demo PRIVATE km_demo)
@@ -22,5 +22,4 @@ add_dependencies(demo demo_files)
 add_dependencies(tests demo)
 
 km_tests(demo km_demo)
-target_link_libraries(demo_write_test PRIVATE km_formats)
 add_dependencies(demo_write_test demo_files)

@@ -7,6 +7,8 @@
 #include "demo/ponytail.h"
 #include "demo/skin.h"
 
+#include <string.h>
+
 #define STEPS_PER_FRAME 16 // A running foot then moves a fifth of its radius in a step.
 #define STEP_SECONDS (1.0f / (DEMO_FPS * STEPS_PER_FRAME))
 #define DRESSING_FRAMES 10
@@ -24,6 +26,23 @@ demo_figure *km_demo_figure_create(void) {
     figure->first_coat_vertex = figure->surface.vertex_count;
     km_demo_add_coat(&figure->surface);
     return figure;
+}
+
+km_mesh km_demo_figure_mesh(const demo_figure *figure, const demo_pose *pose) {
+    const demo_surface *surface = &figure->surface;
+    km_mesh mesh = {.vertex_count = surface->vertex_count,
+                    .triangle_count = surface->triangle_count,
+                    .positions = KM_NEW(km_vec3, surface->vertex_count),
+                    .triangles = KM_NEW(uint32_t, 3 * surface->triangle_count),
+                    .colours = KM_NEW(uint8_t, 4 * surface->vertex_count)};
+    km_demo_skin(surface, pose, mesh.positions);
+    memcpy(mesh.triangles, surface->triangles, surface->triangle_count * sizeof surface->triangles[0]);
+    for (uint32_t v = 0; v < surface->vertex_count; v++) {
+        uint32_t colour = surface->vertices[v].colour;
+        const uint8_t channels[4] = {colour >> 16 & 255, colour >> 8 & 255, colour & 255, 255};
+        memcpy(mesh.colours + 4 * v, channels, sizeof channels);
+    }
+    return mesh;
 }
 
 static void step_to(performer *p, const demo_stance *stance) {

@@ -15,6 +15,9 @@ typedef struct demo_figure {
 // Released with free().
 demo_figure *km_demo_figure_create(void);
 
+// The coloured surface, with the coat as it is tailored.
+km_mesh km_demo_figure_mesh(const demo_figure *figure, const demo_pose *pose);
+
 // Poses the body and simulates the coat and the hair. Any number of threads may share a figure.
 km_frames km_demo_perform(const demo_figure *figure, const demo_clip *clip);
 

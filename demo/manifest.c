@@ -59,6 +59,11 @@ static void print_motions(const demo_clips *clips, uint32_t fingertip, FILE *str
     fputs("\nstart: idle\n", stream);
 }
 
+static const char transitions[] =
+    "\n# Any motion may follow any other, by the best blend. A rule can name a clip to pass through:\n"
+    "# transitions:\n"
+    "#   - {from: move, to: idle, via: walk_stop}\n";
+
 static void print_joints(FILE *stream) {
     fputs("\n# Where each joint lies in mesh.ply. Only mocap-driven animation needs these.\njoints:\n",
           stream);
@@ -85,5 +90,6 @@ void km_demo_print_manifest(const demo_clips *clips, uint32_t fingertip, FILE *s
             DEMO_FPS);
     print_clips(clips, stream);
     print_motions(clips, fingertip, stream);
+    fputs(transitions, stream);
     print_joints(stream);
 }
