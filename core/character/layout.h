@@ -146,6 +146,28 @@ static inline bool km_motion_loops(const km_motion *motion) {
     return motion->flags & KM_MOTION_LOOPS;
 }
 
+// The phase that is `offset` after `phase`, of `count`: round a loop, or else held at the ends.
+static inline uint32_t km_phase_step(uint32_t phase, int offset, uint32_t count, bool loops) {
+    int64_t index = (int64_t)phase + offset;
+    if (index >= 0 && index < count) {
+        return (uint32_t)index;
+    }
+    return loops ? (uint32_t)((index % count + count) % count) : index < 0 ? 0 : count - 1;
+}
+
+// a + b * share, field by field.
+static inline km_stride km_stride_add(km_stride a, km_stride b, float share) {
+    return (km_stride){a.seconds + b.seconds * share, a.x + b.x * share, a.z + b.z * share,
+                       a.turn + b.turn * share, a.flight + b.flight * share};
+}
+
+// Goes one stride further. `way` and the result are in the frame that the way began in.
+static inline km_stride km_stride_then(km_stride way, km_stride next) {
+    km_vec3 step = km_turn(km_yaw_of(way.turn + next.turn / 2), (km_vec3){next.x, 0, next.z});
+    return (km_stride){way.seconds + next.seconds, way.x + step.x, way.z + step.z, way.turn + next.turn,
+                       next.flight};
+}
+
 // Which of the motion's axes is of this kind, or KM_NONE.
 static inline uint32_t km_motion_axis(const km_motion *motion, km_parameter_kind kind) {
     for (uint32_t a = 0; a < motion->axis_count; a++) {

@@ -12,6 +12,21 @@ km_table km_table_create(uint32_t rows, uint32_t columns) {
     return (km_table){rows, columns, KM_NEW(float, (size_t)rows *columns)};
 }
 
+void km_table_centre(km_table table) {
+    double *sums = KM_NEW(double, table.columns);
+    for (uint32_t r = 0; r < table.rows; r++) {
+        for (uint32_t c = 0; c < table.columns; c++) {
+            sums[c] += km_row(table, r)[c];
+        }
+    }
+    for (uint32_t r = 0; r < table.rows; r++) {
+        for (uint32_t c = 0; c < table.columns; c++) {
+            km_row(table, r)[c] -= (float)(sums[c] / table.rows);
+        }
+    }
+    free(sums);
+}
+
 km_table km_table_product(km_table a, bool transpose_a, km_table b, bool transpose_b) {
     openblas_set_num_threads(1); // Its own threads are slower here, and would make results depend on them.
     km_table c = km_table_create(transpose_a ? a.columns : a.rows, transpose_b ? b.rows : b.columns);

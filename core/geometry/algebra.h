@@ -17,6 +17,9 @@ static inline float *km_row(km_table table, uint32_t row) {
     return table.values + (uint64_t)row * table.columns;
 }
 
+// Takes the mean row from every row.
+void km_table_centre(km_table table);
+
 // a times b, each transposed first if asked.
 km_table km_table_product(km_table a, bool transpose_a, km_table b, bool transpose_b);
 

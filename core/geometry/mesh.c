@@ -1,6 +1,7 @@
 #include "geometry/mesh.h"
 
 #include "base/memory.h"
+#include "geometry/spline.h"
 
 void km_mesh_free(km_mesh *mesh) {
     free(mesh->positions);
@@ -38,16 +39,7 @@ void km_frames_free(km_frames *frames) {
     *frames = (km_frames){0};
 }
 
-typedef struct spline {
-    float weights[4];
-} spline;
-
-static spline spline_at(float t) {
-    return (spline){{t * ((2 - t) * t - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * ((4 - 3 * t) * t + 1) / 2,
-                     t * t * (t - 1) / 2}};
-}
-
-static void mix_four(const km_frames *frames, const uint32_t around[4], spline s, km_vec3 *positions) {
+static void mix_four(const km_frames *frames, const uint32_t around[4], km_spline s, km_vec3 *positions) {
     const km_vec3 *a = km_frame(frames, around[0]), *b = km_frame(frames, around[1]);
     const km_vec3 *c = km_frame(frames, around[2]), *d = km_frame(frames, around[3]);
     for (uint32_t v = 0; v < frames->vertex_count; v++) {
@@ -64,13 +56,13 @@ void km_frames_sample(const km_frames *frames, float time, km_vec3 *positions) {
         memcpy(positions, km_frame(frames, index), frames->vertex_count * sizeof *positions);
         return;
     }
-    spline s = spline_at(time - (float)index);
+    km_spline s = km_spline_at(time - (float)index);
     // Beyond an end, the missing neighbour continues the straight line through the last two frames.
     if (index == 0) {
-        s = (spline){{0, s.weights[1] + 2 * s.weights[0], s.weights[2] - s.weights[0], s.weights[3]}};
+        s = (km_spline){{0, s.weights[1] + 2 * s.weights[0], s.weights[2] - s.weights[0], s.weights[3]}};
     }
     if (index + 1 == last) {
-        s = (spline){{s.weights[0], s.weights[1] - s.weights[3], s.weights[2] + 2 * s.weights[3], 0}};
+        s = (km_spline){{s.weights[0], s.weights[1] - s.weights[3], s.weights[2] + 2 * s.weights[3], 0}};
     }
     uint32_t around[4] = {index > 0 ? index - 1 : 0, index, index + 1, KM_MIN(index + 2, last)};
     mix_four(frames, around, s, positions);
@@ -80,5 +72,5 @@ void km_frames_sample_loop(const km_frames *frames, float time, km_vec3 *positio
     uint32_t count = frames->frame_count, index = (uint32_t)time;
     uint32_t around[4] = {(index + count - 1) % count, index % count, (index + 1) % count,
                           (index + 2) % count};
-    mix_four(frames, around, spline_at(time - (float)index), positions);
+    mix_four(frames, around, km_spline_at(time - (float)index), positions);
 }

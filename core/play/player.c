@@ -1,0 +1,132 @@
+#include "base/memory.h"
+#include "character/private.h"
+#include "play/footing.h"
+#include "play/journey.h"
+#include "play/limbs.h"
+#include "play/reach.h"
+#include "play/steering.h"
+
+_Static_assert(KM_MAX_LAYERS *KM_LAYER_TERMS + KM_FOOTING_TERMS + KM_MAX_CORRECTIONS <= KM_MAX_POSE_TERMS,
+               "a pose must hold every term");
+
+static const float LONGEST_STEP = 10; // Seconds.
+
+void km_player_start(km_player *player, const km_character *character) {
+    const km_sections *data = &character->data;
+    memset(player, 0, sizeof *player);
+    km_state *state = (km_state *)player;
+    km_journey *journey = &state->journey;
+    journey->resume.motion = KM_NONE;
+    journey->at = data->summary->start_motion;
+    journey->wish = km_wish_for(data, state, journey->at);
+    if (!km_journey_is_busy(data, state)) {
+        journey->resume = journey->wish;
+    }
+    state->layers[state->layer_count++] = km_layer_create(data, journey->at, journey->wish.parameters);
+    state->speed = state->layers[0].mixture.speed;
+    state->steering.pace = 1;
+    state->steering.gait = state->steering.rest = KM_NONE;
+    for (int f = 0; f < KM_MAX_FEET; f++) {
+        state->feet[f].down = true;
+    }
+}
+
+// A gait that is fading out slows or speeds up to meet what is fading in.
+static void match_outgoing(const km_sections *data, km_state *state) {
+    const km_mixture *incoming = &km_top_layer(state)->mixture;
+    for (km_layer *layer = state->layers; layer != km_top_layer(state); layer++) {
+        const km_motion *motion = km_layer_motion(data, layer);
+        uint32_t a = km_motion_axis(motion, KM_PARAMETER_SPEED);
+        if (a != KM_NONE) {
+            layer->goals[a] = km_clamp(incoming->speed, motion->axes[a].minimum, motion->axes[a].maximum);
+        }
+    }
+}
+
+// Degrees a second that the layer was asked to turn and its clips do not.
+static float extra_turn(const km_motion *motion, const km_layer *layer, float pace) {
+    uint32_t a = km_motion_axis(motion, KM_PARAMETER_TURN);
+    if (a == KM_NONE) {
+        return 0;
+    }
+    float extra = layer->parameters[a] - layer->mixture.turn * pace;
+    return motion->axes[a].scale > 0 ? km_clamp(extra, -KM_EXTRA_TURN, KM_EXTRA_TURN) : extra;
+}
+
+// Plays every layer on, and moves the character by their blend. Returns the share that is not a steady gait.
+static float advance(const km_sections *data, km_state *state, float seconds, km_grips *grips) {
+    float weights[KM_MAX_LAYERS], steady = 0;
+    km_layer_weights(state->layers, state->layer_count, seconds / 2, weights);
+    km_stride way = {0};
+    state->speed = state->turn = 0;
+    for (uint32_t i = 0; i < state->layer_count; i++) {
+        km_layer *layer = &state->layers[i];
+        const km_motion *motion = km_layer_motion(data, layer);
+        bool travels = motion->flags & KM_MOTION_TRAVELS;
+        if (km_motion_loops(motion) || km_layer_time_grounded(data, layer, seconds) > 0) {
+            km_layer_ease(data, layer, seconds);
+        }
+        float pace = travels ? state->steering.pace : 1, extra = extra_turn(motion, layer, pace);
+        km_stride stride = km_layer_advance(data, layer, seconds * pace, weights[i], grips);
+        stride.turn += extra * KM_RADIANS_PER_DEGREE * seconds;
+        way = km_stride_add(way, stride, weights[i]);
+        layer->age = fminf(layer->age + seconds, layer->fade);
+        bool loops = km_motion_loops(motion) || seconds == 0;
+        state->speed +=
+            weights[i] * (loops ? layer->mixture.speed * pace : hypotf(stride.x, stride.z) / seconds);
+        state->turn += weights[i] * (layer->mixture.turn * pace + extra);
+        steady += travels ? weights[i] * weights[i] : 0;
+    }
+    km_shift(state, km_turn(km_yaw_of(km_heading(state) + way.turn / 2), (km_vec3){way.x, 0, way.z}));
+    state->placement.heading = remainderf(state->placement.heading + way.turn / KM_RADIANS_PER_DEGREE, 360);
+    return 1 - steady;
+}
+
+static void report_motion(const km_sections *data, const km_state *state, const float *weights,
+                          km_step *step) {
+    const km_layer *chief = state->layers;
+    for (uint32_t i = 1; i < state->layer_count; i++) {
+        chief = weights[i] >= weights[chief - state->layers] ? &state->layers[i] : chief;
+    }
+    const km_motion *motion = km_layer_motion(data, chief);
+    step->motion = chief->motion < data->summary->named_motion_count ? chief->motion : state->journey.at;
+    memset(step->parameters, 0, sizeof step->parameters);
+    for (uint32_t a = 0; a < motion->axis_count; a++) {
+        bool steered = motion->axes[a].kind == KM_PARAMETER_TURN;
+        step->parameters[a] = steered ? chief->parameters[a] : chief->mixture.parameters[a];
+    }
+}
+
+void km_player_step(km_player *player, const km_character *character, float seconds, km_step *step) {
+    const km_sections *data = &character->data;
+    km_state *state = (km_state *)player;
+    step->event_count = step->pose.term_count = 0;
+    seconds = state->started && seconds > 0 ? fminf(seconds, LONGEST_STEP) : 0;
+    if (!state->started) {
+        km_add_event(state, step, KM_EVENT_MOTION_STARTED, state->layers[0].motion, (km_vec3){0});
+        state->started = true;
+    }
+    km_steer(data, state, seconds);
+    km_reach_track(data, state);
+    km_journey_update(data, state, step);
+    match_outgoing(data, state);
+
+    km_placement before = state->placement;
+    km_grips grips = {0};
+    float yielding = advance(data, state, seconds, &grips), weights[KM_MAX_LAYERS];
+    km_steer_home(data, state, seconds, step);
+    km_journey_retire(data, state, step);
+
+    km_layer_weights(state->layers, state->layer_count, 0, weights);
+    for (uint32_t i = 0; i < state->layer_count; i++) {
+        km_layer_add_terms(data, &state->layers[i], weights[i], &step->pose);
+    }
+    bool must_stay =
+        state->steering.mode == KM_STEERING_ARRIVING || state->steering.mode == KM_STEERING_ARRIVED;
+    km_footing_hold(data, state, before, &grips, must_stay ? 0 : yielding, seconds, step);
+    if (state->layer_count > 1) {
+        km_limbs_correct(data, state->layers, weights, state->layer_count, &step->pose);
+    }
+    step->pose.placement = state->placement;
+    report_motion(data, state, weights, step);
+}

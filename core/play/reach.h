@@ -1,0 +1,14 @@
+// Reaching for a point in the world.
+#ifndef KM_PLAY_REACH_H
+#define KM_PLAY_REACH_H
+
+#include "play/state.h"
+
+// Sets the wish's x, y and z to the target as seen from where the motion began, `way` ago.
+void km_reach_aim(const km_sections *data, const km_state *state, km_vec3 target, km_stride way,
+                  km_wish *wish);
+
+// Keeps a reach on its target while the character comes to a stand.
+void km_reach_track(const km_sections *data, km_state *state);
+
+#endif
