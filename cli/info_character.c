@@ -1,0 +1,136 @@
+#include "cli/info_character.h"
+
+#include "base/fail.h"
+#include "base/memory.h"
+#include "character/private.h"
+
+enum { WORST_SEAMS = 3 };
+
+typedef struct name {
+    char text[KM_NAME_SIZE];
+} name;
+
+static name printable(const char *text) {
+    name copy;
+    snprintf(copy.text, sizeof copy.text, "%s", text);
+    km_make_printable(copy.text);
+    return copy;
+}
+
+// A file may hold any bytes as a name, but JSON takes only UTF-8.
+static json_t *text_of(const char *text) {
+    json_t *string = json_string(text);
+    return string ? string : json_string("?");
+}
+
+static json_t *clip_facts(const km_sections *data, const km_clip_use *use) {
+    const km_motion *motion = &data->motions[use->motion];
+    const km_node *node = &data->nodes[use->node];
+    json_t *parameters = json_object();
+    for (uint32_t a = 0; a < motion->axis_count; a++) {
+        json_object_set_new(parameters, km_parameter_name(motion->axes[a].kind),
+                            json_real(node->parameters[a]));
+    }
+    return json_pack("{so sI sI sI sf sf so}", "name", text_of(use->name), "first_frame",
+                     (json_int_t)use->first_frame, "last_frame", (json_int_t)use->last_frame, "frames",
+                     (json_int_t)use->last_frame - use->first_frame + !km_motion_loops(motion), "seconds",
+                     node->seconds, "seam", use->seam, "parameters", parameters);
+}
+
+static json_t *motion_facts(const km_character *character, uint32_t index) {
+    const km_sections *data = &character->data;
+    km_motion_info info = km_character_motion(character, index);
+    json_t *parameters = json_array(), *clips = json_array();
+    for (const km_parameter_info *p = info.parameters; p != info.parameters + info.parameter_count; p++) {
+        json_array_append_new(parameters,
+                              json_pack("{ss ss sf sf sf}", "name", p->name, "unit", p->unit, "minimum",
+                                        p->minimum, "maximum", p->maximum, "initial", p->initial));
+    }
+    for (size_t i = 0; i < data->clip_uses_count; i++) {
+        if (data->clip_uses[i].motion == index) {
+            json_array_append_new(clips, clip_facts(data, &data->clip_uses[i]));
+        }
+    }
+    const km_motion *motion = &data->motions[index];
+    return json_pack("{so sb sf sI sI sf so so}", "name", text_of(info.name), "loop", info.loops, "seconds",
+                     info.seconds, "frames", (json_int_t)motion->phase_count, "nodes",
+                     (json_int_t)motion->node_count, "blend_error", motion->blend_error, "parameters",
+                     parameters, "clips", clips);
+}
+
+json_t *km_character_facts(const km_character *character) {
+    const km_character_info *info = &character->info;
+    const km_summary *summary = character->data.summary;
+    json_t *motions = json_array();
+    for (uint32_t m = 0; m < info->motion_count; m++) {
+        json_array_append_new(motions, motion_facts(character, m));
+    }
+    return json_pack("{ss so sI sI sI sf sf sI sb sb sI so so}", "format", "character", "name",
+                     text_of(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
+                     (json_int_t)info->triangle_count, "frames", (json_int_t)summary->pose_count, "fps",
+                     info->fps, "height", info->height, "feet", (json_int_t)summary->foot_count, "colours",
+                     info->colours != NULL, "uvs", info->uvs != NULL, "bytes",
+                     (json_int_t)character->file.size, "start",
+                     text_of(character->data.motions[info->start_motion].name), "motions", motions);
+}
+
+static void print_clip(const km_sections *data, const km_clip_use *use) {
+    const km_motion *motion = &data->motions[use->motion];
+    printf("    %-22s frames %3u to %3u", printable(use->name).text, use->first_frame, use->last_frame);
+    if (km_motion_loops(motion)) {
+        printf("  seam %3.0f mm", use->seam * 1000);
+    }
+    for (uint32_t a = 0; a < motion->axis_count; a++) {
+        printf("  %s %6.2f", km_parameter_name(motion->axes[a].kind), data->nodes[use->node].parameters[a]);
+    }
+    putchar('\n');
+}
+
+static void print_motion(const km_character *character, uint32_t index) {
+    const km_motion *motion = &character->data.motions[index];
+    km_motion_info info = km_character_motion(character, index);
+    printf("  %-12s %s %.2f s (%.0f frames)", printable(info.name).text,
+           info.loops ? "loops every" : "plays for", info.seconds, info.seconds * character->info.fps);
+    for (const km_parameter_info *p = info.parameters; p != info.parameters + info.parameter_count; p++) {
+        printf(", %s %.3g to %.3g %s", p->name, p->minimum, p->maximum, p->unit);
+    }
+    if (motion->corner_count > 1) {
+        printf("; %u nodes blend within %.1f mm", motion->node_count, motion->blend_error * 1000);
+    }
+    putchar('\n');
+}
+
+static int wider_first(const void *left, const void *right) {
+    const km_clip_use *a = left, *b = right;
+    return (a->seam < b->seam) - (a->seam > b->seam);
+}
+
+static void print_worst_seams(const km_sections *data) {
+    km_clip_use *uses = km_duplicate(data->clip_uses, data->clip_uses_count, sizeof *uses);
+    qsort(uses, data->clip_uses_count, sizeof *uses, wider_first);
+    for (size_t i = 0; i < KM_MIN(data->clip_uses_count, WORST_SEAMS) && uses[i].seam >= 5e-4f; i++) {
+        fputs(i == 0 ? "  widest seams, now closed:\n" : "", stdout);
+        print_clip(data, &uses[i]);
+    }
+    free(uses);
+}
+
+void km_print_character(const km_character *character, bool every_clip) {
+    const km_sections *data = &character->data;
+    const km_character_info *info = &character->info;
+    printf("%s: %u vertices, %u triangles, %.2f m tall, %u %s, %g fps, %u frames, %.1f MB\n",
+           printable(info->name).text, info->vertex_count, info->triangle_count, info->height,
+           data->summary->foot_count, data->summary->foot_count == 1 ? "foot" : "feet", info->fps,
+           data->summary->pose_count, (double)character->file.size / 1e6);
+    for (uint32_t m = 0; m < info->motion_count; m++) {
+        print_motion(character, m);
+        for (size_t i = 0; every_clip && i < data->clip_uses_count; i++) {
+            if (data->clip_uses[i].motion == m) {
+                print_clip(data, &data->clip_uses[i]);
+            }
+        }
+    }
+    if (!every_clip) {
+        print_worst_seams(data);
+    }
+}

@@ -1,0 +1,31 @@
+#include "cli/scripted.h"
+
+#include "base/notify.h"
+#include "cli/cli.h"
+
+km_mesh km_output_mesh(const km_character_info *info) {
+    return (km_mesh){
+        .vertex_count = info->vertex_count,
+        .triangle_count = info->triangle_count,
+        .uv_count = info->uv_count,
+        .triangles = (uint32_t *)info->triangles,
+        .colours = (uint8_t *)info->colours,
+        .uvs = (float *)info->uvs,
+        .uv_triangles = (uint32_t *)info->uv_triangles,
+    };
+}
+
+void km_warn_of_refusal(const char *script, uint32_t line, const char *message) {
+    km_notify(&km_console_progress, KM_NOTICE_WARNING, "%s:%u: %s", script, line, message);
+}
+
+void km_warn_of_clamp(const char *script, uint32_t line, const km_motion_info *motion,
+                      const km_outcome *outcome) {
+    char values[KM_ERROR_LENGTH] = "";
+    for (size_t i = 0, length = 0; i < motion->parameter_count; i++) {
+        length += snprintf(values + length, sizeof values - length, " %.*s=%.3g", KM_NAME_SIZE,
+                           motion->parameters[i].name, outcome->parameters[i]);
+    }
+    km_notify(&km_console_progress, KM_NOTICE_WARNING, "%s:%u: outside what \"%s\" can do; clamped to%s",
+              script, line, motion->name, values);
+}

@@ -1,0 +1,188 @@
+#include "author/body.h"
+
+#include "base/memory.h"
+
+// A flat thing, such as a cloth, counts as at least this tall for its size.
+static const float LEAST_HEIGHT_SHARE = 0.25f, LEAST_HEIGHT = 1e-3f;
+
+typedef struct trajectory {
+    uint64_t hash;
+    uint32_t vertex;
+} trajectory;
+
+static int compare_trajectories(const void *left, const void *right) {
+    const trajectory *a = left, *b = right;
+    return a->hash != b->hash ? (a->hash > b->hash) - (a->hash < b->hash)
+                              : (a->vertex > b->vertex) - (a->vertex < b->vertex);
+}
+
+static trajectory *sorted_trajectories(const km_source *source) {
+    uint32_t count = source->mesh.vertex_count;
+    trajectory *all = KM_NEW(trajectory, count);
+    for (uint32_t c = 0; c < source->clip_count; c++) {
+        const km_frames *frames = &source->clips[c].frames;
+        for (uint32_t f = 0; f < frames->frame_count; f++) {
+            for (uint32_t v = 0; v < count; v++) {
+                uint32_t bits[3];
+                memcpy(bits, km_frame(frames, f) + v, sizeof bits);
+                for (int axis = 0; axis < 3; axis++) {
+                    uint64_t mixed = (all[v].hash ^ bits[axis]) * 0x9e3779b97f4a7c15U;
+                    all[v].hash = mixed ^ mixed >> 32;
+                }
+                all[v].vertex = v;
+            }
+        }
+    }
+    qsort(all, count, sizeof *all, compare_trajectories);
+    return all;
+}
+
+static bool always_coincide(const km_source *source, uint32_t a, uint32_t b) {
+    for (uint32_t c = 0; c < source->clip_count; c++) {
+        const km_frames *frames = &source->clips[c].frames;
+        for (uint32_t f = 0; f < frames->frame_count; f++) {
+            if (km_distance_squared(km_frame(frames, f)[a], km_frame(frames, f)[b]) != 0) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+// Points are numbered in the order of their first vertices. Returns how many there are.
+static uint32_t weld(const km_source *source, uint32_t *vertex_points) {
+    uint32_t count = source->mesh.vertex_count, point_count = 0;
+    trajectory *all = sorted_trajectories(source);
+    for (uint32_t i = 0, first = 0; i < count; i++) {
+        if (all[i].hash != all[first].hash || !always_coincide(source, all[first].vertex, all[i].vertex)) {
+            first = i;
+        }
+        vertex_points[all[i].vertex] = all[first].vertex;
+    }
+    for (uint32_t v = 0; v < count; v++) {
+        vertex_points[v] = vertex_points[v] == v ? point_count++ : vertex_points[vertex_points[v]];
+    }
+    free(all);
+    return point_count;
+}
+
+// In place: no point comes later than its vertex.
+static void keep_points(km_frames *frames, const uint32_t *vertex_points, uint32_t point_count) {
+    for (size_t f = 0; f < frames->frame_count; f++) {
+        for (uint32_t v = 0; v < frames->vertex_count; v++) {
+            frames->positions[f * point_count + vertex_points[v]] = km_frame(frames, f)[v];
+        }
+    }
+    frames->vertex_count = point_count;
+}
+
+static int compare_floats(const void *left, const void *right) {
+    float a = *(const float *)left, b = *(const float *)right;
+    return (a > b) - (a < b);
+}
+
+float km_quantile(float *values, size_t count, float share) {
+    qsort(values, count, sizeof *values, compare_floats);
+    return values[(size_t)lroundf(share * (float)(count - 1))];
+}
+
+// Quartiles, so that neither crouches nor jumps nor raised arms count.
+static void measure_stature(km_body *body, const km_frames *runs, uint32_t run_count) {
+    km_buffer lows = {0}, spans = {0};
+    for (const km_frames *run = runs; run != runs + run_count; run++) {
+        for (uint32_t f = 0; f < run->frame_count; f++) {
+            float low = INFINITY, high = -INFINITY;
+            for (uint32_t p = 0; p < run->vertex_count; p++) {
+                low = KM_MIN(low, km_frame(run, f)[p].y);
+                high = KM_MAX(high, km_frame(run, f)[p].y);
+            }
+            km_buffer_append(&lows, &low, sizeof low);
+            km_buffer_append(&spans, &(float){high - low}, sizeof(float));
+        }
+    }
+    size_t count = lows.size / sizeof(float);
+    float least = fmaxf(LEAST_HEIGHT_SHARE * body->surface.size, LEAST_HEIGHT);
+    body->ground = km_quantile((float *)lows.bytes, count, 0.25f);
+    body->height = fmaxf(km_quantile((float *)spans.bytes, count, 0.6f), least);
+    km_buffer_free(&lows);
+    km_buffer_free(&spans);
+}
+
+// Steps through the summed areas by the golden ratio, which no order of vertices falls in step with.
+static void choose_sketch_points(km_body *body) {
+    float marks[KM_SKETCH_POINTS];
+    for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+        marks[i] = (float)fmod((i + 0.5) * 0.6180339887498949, 1);
+    }
+    qsort(marks, KM_SKETCH_POINTS, sizeof *marks, compare_floats);
+    double passed = body->surface.areas[0];
+    for (uint32_t i = 0, p = 0; i < KM_SKETCH_POINTS; i++) {
+        while (passed < marks[i] && p + 1 < body->surface.vertex_count) {
+            passed += body->surface.areas[++p];
+        }
+        body->sketch_points[i] = p;
+    }
+}
+
+km_body *km_body_create(km_source *source) {
+    const km_mesh *mesh = &source->mesh;
+    km_body *body = KM_NEW(km_body, 1);
+    body->fps = source->fps;
+    body->vertex_points = KM_NEW(uint32_t, mesh->vertex_count);
+    uint32_t point_count = weld(source, body->vertex_points);
+
+    km_frames *runs = KM_NEW(km_frames, source->clip_count);
+    for (uint32_t c = 0; c < source->clip_count; c++) {
+        keep_points(&source->clips[c].frames, body->vertex_points, point_count);
+        runs[c] = source->clips[c].frames;
+    }
+    uint32_t *triangles = KM_NEW(uint32_t, 3 * (size_t)mesh->triangle_count);
+    for (size_t i = 0; i < 3 * (size_t)mesh->triangle_count; i++) {
+        triangles[i] = body->vertex_points[mesh->triangles[i]];
+    }
+    body->surface = km_surface_create(triangles, mesh->triangle_count, runs, source->clip_count);
+    body->blender = km_blender_create(&body->surface);
+    measure_stature(body, runs, source->clip_count);
+    choose_sketch_points(body);
+    free(triangles);
+    free(runs);
+    return body;
+}
+
+void km_body_free(km_body *body) {
+    if (body) {
+        km_blender_free(body->blender);
+        km_surface_free(&body->surface);
+        free(body->vertex_points);
+        free(body);
+    }
+}
+
+km_table km_body_sketch(const km_body *body, const km_frames *frames) {
+    km_table sketch = km_table_create(frames->frame_count, KM_SKETCH_SIZE);
+    for (uint32_t f = 0; f < frames->frame_count; f++) {
+        km_vec3 *row = (km_vec3 *)km_row(sketch, f);
+        for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+            row[i] = km_scale(km_frame(frames, f)[body->sketch_points[i]], 1 / sqrtf(KM_SKETCH_POINTS));
+        }
+    }
+    return sketch;
+}
+
+float km_row_distance_squared(const float *a, const float *b, uint32_t size) {
+    enum { LANES = 8 }; // Separate sums, which the compiler may keep in one vector.
+    float sums[LANES] = {0}, total = 0;
+    uint32_t whole = size - size % LANES;
+    for (size_t i = 0; i < whole; i += LANES) {
+        for (size_t k = 0; k < LANES; k++) {
+            sums[k] += (a[i + k] - b[i + k]) * (a[i + k] - b[i + k]);
+        }
+    }
+    for (uint32_t i = whole; i < size; i++) {
+        total += (a[i] - b[i]) * (a[i] - b[i]);
+    }
+    for (int k = 0; k < LANES; k++) {
+        total += sums[k];
+    }
+    return total;
+}

@@ -1,0 +1,11 @@
+// From a span of a take to a reel at the character's frame rate.
+#ifndef KM_AUTHOR_CUT_H
+#define KM_AUTHOR_CUT_H
+
+#include "author/reel.h"
+#include "author/span.h"
+
+// Steadies the heading and, for a loop, closes the seam in pose and in velocity.
+km_reel km_cut(const km_body *body, const km_take *take, km_span span, bool loops);
+
+#endif

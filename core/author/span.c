@@ -1,0 +1,200 @@
+#include "author/span.h"
+
+#include "base/memory.h"
+
+static const float SHORTEST_CYCLE = 0.25f, LONGEST_CYCLE = 8; // Seconds.
+// Movement under this share of the body's height is as good as none, so that an idle is not judged by its
+// noise.
+static const float STILLNESS = 0.01f;
+// A gap is measured against the movement between its ends. Half a period of a swing gives 2.8.
+static const float WIDEST_GAP = 1.4f;
+// Gaps much under this cannot be seen once closed, so they do not outweigh what a cycle shows.
+static const float UNSEEN_GAP = 0.2f;
+static const float INTEREST_POWER = 4, LENGTH_POWER = 0.25f;
+static const float ACTION_MARGIN = 0.2f; // Seconds kept on each side of an action, for fading.
+static const float ACTION_SHARE = 0.1f;  // Of the furthest that the pose gets: less than this is standing.
+
+typedef struct candidate {
+    uint32_t first, last;
+    float gap;    // In pose and velocity, over the extent.
+    float extent; // RMS distance of its frames from their mean.
+    float turn;   // Degrees a second, unsigned.
+} candidate;
+
+typedef struct search {
+    const km_body *body;
+    const km_take *take;
+    uint32_t end;        // The last frame that may close a cycle.
+    km_table velocities; // Scaled to weigh as much as the poses do.
+    km_buffer candidates;
+} search;
+
+static const float *pose_at(const km_take *take, uint32_t frame) {
+    return km_row(take->sketch, frame % take->sketch.rows);
+}
+
+static float apart(const km_take *take, uint32_t a, uint32_t b) {
+    return sqrtf(km_row_distance_squared(pose_at(take, a), pose_at(take, b), KM_SKETCH_SIZE));
+}
+
+static float bend_at(const km_take *take, uint32_t frame) {
+    const float *before = pose_at(take, frame - 1), *now = pose_at(take, frame);
+    const float *after = pose_at(take, frame + 1);
+    float sum = 0;
+    for (int i = 0; i < KM_SKETCH_SIZE; i++) {
+        sum += (before[i] - 2 * now[i] + after[i]) * (before[i] - 2 * now[i] + after[i]);
+    }
+    return sqrtf(sum);
+}
+
+// Whether the first frame follows the last as smoothly as other frames follow theirs, as in an authored loop.
+static bool wraps(const km_take *take) {
+    uint32_t count = take->sketch.rows;
+    if (count < 4) {
+        return false;
+    }
+    float *bends = KM_NEW(float, count);
+    for (uint32_t f = 1; f + 1 < count; f++) {
+        bends[f - 1] = bend_at(take, f);
+    }
+    float usual = km_quantile(bends, count - 2, 0.9f);
+    free(bends);
+    bool repeats_first = apart(take, count - 1, 0) < 0.3f * apart(take, count - 2, count - 1);
+    return !repeats_first && fmaxf(bend_at(take, count - 1), bend_at(take, count)) <= 1.5f * usual;
+}
+
+typedef struct spread {
+    double sums[KM_SKETCH_SIZE], squares, count;
+} spread;
+
+// Adds a row, and returns the RMS distance of all rows so far from their mean.
+static float spread_add(spread *s, const float *row) {
+    double mean_squared = 0;
+    s->count++;
+    for (int i = 0; i < KM_SKETCH_SIZE; i++) {
+        s->sums[i] += row[i];
+        s->squares += (double)row[i] * row[i];
+        mean_squared += s->sums[i] * s->sums[i];
+    }
+    return (float)sqrt(fmax(s->squares / s->count - mean_squared / (s->count * s->count), 0));
+}
+
+// With velocity weighed as much as pose, a swing goes round a circle, and its way back is not its way out.
+static km_table balanced_velocities(const km_body *body, const km_take *take, bool wrapping) {
+    uint32_t count = take->sketch.rows;
+    km_table velocities = km_table_create(count, KM_SKETCH_SIZE);
+    spread poses = {0};
+    float extent = 0, energy = 0;
+    for (uint32_t f = 0; f < count; f++) {
+        uint32_t before = f > 0 || wrapping ? f + count - 1 : count;
+        uint32_t after = f + 1 < count || wrapping ? f + count + 1 : f + count;
+        float *row = km_row(velocities, f);
+        for (int i = 0; i < KM_SKETCH_SIZE; i++) {
+            row[i] = (pose_at(take, after)[i] - pose_at(take, before)[i]) / (float)KM_MAX(after - before, 1);
+            energy += row[i] * row[i] / (float)count;
+        }
+        extent = spread_add(&poses, pose_at(take, f));
+    }
+    float frames = fminf(extent / fmaxf(sqrtf(energy), 1e-12f), body->fps * LONGEST_CYCLE / (2 * KM_PI));
+    for (size_t i = 0; i < (size_t)count * KM_SKETCH_SIZE; i++) {
+        velocities.values[i] *= frames;
+    }
+    return velocities;
+}
+
+static float gap_between(const search *s, uint32_t a, uint32_t b) {
+    const float *from = km_row(s->velocities, a), *to = km_row(s->velocities, b % s->velocities.rows);
+    return hypotf(apart(s->take, a, b), sqrtf(km_row_distance_squared(from, to, KM_SKETCH_SIZE)));
+}
+
+// The cycles from `first` end where the gap is narrower than on either side.
+static void add_candidates(search *s, uint32_t first, bool single) {
+    float fps = s->body->fps, gap = 0, next = gap_between(s, first, first + 1);
+    spread poses = {0};
+    for (uint32_t last = first + 1; last <= s->end; last++) {
+        float before = gap, seconds = (float)(last - first) / fps;
+        gap = next;
+        next = last < s->end ? gap_between(s, first, last + 1) : INFINITY;
+        float extent = hypotf(spread_add(&poses, pose_at(s->take, last - 1)), STILLNESS * s->body->height);
+        bool whole = first == 0 && last == s->end;
+        if (seconds > LONGEST_CYCLE && first > 0) {
+            return;
+        }
+        // Where the take ends the gap may still be narrowing, and then the cycle is cut short.
+        bool closes = gap <= before && gap <= next && (last < s->end || whole || 2 * gap < before);
+        if (closes && gap < WIDEST_GAP * extent && (seconds >= SHORTEST_CYCLE || whole)) {
+            float turn = (s->take->roots[last].yaw - s->take->roots[first].yaw) / KM_RADIANS_PER_DEGREE;
+            candidate found = {first, last, gap / extent, extent, fabsf(turn) / seconds};
+            km_buffer_append(&s->candidates, &found, sizeof found);
+            if (single) {
+                return;
+            }
+        }
+    }
+}
+
+static candidate best_of(const candidate *all, size_t count, bool single) {
+    float widest = 0, sharpest = 0, least_cost = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        widest = fmaxf(widest, all[i].extent);
+    }
+    for (size_t i = 0; i < count; i++) {
+        sharpest = all[i].extent > widest / 2 ? fmaxf(sharpest, all[i].turn) : sharpest;
+    }
+    candidate best = all[0];
+    for (size_t i = 0; i < count; i++) {
+        float interest = all[i].extent / widest;
+        if (single && sharpest > KM_DELIBERATE_TURN) {
+            interest *= fminf(all[i].turn / sharpest, 1);
+        }
+        float worth = powf(interest, INTEREST_POWER) *
+                      (single ? 1 : powf((float)(all[i].last - all[i].first), LENGTH_POWER));
+        float cost = (all[i].gap + UNSEEN_GAP) / fmaxf(worth, 1e-12f);
+        if (cost < least_cost) {
+            least_cost = cost;
+            best = all[i];
+        }
+    }
+    return best;
+}
+
+km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
+    uint32_t count = take->sketch.rows;
+    bool wrapping = count == 1 || wraps(take);
+    search s = {body, take, wrapping ? count : count - 1, balanced_velocities(body, take, wrapping), {0}};
+    for (uint32_t first = 0; first < s.end; first++) {
+        add_candidates(&s, first, single);
+    }
+    km_span span = {0, s.end, .forced = count > 1};
+    if (s.candidates.size > 0) {
+        candidate best = best_of((candidate *)s.candidates.bytes, s.candidates.size / sizeof best, single);
+        span = (km_span){.first = best.first, .last = best.last};
+    }
+    span.seam = apart(take, span.first, span.last);
+    free(s.velocities.values);
+    km_buffer_free(&s.candidates);
+    return span;
+}
+
+// How many frames at one end (`direction` 1 for the start, -1 for the finish) can go.
+static uint32_t idle_frames(const km_body *body, const km_take *take, uint32_t end, int direction) {
+    uint32_t count = take->sketch.rows, still = 0, margin = (uint32_t)lroundf(ACTION_MARGIN * body->fps);
+    float *away = KM_NEW(float, count), furthest = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t f = end + i * (uint32_t)direction;
+        away[i] =
+            hypotf(apart(take, end, f), km_distance(take->roots[end].position, take->roots[f].position));
+        furthest = fmaxf(furthest, away[i]);
+    }
+    while (still < count && away[still] < fminf(ACTION_SHARE * furthest, 2 * STILLNESS * body->height)) {
+        still++;
+    }
+    free(away);
+    return still > margin ? still - margin : 0;
+}
+
+km_span km_find_action(const km_body *body, const km_take *take) {
+    uint32_t end = take->sketch.rows - 1;
+    km_span span = {.first = idle_frames(body, take, 0, 1), .last = end - idle_frames(body, take, end, -1)};
+    return span.first < span.last ? span : (km_span){.last = end};
+}

@@ -1,0 +1,24 @@
+// Which frames of a take to keep.
+#ifndef KM_AUTHOR_SPAN_H
+#define KM_AUTHOR_SPAN_H
+
+#include "author/take.h"
+
+// Degrees a second. Clips that differ by less are not turning, only wandering.
+#define KM_DELIBERATE_TURN 15.0f
+
+typedef struct km_span {
+    uint32_t first, last; // In a cycle `last` stands for `first`, and may be the take's frame count.
+    float seam;           // Of a cycle: the RMS distance between the two.
+    bool forced;          // The take has no cycle, so all of it was taken.
+} km_span;
+
+// The cycle that closes best among those that show what is particular to the take: its full movement, and its
+// full turn. With `single`, it is one period, so that it can be matched with other clips'; else longer is
+// better.
+km_span km_find_cycle(const km_body *body, const km_take *take, bool single);
+
+// The take without the standing about before and after.
+km_span km_find_action(const km_body *body, const km_take *take);
+
+#endif

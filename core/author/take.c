@@ -1,0 +1,185 @@
+#include "author/take.h"
+
+#include "base/memory.h"
+#include "base/notify.h"
+
+static const float TOUCHING_HEIGHT = 0.02f; // Of the body's height, above the ground.
+static const float AGREEMENT = 0.5f;        // Less, and the clips travel every way: strafing, backing.
+enum { TEMPLATE_ROUNDS = 4 };
+
+// The yaw that best lays `template` on `sketch`. Both are centred.
+static float fit_yaw(const km_vec3 *template, const km_vec3 *sketch) {
+    float along = 0, across = 0;
+    for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+        along += template[i].x * sketch[i].x + template[i].z * sketch[i].z;
+        across += template[i].z * sketch[i].x - template[i].x * sketch[i].z;
+    }
+    return atan2f(across, along);
+}
+
+static km_vec3 centre(const km_body *body, km_vec3 *positions) {
+    km_vec3 centroid = km_surface_centroid(&body->surface, positions);
+    centroid.y = 0;
+    for (uint32_t p = 0; p < body->surface.vertex_count; p++) {
+        positions[p] = km_subtract(positions[p], centroid);
+    }
+    return centroid;
+}
+
+// The median step, over the frames, of what touches the ground. It is nothing unless the clip runs on the
+// spot.
+static km_vec3 treadmill_step(const km_body *body, const km_frames *frames) {
+    float *xs = KM_NEW(float, frames->frame_count), *zs = KM_NEW(float, frames->frame_count);
+    float level = body->ground + TOUCHING_HEIGHT * body->height;
+    size_t count = 0;
+    for (uint32_t f = 0; f + 1 < frames->frame_count; f++) {
+        const km_vec3 *now = km_frame(frames, f), *next = km_frame(frames, f + 1);
+        uint32_t lowest = 0;
+        for (uint32_t p = 0; p < frames->vertex_count; p++) {
+            lowest = now[p].y + next[p].y < now[lowest].y + next[lowest].y ? p : lowest;
+        }
+        if (fmaxf(now[lowest].y, next[lowest].y) < level) {
+            xs[count] = next[lowest].x - now[lowest].x;
+            zs[count++] = next[lowest].z - now[lowest].z;
+        }
+    }
+    km_vec3 step = {0};
+    if (count > 0 && fabsf(body->ground) < KM_GROUND_RANGE * body->height) {
+        step = (km_vec3){km_quantile(xs, count, 0.5f), 0, km_quantile(zs, count, 0.5f)};
+    }
+    free(xs);
+    free(zs);
+    return step;
+}
+
+static void take_out_position(const km_body *body, km_take *take, const km_progress *progress) {
+    uint32_t count = take->frames.frame_count;
+    km_vec3 slide = treadmill_step(body, &take->frames);
+    for (uint32_t f = 0; f < count; f++) {
+        take->roots[f].position = centre(body, km_frame(&take->frames, f));
+    }
+    float least_step = KM_TRAVEL_PACE * body->height / body->fps;
+    float travel = km_distance(take->roots[0].position, take->roots[count - 1].position);
+    if (km_length(slide) > least_step && travel < km_length(slide) * (float)count / 2) {
+        km_notify(progress, KM_NOTICE_FACT, "%s runs on the spot; by its feet it travels at %.2f m/s",
+                  take->clip->name, km_length(slide) * body->fps);
+        for (uint32_t f = 0; f < count; f++) {
+            take->roots[f].position = km_add_scaled(take->roots[f].position, slide, -(float)f);
+        }
+    }
+}
+
+// Fits every frame to the mean of all frames, and finds that mean by turns. Summing the turns from one frame
+// to the next would drift, as swinging limbs look like turning.
+static void fit_yaws(km_take *takes, uint32_t count, km_vec3 *template) {
+    memcpy(template, takes[0].sketch.values, KM_SKETCH_SIZE * sizeof(float));
+    for (int round = 0; round < TEMPLATE_ROUNDS; round++) {
+        km_vec3 sum[KM_SKETCH_POINTS] = {0};
+        for (km_take *take = takes; take != takes + count; take++) {
+            for (uint32_t f = 0; f < take->frames.frame_count; f++) {
+                const km_vec3 *sketch = (const km_vec3 *)km_row(take->sketch, f);
+                float yaw = fit_yaw(template, sketch), before = f > 0 ? take->roots[f - 1].yaw : yaw;
+                take->roots[f].yaw = before + km_wrap_angle(yaw - before);
+                km_yaw back = km_yaw_of(-yaw);
+                for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+                    sum[i] = km_add(sum[i], km_turn(back, sketch[i]));
+                }
+            }
+        }
+        memcpy(template, sum, sizeof sum);
+    }
+}
+
+// In the template's frame. Zero if no clips travel, or they do not agree.
+static km_vec3 travel_direction(const km_body *body, const km_take *takes, uint32_t count) {
+    km_vec3 *ways = KM_NEW(km_vec3, count), sum = {0}, agreed = {0};
+    float travellers = 0;
+    for (uint32_t t = 0; t < count; t++) {
+        const km_root *roots = takes[t].roots;
+        uint32_t frame_count = takes[t].frames.frame_count;
+        km_vec3 travel = {0};
+        for (uint32_t f = 0; f + 1 < frame_count; f++) {
+            km_vec3 step = km_subtract(roots[f + 1].position, roots[f].position);
+            travel = km_add(travel, km_turn(km_yaw_of(-roots[f].yaw), step));
+        }
+        if (km_length(travel) * body->fps > KM_TRAVEL_PACE * body->height * (float)frame_count) {
+            ways[t] = km_normalize(travel);
+            sum = km_add(sum, ways[t]);
+            travellers++;
+        }
+    }
+    for (uint32_t t = 0; t < count && km_length(sum) > AGREEMENT * travellers; t++) {
+        agreed = km_dot(ways[t], km_normalize(sum)) > cosf(KM_PI / 4) ? km_add(agreed, ways[t]) : agreed;
+    }
+    free(ways);
+    return agreed;
+}
+
+static km_vec3 declared_direction(const km_source *source, const km_body *body, const km_vec3 *template) {
+    km_frames mesh = km_frames_create(1, body->surface.vertex_count);
+    for (uint32_t v = 0; v < source->mesh.vertex_count; v++) {
+        mesh.positions[body->vertex_points[v]] = source->mesh.positions[v];
+    }
+    centre(body, mesh.positions);
+    km_table sketch = km_body_sketch(body, &mesh);
+    km_vec3 direction = km_turn(km_yaw_of(-fit_yaw(template, (km_vec3 *)sketch.values)), source->forward);
+    free(sketch.values);
+    km_frames_free(&mesh);
+    return direction;
+}
+
+static void take_out_yaw(const km_body *body, km_take *take, float forward) {
+    for (uint32_t f = 0; f < take->frames.frame_count; f++) {
+        take->roots[f].yaw += forward;
+        km_yaw back = km_yaw_of(-take->roots[f].yaw);
+        km_vec3 *positions = km_frame(&take->frames, f);
+        for (uint32_t p = 0; p < take->frames.vertex_count; p++) {
+            positions[p] = km_turn(back, positions[p]);
+        }
+    }
+    free(take->sketch.values);
+    take->sketch = km_body_sketch(body, &take->frames);
+}
+
+// The step past the end is the mean of the last step and the first.
+static void add_repeat_root(km_take *take) {
+    uint32_t count = take->frames.frame_count;
+    km_root *roots = take->roots, last = roots[count - 1];
+    roots[count] = last;
+    if (count > 1) {
+        float turn = (last.yaw - roots[count - 2].yaw + roots[1].yaw - roots[0].yaw) / 2;
+        km_vec3 opening = km_turn(km_yaw_of(last.yaw + turn - roots[0].yaw),
+                                  km_subtract(roots[1].position, roots[0].position));
+        km_vec3 closing = km_subtract(last.position, roots[count - 2].position);
+        roots[count] = (km_root){km_add(last.position, km_mix(opening, closing, 0.5f)), last.yaw + turn};
+    }
+}
+
+km_take *km_takes_create(km_source *source, const km_body *body, const km_progress *progress) {
+    km_take *takes = KM_NEW(km_take, source->clip_count);
+    for (uint32_t t = 0; t < source->clip_count; t++) {
+        const km_source_clip *clip = &source->clips[t];
+        takes[t] = (km_take){clip, clip->frames, .roots = KM_NEW(km_root, clip->frames.frame_count + 1)};
+        take_out_position(body, &takes[t], progress);
+        takes[t].sketch = km_body_sketch(body, &takes[t].frames);
+    }
+    km_vec3 template[KM_SKETCH_POINTS];
+    fit_yaws(takes, source->clip_count, template);
+    km_vec3 forward = travel_direction(body, takes, source->clip_count);
+    if (km_length(forward) == 0) {
+        forward = declared_direction(source, body, template);
+    }
+    for (uint32_t t = 0; t < source->clip_count; t++) {
+        take_out_yaw(body, &takes[t], atan2f(forward.x, forward.z));
+        add_repeat_root(&takes[t]);
+    }
+    return takes;
+}
+
+void km_takes_free(km_take *takes, uint32_t count) {
+    for (uint32_t t = 0; takes && t < count; t++) {
+        free(takes[t].sketch.values);
+        free(takes[t].roots);
+    }
+    free(takes);
+}

@@ -1,0 +1,26 @@
+// A whole clip, with its root motion taken out.
+#ifndef KM_AUTHOR_TAKE_H
+#define KM_AUTHOR_TAKE_H
+
+#include "author/body.h"
+
+// Body heights a second. Anything slower is swaying or shuffling, not going somewhere.
+#define KM_TRAVEL_PACE 0.2f
+
+typedef struct km_root {
+    km_vec3 position; // The centroid, dropped to the floor.
+    float yaw;        // Radians; it runs on past a whole turn.
+} km_root;
+
+typedef struct km_take {
+    const km_source_clip *clip;
+    km_frames frames; // The clip's own, each now centred and facing +Z.
+    km_table sketch;
+    km_root *roots; // One for each frame, and one more for where frame 0 would be if it came again.
+} km_take;
+
+// One take for each of the source's clips, whose frames they rewrite and borrow.
+km_take *km_takes_create(km_source *source, const km_body *body, const km_progress *progress);
+void km_takes_free(km_take *takes, uint32_t count);
+
+#endif
