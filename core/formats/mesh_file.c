@@ -6,7 +6,7 @@
 #include "formats/text.h"
 
 km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *error) {
-    *polygons = (km_polygons){0};
+    km_polygons_clear(polygons);
     km_file_kind kind = km_file_kind_of(path);
     if (!km_is_mesh_kind(kind)) {
         return KM_FAIL(error, KM_ERROR_INVALID, "%s: not supported as a mesh, which is an .obj or .ply file",
@@ -20,17 +20,13 @@ km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *er
         status = KM_FAIL(error, KM_ERROR_FORMAT, "%s: no vertices; the file is empty, cut off or not a mesh",
                          path);
     }
-    if (status != KM_OK) {
-        km_polygons_free(polygons);
-    }
     return status;
 }
 
 km_status km_mesh_read(const char *path, km_mesh *mesh, km_error *error) {
-    *mesh = (km_mesh){0};
-    km_polygons polygons;
-    KM_TRY(km_polygons_read(path, &polygons, error));
-    *mesh = km_polygons_to_mesh(&polygons);
+    km_polygons polygons = {0};
+    km_status status = km_polygons_read(path, &polygons, error);
+    *mesh = status == KM_OK ? km_polygons_to_mesh(&polygons) : (km_mesh){0};
     km_polygons_free(&polygons);
-    return KM_OK;
+    return status;
 }

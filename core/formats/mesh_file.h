@@ -5,9 +5,11 @@
 #include "base/file.h"
 #include "formats/polygons.h"
 
-// These choose the format by the file's name. The result has at least one vertex, but may have no faces.
+// Chooses the format by the file's name. The result has at least one vertex, but may have no faces.
 // On failure there is nothing to free.
 km_status km_mesh_read(const char *path, km_mesh *mesh, km_error *error);
+
+// The same, in place of what `polygons` held. The caller frees it either way.
 km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *error);
 
 // The parsers add to `polygons`, which the caller frees either way. `path` is for messages.

@@ -180,17 +180,18 @@ static void scale_colours_to_one(km_polygons *polygons) {
 }
 
 km_status km_obj_parse(const char *path, km_mapped_file file, km_polygons *polygons, km_error *error) {
-    char *text;
-    KM_TRY(km_text_decode(path, file, &text, error));
+    KM_TRY(km_text_decode(path, file, &polygons->text, error));
     km_corner corners[KM_MAX_FACE_CORNERS];
-    parser p = {.cursor = {text, 1}, .polygons = polygons, .corners = corners, .error = error};
+    parser p = {.cursor = {(char *)polygons->text.bytes, 1},
+                .polygons = polygons,
+                .corners = corners,
+                .error = error};
     km_status status = parse(&p);
     if (status == KM_OK) {
         scale_colours_to_one(polygons);
     } else {
         km_error_prefix(error, "%s:%u", path, p.cursor.line);
     }
-    free(text);
     return status;
 }
 

@@ -184,12 +184,10 @@ static km_status read_elements(parser *p) {
     return KM_OK;
 }
 
-// Decodes the first `size` bytes into `text`, in place of what it held, and parses the header in them.
-static km_status read_header(parser *p, const char *path, km_mapped_file file, size_t size, char **text) {
-    free(*text);
-    *text = NULL;
-    KM_TRY(km_text_decode(path, (km_mapped_file){file.bytes, size}, text, p->error));
-    p->cursor = (km_cursor){*text, 1};
+// Decodes the first `size` bytes, and parses the header in them.
+static km_status read_header(parser *p, const char *path, km_mapped_file file, size_t size) {
+    KM_TRY(km_text_decode(path, (km_mapped_file){file.bytes, size}, &p->polygons->text, p->error));
+    p->cursor = (km_cursor){(char *)p->polygons->text.bytes, 1};
     memset(&p->header, 0, sizeof p->header);
     km_status status = km_ply_header_parse(&p->cursor, &p->header, p->error);
     if (status != KM_OK) {
@@ -198,12 +196,12 @@ static km_status read_header(parser *p, const char *path, km_mapped_file file, s
     return status;
 }
 
-static km_status parse(parser *p, const char *path, km_mapped_file file, char **text) {
+static km_status parse(parser *p, const char *path, km_mapped_file file) {
     // Only the header can say whether the rest is text.
     size_t header_size = km_text_is_wide(file) ? file.size : km_ply_header_size(file);
-    KM_TRY(read_header(p, path, file, header_size, text));
+    KM_TRY(read_header(p, path, file, header_size));
     if (p->header.is_text && header_size < file.size) {
-        KM_TRY(read_header(p, path, file, file.size, text));
+        KM_TRY(read_header(p, path, file, file.size));
     }
     p->at = file.bytes + header_size;
     p->end = file.bytes + file.size;
@@ -220,9 +218,7 @@ km_status km_ply_parse(const char *path, km_mapped_file file, km_polygons *polyg
     parser *p = KM_NEW(parser, 1);
     p->polygons = polygons;
     p->error = error;
-    char *text = NULL;
-    km_status status = parse(p, path, file, &text);
-    free(text);
+    km_status status = parse(p, path, file);
     free(p);
     return status;
 }

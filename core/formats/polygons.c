@@ -8,6 +8,16 @@
 // Infinite, so that it is white whether the other colours run to 1 or to 255.
 static const float white[4] = {INFINITY, INFINITY, INFINITY, INFINITY};
 
+// Inline, so that the few bytes of a vertex or a corner are copied without a call.
+static inline void push(km_buffer *buffer, const void *bytes, size_t size) {
+    if (size > buffer->capacity - buffer->size) {
+        km_buffer_append(buffer, bytes, size);
+    } else {
+        memcpy(buffer->bytes + buffer->size, bytes, size);
+        buffer->size += size;
+    }
+}
+
 km_status km_polygons_add_vertex(km_polygons *polygons, km_vec3 position, const float *colour,
                                  km_error *error) {
     if (polygons->vertex_count == KM_MAX_FILE_VERTICES) {
@@ -19,11 +29,11 @@ km_status km_polygons_add_vertex(km_polygons *polygons, km_vec3 position, const 
     }
     if (colour || polygons->colours.size > 0) {
         while (polygons->colours.size < polygons->vertex_count * sizeof white) {
-            km_buffer_append(&polygons->colours, white, sizeof white);
+            push(&polygons->colours, white, sizeof white);
         }
-        km_buffer_append(&polygons->colours, colour ? colour : white, sizeof white);
+        push(&polygons->colours, colour ? colour : white, sizeof white);
     }
-    km_buffer_append(&polygons->positions, &position, sizeof position);
+    push(&polygons->positions, &position, sizeof position);
     polygons->vertex_count++;
     return KM_OK;
 }
@@ -36,7 +46,7 @@ km_status km_polygons_add_uv(km_polygons *polygons, float u, float v, km_error *
     if (!km_is_usable_position(point)) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "UV %u %s", polygons->uv_count, km_position_fault(point));
     }
-    km_buffer_append(&polygons->uvs, (float[]){u, v}, 2 * sizeof(float));
+    push(&polygons->uvs, (float[]){u, v}, 2 * sizeof(float));
     polygons->uv_count++;
     return KM_OK;
 }
@@ -49,8 +59,10 @@ km_status km_polygons_add_face(km_polygons *polygons, const km_corner *corners, 
     if (polygons->triangle_count + count - 2 > KM_MAX_FILE_TRIANGLES) {
         return KM_FAIL(error, KM_ERROR_LIMIT, "more triangles than the limit of %d", KM_MAX_FILE_TRIANGLES);
     }
-    km_buffer_append(&polygons->corners, corners, count * sizeof *corners);
-    km_buffer_append(&polygons->face_sizes, &count, sizeof count);
+    for (uint32_t i = 0; i < count; i++) {
+        push(&polygons->corners, &corners[i], sizeof *corners);
+    }
+    push(&polygons->face_sizes, &count, sizeof count);
     polygons->face_count++;
     polygons->triangle_count += count - 2;
     return KM_OK;
@@ -60,52 +72,61 @@ static uint64_t edge_key(uint32_t a, uint32_t b) {
     return (uint64_t)KM_MIN(a, b) << 32 | KM_MAX(a, b);
 }
 
-// One key for each side of each face.
-static uint64_t *list_sides(const km_polygons *polygons, size_t *count) {
+// Adds up what `measure` gives for the key of each side of each face.
+static inline uint64_t sum_over_sides(const km_polygons *polygons,
+                                      uint64_t (*measure)(uint64_t, const void *), const void *context) {
     const km_corner *corners = (const km_corner *)polygons->corners.bytes;
     const uint32_t *sizes = (const uint32_t *)polygons->face_sizes.bytes;
-    uint64_t *sides = KM_NEW(uint64_t, polygons->corners.size / sizeof *corners);
-    *count = 0;
+    uint64_t sum = 0;
     for (uint32_t f = 0; f < polygons->face_count; corners += sizes[f++]) {
         for (uint32_t i = 0, before = sizes[f] - 1; i < sizes[f]; before = i++) {
-            sides[(*count)++] = edge_key(corners[before].vertex, corners[i].vertex);
+            sum += measure(edge_key(corners[before].vertex, corners[i].vertex), context);
         }
     }
-    return sides;
-}
-
-uint64_t km_polygons_fingerprint(const km_polygons *polygons) {
-    size_t count;
-    uint64_t *sides = list_sides(polygons, &count);
-    uint64_t sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        sum += km_random_bits(&(km_random){sides[i]});
-    }
-    free(sides);
     return sum;
 }
 
-static int compare_keys(const void *a, const void *b) {
-    uint64_t first = *(const uint64_t *)a;
-    uint64_t second = *(const uint64_t *)b;
-    return (first > second) - (first < second);
+static uint64_t hash_key(uint64_t key, const void *context) {
+    (void)context;
+    return km_random_bits(&(km_random){key});
+}
+
+uint64_t km_polygons_fingerprint(const km_polygons *polygons) {
+    return sum_over_sides(polygons, hash_key, NULL);
+}
+
+// A hash table with linear probing. A slot holds a key plus 1, or 0.
+typedef struct edge_set {
+    uint64_t *slots;
+    size_t mask;
+} edge_set;
+
+static uint64_t *find_slot(const edge_set *edges, uint64_t key) {
+    size_t i = hash_key(key, NULL) & edges->mask;
+    while (edges->slots[i] != 0 && edges->slots[i] != key + 1) {
+        i = (i + 1) & edges->mask;
+    }
+    return &edges->slots[i];
+}
+
+static uint64_t is_in_set(uint64_t key, const void *edges) {
+    return *find_slot(edges, key) != 0;
 }
 
 float km_polygons_shared_edges(const km_polygons *polygons, const km_mesh *mesh) {
     size_t edge_count = 3 * (size_t)mesh->triangle_count;
-    uint64_t *edges = KM_NEW(uint64_t, edge_count);
+    size_t slot_count = 1;
+    while (slot_count <= edge_count + edge_count / 4) {
+        slot_count *= 2;
+    }
+    edge_set edges = {KM_NEW(uint64_t, slot_count), slot_count - 1};
     for (size_t i = 0; i < edge_count; i++) {
-        edges[i] = edge_key(mesh->triangles[i], mesh->triangles[i % 3 == 2 ? i - 2 : i + 1]);
+        uint64_t key = edge_key(mesh->triangles[i], mesh->triangles[i % 3 == 2 ? i - 2 : i + 1]);
+        *find_slot(&edges, key) = key + 1;
     }
-    qsort(edges, edge_count, sizeof *edges, compare_keys);
-    size_t side_count;
-    uint64_t *sides = list_sides(polygons, &side_count);
-    size_t shared = 0;
-    for (size_t i = 0; i < side_count; i++) {
-        shared += bsearch(&sides[i], edges, edge_count, sizeof *edges, compare_keys) != NULL;
-    }
-    free(sides);
-    free(edges);
+    uint64_t shared = sum_over_sides(polygons, is_in_set, &edges);
+    free(edges.slots);
+    size_t side_count = polygons->corners.size / sizeof(km_corner);
     return side_count > 0 ? (float)shared / (float)side_count : 1;
 }
 
@@ -173,7 +194,14 @@ km_mesh km_polygons_to_mesh(const km_polygons *polygons) {
     return mesh;
 }
 
+void km_polygons_clear(km_polygons *polygons) {
+    polygons->positions.size = polygons->colours.size = polygons->uvs.size = 0;
+    polygons->corners.size = polygons->face_sizes.size = 0;
+    polygons->vertex_count = polygons->uv_count = polygons->face_count = polygons->triangle_count = 0;
+}
+
 void km_polygons_free(km_polygons *polygons) {
+    km_buffer_free(&polygons->text);
     km_buffer_free(&polygons->positions);
     km_buffer_free(&polygons->colours);
     km_buffer_free(&polygons->uvs);

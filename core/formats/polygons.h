@@ -22,6 +22,7 @@ typedef struct km_polygons {
     km_buffer uvs;        // Two floats each.
     km_buffer corners;    // km_corner, face after face.
     km_buffer face_sizes; // uint32_t, at least 3.
+    km_buffer text;       // The file, decoded. Kept only so that the next file can use its memory.
     uint32_t vertex_count, uv_count, face_count, triangle_count;
 } km_polygons;
 
@@ -41,6 +42,9 @@ uint64_t km_polygons_fingerprint(const km_polygons *polygons);
 float km_polygons_shared_edges(const km_polygons *polygons, const km_mesh *mesh);
 
 km_mesh km_polygons_to_mesh(const km_polygons *polygons);
+
+// Clearing keeps the memory.
+void km_polygons_clear(km_polygons *polygons);
 void km_polygons_free(km_polygons *polygons);
 
 #endif

@@ -208,8 +208,10 @@ static km_status arrange(const char *source, km_sequence *sequence, const km_pro
     }
     qsort(sequence->paths, sequence->count, sizeof *sequence->paths, compare_paths);
     drop_unnumbered(sequence, progress);
-    KM_TRY(check_names(source, sequence, progress, error));
-    warn_of_gaps(source, sequence, progress);
+    if (sequence->count > 1) {
+        KM_TRY(check_names(source, sequence, progress, error));
+        warn_of_gaps(source, sequence, progress);
+    }
     return KM_OK;
 }
 

@@ -23,7 +23,8 @@ typedef struct reading {
     uint32_t face_count; // Of the first frame, as is the fingerprint.
     uint64_t fingerprint;
     pthread_mutex_t lock;
-    atomic_uint failed_index; // The earliest, so that the message does not depend on the threads' timing.
+    atomic_uint next_index;
+    atomic_uint end_index; // Drops to the earliest failure, so that the message does not depend on timing.
     km_error failure;
 } reading;
 
@@ -103,40 +104,49 @@ static km_status check_later_frame(const reading *r, const km_polygons *polygons
         r->face_count, r->first);
 }
 
-static km_status read_frame(reading *r, uint32_t index, km_error *error) {
+static km_status read_frame(reading *r, uint32_t index, km_polygons *polygons, km_error *error) {
     const char *path = r->take->sequence.paths[r->first + index];
-    km_polygons polygons;
-    KM_TRY(km_polygons_read(path, &polygons, error));
+    KM_TRY(km_polygons_read(path, polygons, error));
     km_status status =
-        index == 0 ? check_first_frame(r, &polygons, error) : check_later_frame(r, &polygons, error);
+        index == 0 ? check_first_frame(r, polygons, error) : check_later_frame(r, polygons, error);
     if (status != KM_OK) {
         km_error_prefix(error, "%s: frame %u", path, r->first + index);
     } else if (r->frames) {
-        memcpy(km_frame(r->frames, index), polygons.positions.bytes, polygons.positions.size);
+        memcpy(km_frame(r->frames, index), polygons->positions.bytes, polygons->positions.size);
     }
-    km_polygons_free(&polygons);
     return status;
 }
 
-static void read_later_frame(void *context, size_t later) {
+// One task for each thread, not each frame, so that it can reuse its memory: fresh pages cost as much as
+// parsing.
+static void read_later_frames(void *context, size_t thread) {
+    (void)thread;
     reading *r = context;
-    uint32_t index = (uint32_t)later + 1;
-    km_error error;
-    if (index > r->failed_index || read_frame(r, index, &error) == KM_OK) {
-        return;
+    km_polygons polygons = {0};
+    for (uint32_t index = r->next_index++; index < r->end_index; index = r->next_index++) {
+        km_error error;
+        if (read_frame(r, index, &polygons, &error) != KM_OK) {
+            pthread_mutex_lock(&r->lock);
+            if (index < r->end_index) {
+                r->end_index = index;
+                r->failure = error;
+            }
+            pthread_mutex_unlock(&r->lock);
+        }
     }
-    pthread_mutex_lock(&r->lock);
-    if (index < r->failed_index) {
-        r->failed_index = index;
-        r->failure = error;
-    }
-    pthread_mutex_unlock(&r->lock);
+    km_polygons_free(&polygons);
 }
 
 static km_status read_sequence(reading *r, uint32_t count, km_error *error) {
-    KM_TRY(read_frame(r, 0, error));
-    km_parallel_for(count - 1, read_later_frame, r);
-    return r->failed_index < count ? KM_FAIL(error, r->failure.status, "%s", r->failure.message) : KM_OK;
+    km_polygons polygons = {0};
+    km_status status = read_frame(r, r->next_index++, &polygons, error);
+    km_polygons_free(&polygons);
+    KM_TRY(status);
+    km_parallel_for(KM_MIN(km_thread_count(), count - 1), read_later_frames, r);
+    if (r->end_index < count) {
+        km_error_set(error, r->failure.status, "%s", r->failure.message);
+    }
+    return r->failure.status;
 }
 
 static km_status read_cache(const reading *r, uint32_t count, km_error *error) {
@@ -165,7 +175,7 @@ km_status km_take_read(const km_take *take, uint32_t first, uint32_t count, cons
                  .mesh = mesh,
                  .frames = frames,
                  .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .failed_index = count};
+                 .end_index = count};
     km_status status = take->is_cache ? read_cache(&r, count, error) : read_sequence(&r, count, error);
     if (status != KM_OK && frames) {
         km_frames_free(frames);

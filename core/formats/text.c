@@ -103,10 +103,11 @@ static size_t strip_marks(char *text, size_t size) {
     return size > 0 && text[size - 1] == DOS_END_OF_FILE ? size - 1 : size;
 }
 
-km_status km_text_decode(const char *path, km_mapped_file file, char **text, km_error *error) {
+km_status km_text_decode(const char *path, km_mapped_file file, km_buffer *text, km_error *error) {
     const char *encoding = wide_encoding(file);
     size_t size = encoding ? file.size / 2 * 3 : file.size;
-    char *decoded = km_reallocate(NULL, size + 1, 1);
+    text->size = 0;
+    char *decoded = km_buffer_grow(text, size + 1);
     bool whole = true;
     if (encoding) {
         whole = convert_to_utf8(encoding, file, decoded, &size);
@@ -117,11 +118,9 @@ km_status km_text_decode(const char *path, km_mapped_file file, char **text, km_
     decoded[size] = '\0';
     size_t length = strlen(decoded);
     if (whole && length == size) {
-        *text = decoded;
         return KM_OK;
     }
     uint32_t line = km_line_at(decoded, length);
-    free(decoded);
     if (!whole) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "%s:%u: not valid %s; the file is damaged or cut off", path,
                        line, encoding);
@@ -182,13 +181,13 @@ char *km_text_tidy(const char *text) {
 km_status km_text_read_typed(const char *path, size_t most_bytes, char **text, km_error *error) {
     km_mapped_file file;
     KM_TRY(km_map_at_most(path, most_bytes, &file, error));
-    char *decoded = NULL;
+    km_buffer decoded = {0};
     km_status status = km_text_decode(path, file, &decoded, error);
     km_file_unmap(&file);
     if (status == KM_OK) {
-        *text = km_text_tidy(decoded);
-        free(decoded);
+        *text = km_text_tidy((char *)decoded.bytes);
     }
+    km_buffer_free(&decoded);
     return status;
 }
 

@@ -3,6 +3,7 @@
 #define KM_FORMATS_TEXT_H
 
 #include "base/file.h"
+#include "base/memory.h"
 
 #include <stdbool.h>
 #include <string.h>
@@ -13,9 +14,9 @@ km_status km_map_at_most(const char *path, size_t most_bytes, km_mapped_file *fi
 // Whether the bytes are UTF-16 or UTF-32, by their byte-order mark or their zeros.
 bool km_text_is_wide(km_mapped_file file);
 
-// Gives a string, released with free(), that has no byte-order mark and only '\n' for line ends. UTF-16 and
+// Makes `text` a string that has no byte-order mark and only '\n' for line ends. UTF-16 and
 // UTF-32 become UTF-8; other bytes pass unchanged. `path` is for messages.
-km_status km_text_decode(const char *path, km_mapped_file file, char **text, km_error *error);
+km_status km_text_decode(const char *path, km_mapped_file file, km_buffer *text, km_error *error);
 
 // A copy, released with free(), in which tabs and no-break spaces are the spaces that they look like. Bytes
 // that are not UTF-8 become KM_UNKNOWN_CHARACTER, so that they do no harm in comments.
