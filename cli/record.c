@@ -1,8 +1,8 @@
 // Plays a script through a server. The session is stepped, so it waits for us and no frame is lost.
 #include "base/fail.h"
 #include "base/memory.h"
-#include "base/notify.h"
 #include "cli/cli.h"
+#include "cli/scripted.h"
 #include "formats/output.h"
 #include "formats/script.h"
 
@@ -60,17 +60,10 @@ static km_status feed_commands(recording *take, km_error *error) {
 
 static void warn_of_reply(const recording *take, const km_client_reply *reply) {
     if (reply->refusal) {
-        km_notify(&km_console_progress, KM_NOTICE_WARNING, "%s:%u: %s", take->script_path, reply->id,
-                  reply->refusal);
+        km_warn_of_refusal(take->script_path, reply->id, reply->refusal);
     } else if (reply->outcome.clamped) {
         km_motion_info motion = km_client_motion(take->client, reply->outcome.motion);
-        char values[KM_ERROR_LENGTH] = "";
-        for (size_t i = 0, length = 0; i < motion.parameter_count; i++) {
-            length += snprintf(values + length, sizeof values - length, " %.*s=%.3g", KM_NAME_SIZE,
-                               motion.parameters[i].name, reply->outcome.parameters[i]);
-        }
-        km_notify(&km_console_progress, KM_NOTICE_WARNING, "%s:%u: outside what \"%s\" can do; clamped to%s",
-                  take->script_path, reply->id, motion.name, values);
+        km_warn_of_clamp(take->script_path, reply->id, &motion, &reply->outcome);
     }
 }
 
@@ -104,15 +97,7 @@ static km_status join_server(recording *take, const char *character, km_error *e
 
 static km_status open_output(recording *take, const char *path, km_error *error) {
     const km_character_info *info = take->info;
-    take->mesh = (km_mesh){
-        .vertex_count = info->vertex_count,
-        .triangle_count = info->triangle_count,
-        .uv_count = info->uv_count,
-        .triangles = (uint32_t *)info->triangles,
-        .colours = (uint8_t *)info->colours,
-        .uvs = (float *)info->uvs,
-        .uv_triangles = (uint32_t *)info->uv_triangles,
-    };
+    take->mesh = km_output_mesh(info);
     take->positions = KM_NEW(km_vec3, info->vertex_count);
     return km_output_open(path, &take->mesh, info->fps, &take->output, error);
 }

@@ -3,7 +3,7 @@
 #define KM_TESTS_SERVER_HTTP_H
 
 #include "base/memory.h"
-#include "tests/server/program.h"
+#include "tests/support/program.h"
 
 int test_connect(const test_server *server);
 void test_send(int socket, const void *bytes, size_t size);

@@ -3,7 +3,7 @@
 #define KM_TESTS_SERVER_TWIN_H
 
 #include "base/memory.h"
-#include "tests/server/program.h"
+#include "tests/support/program.h"
 
 #include <kinemesh/client.h>
 

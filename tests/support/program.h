@@ -1,6 +1,6 @@
 // Running the real kinemesh program. A child never outlives the test program.
-#ifndef KM_TESTS_SERVER_PROGRAM_H
-#define KM_TESTS_SERVER_PROGRAM_H
+#ifndef KM_TESTS_SUPPORT_PROGRAM_H
+#define KM_TESTS_SUPPORT_PROGRAM_H
 
 #include "tests/support/test.h"
 
