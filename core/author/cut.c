@@ -99,6 +99,9 @@ km_reel km_cut(const km_body *body, const km_take *take, km_span span, bool loop
     const km_root *roots = take->roots + span.first;
     km_reel reel = km_reel_create(loops, loops ? steps : steps + 1, points);
     float *headings = steady_headings(body, roots, steps, loops);
+    for (uint32_t i = 0; loops && i <= steps; i++) {
+        headings[i] += span.twist * ((float)i / (float)steps - 0.5f);
+    }
     set_strides(body, &reel, roots, headings, steps);
 
     km_stride total = km_reel_total(&reel);

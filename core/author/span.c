@@ -2,14 +2,19 @@
 
 #include "base/memory.h"
 
-static const float SHORTEST_CYCLE = 0.25f, LONGEST_CYCLE = 8; // Seconds.
+static const float SHORTEST_CYCLE = 0.25f, SHORTEST_STILL_CYCLE = 2, LONGEST_CYCLE = 8; // Seconds.
 // Movement under this share of the body's height is as good as none, so that an idle is not judged by its
 // noise.
 static const float STILLNESS = 0.01f;
 // A gap is measured against the movement between its ends. Half a period of a swing gives 2.8.
-static const float WIDEST_GAP = 1.4f;
+static const float WIDEST_GAP = 2;
+static const float WIDEST_TWIST = KM_PI / 4;
 // Gaps much under this cannot be seen once closed, so they do not outweigh what a cycle shows.
-static const float UNSEEN_GAP = 0.2f;
+static const float UNSEEN_GAP = 0.5f;
+// Body heights a second. A walker changes direction in one step; at this pace the way it is going counts in
+// full.
+static const float COMMITTED_PACE = 2;
+static const float PERIOD_RANGE = 1.55f; // A step in a turn may take this much longer, or shorter.
 static const float INTEREST_POWER = 4, LENGTH_POWER = 0.25f;
 static const float ACTION_MARGIN = 0.2f; // Seconds kept on each side of an action, for fading.
 static const float ACTION_SHARE = 0.1f;  // Of the furthest that the pose gets: less than this is standing.
@@ -18,8 +23,13 @@ typedef struct candidate {
     uint32_t first, last;
     float gap;    // In pose and velocity, over the extent.
     float extent; // RMS distance of its frames from their mean.
-    float turn;   // Degrees a second, unsigned.
+    float twist;
+    float turn; // Degrees a second, unsigned.
 } candidate;
+
+typedef struct joint {
+    float gap, twist;
+} joint;
 
 typedef struct search {
     const km_body *body;
@@ -80,6 +90,7 @@ static float spread_add(spread *s, const float *row) {
 }
 
 // With velocity weighed as much as pose, a swing goes round a circle, and its way back is not its way out.
+// The root's own velocity is added, so that a cycle ends going the way that it began.
 static km_table balanced_velocities(const km_body *body, const km_take *take, bool wrapping) {
     uint32_t count = take->sketch.rows;
     km_table velocities = km_table_create(count, KM_SKETCH_SIZE);
@@ -96,35 +107,58 @@ static km_table balanced_velocities(const km_body *body, const km_take *take, bo
         extent = spread_add(&poses, pose_at(take, f));
     }
     float frames = fminf(extent / fmaxf(sqrtf(energy), 1e-12f), body->fps * LONGEST_CYCLE / (2 * KM_PI));
-    for (size_t i = 0; i < (size_t)count * KM_SKETCH_SIZE; i++) {
-        velocities.values[i] *= frames;
+    for (uint32_t f = 0; f < count; f++) {
+        uint32_t before = f > 0 ? f - 1 : 0;
+        km_vec3 step =
+            km_subtract(take->roots[f + 1 < count ? f + 1 : f].position, take->roots[before].position);
+        float steps = f > 0 && f + 1 < count ? 2 : 1;
+        float pace = km_length(step) / steps * body->fps / body->height;
+        step = km_scale(km_turn(km_yaw_of(-take->roots[f].yaw), step),
+                        fminf(pace / COMMITTED_PACE, 1) / steps / sqrtf(KM_SKETCH_POINTS));
+        km_vec3 *row = (km_vec3 *)km_row(velocities, f);
+        for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+            row[i] = km_scale(km_add(row[i], step), frames);
+        }
     }
     return velocities;
 }
 
-static float gap_between(const search *s, uint32_t a, uint32_t b) {
-    const float *from = km_row(s->velocities, a), *to = km_row(s->velocities, b % s->velocities.rows);
-    return hypotf(apart(s->take, a, b), sqrtf(km_row_distance_squared(from, to, KM_SKETCH_SIZE)));
+// The least distance between two frames, in pose and velocity, over all turns of one (Kovar et al. 2002).
+static joint join(const search *s, uint32_t a, uint32_t b) {
+    const float *from[] = {pose_at(s->take, a), km_row(s->velocities, a)};
+    const float *to[] = {pose_at(s->take, b), km_row(s->velocities, b % s->velocities.rows)};
+    float squared = 0, along = 0, across = 0;
+    for (int k = 0; k < 2; k++) {
+        squared += km_row_distance_squared(from[k], to[k], KM_SKETCH_SIZE);
+        for (int x = 0, z = 2; x < KM_SKETCH_SIZE; x += 3, z += 3) {
+            along += from[k][x] * to[k][x] + from[k][z] * to[k][z];
+            across += from[k][z] * to[k][x] - from[k][x] * to[k][z];
+        }
+    }
+    float twist = km_clamp(atan2f(across, along), -WIDEST_TWIST, WIDEST_TWIST), half = sinf(twist / 2);
+    return (joint){sqrtf(fmaxf(squared + 4 * along * half * half - 2 * across * sinf(twist), 0)), twist};
 }
 
 // The cycles from `first` end where the gap is narrower than on either side.
 static void add_candidates(search *s, uint32_t first, bool single) {
-    float fps = s->body->fps, gap = 0, next = gap_between(s, first, first + 1);
+    joint now = {0}, next = join(s, first, first + 1);
     spread poses = {0};
     for (uint32_t last = first + 1; last <= s->end; last++) {
-        float before = gap, seconds = (float)(last - first) / fps;
-        gap = next;
-        next = last < s->end ? gap_between(s, first, last + 1) : INFINITY;
+        float before = now.gap, seconds = (float)(last - first) / s->body->fps;
+        now = next;
+        next = last < s->end ? join(s, first, last + 1) : (joint){.gap = INFINITY};
         float extent = hypotf(spread_add(&poses, pose_at(s->take, last - 1)), STILLNESS * s->body->height);
         bool whole = first == 0 && last == s->end;
         if (seconds > LONGEST_CYCLE && first > 0) {
             return;
         }
         // Where the take ends the gap may still be narrowing, and then the cycle is cut short.
-        bool closes = gap <= before && gap <= next && (last < s->end || whole || 2 * gap < before);
-        if (closes && gap < WIDEST_GAP * extent && (seconds >= SHORTEST_CYCLE || whole)) {
-            float turn = (s->take->roots[last].yaw - s->take->roots[first].yaw) / KM_RADIANS_PER_DEGREE;
-            candidate found = {first, last, gap / extent, extent, fabsf(turn) / seconds};
+        bool closes =
+            now.gap <= before && now.gap <= next.gap && (last < s->end || whole || 2 * now.gap < before);
+        if (closes && now.gap < WIDEST_GAP * extent && (seconds >= SHORTEST_CYCLE || whole)) {
+            float turn =
+                (s->take->roots[last].yaw + now.twist - s->take->roots[first].yaw) / KM_RADIANS_PER_DEGREE;
+            candidate found = {first, last, now.gap / extent, extent, now.twist, fabsf(turn) / seconds};
             km_buffer_append(&s->candidates, &found, sizeof found);
             if (single) {
                 return;
@@ -133,11 +167,36 @@ static void add_candidates(search *s, uint32_t first, bool single) {
     }
 }
 
-static candidate best_of(const candidate *all, size_t count, bool single) {
-    float widest = 0, sharpest = 0, least_cost = INFINITY;
+static float widest_extent(const candidate *all, size_t count) {
+    float widest = 0;
     for (size_t i = 0; i < count; i++) {
         widest = fmaxf(widest, all[i].extent);
     }
+    return widest;
+}
+
+// Keeps the candidates of about the usual length among those that move. Returns how many they are.
+static size_t keep_one_period(candidate *all, size_t count) {
+    float *lengths = KM_NEW(float, count), widest = widest_extent(all, count);
+    size_t moving = 0, kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (all[i].extent >= widest / 2) {
+            lengths[moving++] = (float)(all[i].last - all[i].first);
+        }
+    }
+    float period = km_quantile(lengths, moving, 0.4f);
+    for (size_t i = 0; i < count; i++) {
+        if (fabsf(logf((float)(all[i].last - all[i].first) / period)) < logf(PERIOD_RANGE)) {
+            all[kept++] = all[i];
+        }
+    }
+    free(lengths);
+    return kept;
+}
+
+static candidate best_of(candidate *all, size_t count, bool single) {
+    count = single ? keep_one_period(all, count) : count;
+    float widest = widest_extent(all, count), sharpest = 0, least_cost = INFINITY;
     for (size_t i = 0; i < count; i++) {
         sharpest = all[i].extent > widest / 2 ? fmaxf(sharpest, all[i].turn) : sharpest;
     }
@@ -145,17 +204,26 @@ static candidate best_of(const candidate *all, size_t count, bool single) {
     for (size_t i = 0; i < count; i++) {
         float interest = all[i].extent / widest;
         if (single && sharpest > KM_DELIBERATE_TURN) {
-            interest *= fminf(all[i].turn / sharpest, 1);
+            interest = fminf(2 * interest, 1) * powf(fminf(all[i].turn / sharpest, 1), 2);
         }
         float worth = powf(interest, INTEREST_POWER) *
                       (single ? 1 : powf((float)(all[i].last - all[i].first), LENGTH_POWER));
-        float cost = (all[i].gap + UNSEEN_GAP) / fmaxf(worth, 1e-12f);
+        float cost = (all[i].gap * all[i].gap + UNSEEN_GAP * UNSEEN_GAP) / fmaxf(worth, 1e-12f);
         if (cost < least_cost) {
             least_cost = cost;
             best = all[i];
         }
     }
     return best;
+}
+
+static bool is_still(const km_body *body, const km_take *take) {
+    spread poses = {0};
+    float extent = 0;
+    for (uint32_t f = 0; f < take->sketch.rows; f++) {
+        extent = spread_add(&poses, pose_at(take, f));
+    }
+    return extent < STILLNESS * body->height;
 }
 
 km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
@@ -168,7 +236,11 @@ km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
     km_span span = {0, s.end, .forced = count > 1};
     if (s.candidates.size > 0) {
         candidate best = best_of((candidate *)s.candidates.bytes, s.candidates.size / sizeof best, single);
-        span = (km_span){.first = best.first, .last = best.last};
+        span = (km_span){best.first, best.last, .twist = best.twist};
+    }
+    // In a take that hardly moves, a short cycle is only its noise, which would show as a tremor.
+    if (is_still(body, take) && (float)(span.last - span.first) < SHORTEST_STILL_CYCLE * body->fps) {
+        span = (km_span){.last = s.end};
     }
     span.seam = apart(take, span.first, span.last);
     free(s.velocities.values);

@@ -10,6 +10,7 @@
 typedef struct km_span {
     uint32_t first, last; // In a cycle `last` stands for `first`, and may be the take's frame count.
     float seam;           // Of a cycle: the RMS distance between the two.
+    float twist;          // Radians by which the cycle turns further than the yaws at its ends say.
     bool forced;          // The take has no cycle, so all of it was taken.
 } km_span;
 

@@ -5,14 +5,23 @@
 
 static const float TOUCHING_HEIGHT = 0.02f; // Of the body's height, above the ground.
 static const float AGREEMENT = 0.5f;        // Less, and the clips travel every way: strafing, backing.
-enum { TEMPLATE_ROUNDS = 4 };
+static const float STEADY_WANDER =
+    0.04f; // Of the body's height: about how far a trunk moves on the floor plan.
+enum { TEMPLATE_ROUNDS = 6 };
 
-// The yaw that best lays `template` on `sketch`. Both are centred.
-static float fit_yaw(const km_vec3 *template, const km_vec3 *sketch) {
+// The body's mean shape, facing one way, and how much each point's place says about which way.
+typedef struct template {
+    km_vec3 points[KM_SKETCH_POINTS]; // About their weighted centre.
+    float weights[KM_SKETCH_POINTS];
+}
+template;
+
+// The yaw that best lays the template on `sketch`.
+static float fit_yaw(const template *t, const km_vec3 *sketch) {
     float along = 0, across = 0;
     for (int i = 0; i < KM_SKETCH_POINTS; i++) {
-        along += template[i].x * sketch[i].x + template[i].z * sketch[i].z;
-        across += template[i].z * sketch[i].x - template[i].x * sketch[i].z;
+        along += t->weights[i] * (t->points[i].x * sketch[i].x + t->points[i].z * sketch[i].z);
+        across += t->weights[i] * (t->points[i].z * sketch[i].x - t->points[i].x * sketch[i].z);
     }
     return atan2f(across, along);
 }
@@ -69,25 +78,52 @@ static void take_out_position(const km_body *body, km_take *take, const km_progr
     }
 }
 
+// A point counts for less the more it wanders: one leg forward and the other back looks like a turn of 30
+// degrees.
+static void update_template(const km_body *body, const km_vec3 *sums, const float *squares, float count,
+                            template *t) {
+    float steady = powf(STEADY_WANDER * body->height, 2) / KM_SKETCH_POINTS, total = 0;
+    km_vec3 middle = {0};
+    for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+        t->points[i] = km_scale(sums[i], 1 / count);
+        float wander = fmaxf(squares[i] / count - km_dot(t->points[i], t->points[i]), 0);
+        t->weights[i] = powf(steady / (steady + wander), 2);
+        middle = km_add_scaled(middle, t->points[i], t->weights[i]);
+        total += t->weights[i];
+    }
+    for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+        t->points[i] = km_add_scaled(t->points[i], middle, -1 / fmaxf(total, 1e-30f));
+    }
+}
+
 // Fits every frame to the mean of all frames, and finds that mean by turns. Summing the turns from one frame
-// to the next would drift, as swinging limbs look like turning.
-static void fit_yaws(km_take *takes, uint32_t count, km_vec3 *template) {
-    memcpy(template, takes[0].sketch.values, KM_SKETCH_SIZE * sizeof(float));
+// to the next would drift.
+static template fit_yaws(const km_body *body, km_take *takes, uint32_t count) {
+    template t;
+    for (int i = 0; i < KM_SKETCH_POINTS; i++) {
+        t.points[i] = ((const km_vec3 *)takes[0].sketch.values)[i];
+        t.weights[i] = 1;
+    }
     for (int round = 0; round < TEMPLATE_ROUNDS; round++) {
-        km_vec3 sum[KM_SKETCH_POINTS] = {0};
+        km_vec3 sums[KM_SKETCH_POINTS] = {0};
+        float squares[KM_SKETCH_POINTS] = {0}, frame_count = 0;
         for (km_take *take = takes; take != takes + count; take++) {
             for (uint32_t f = 0; f < take->frames.frame_count; f++) {
                 const km_vec3 *sketch = (const km_vec3 *)km_row(take->sketch, f);
-                float yaw = fit_yaw(template, sketch), before = f > 0 ? take->roots[f - 1].yaw : yaw;
+                float yaw = fit_yaw(&t, sketch), before = f > 0 ? take->roots[f - 1].yaw : yaw;
                 take->roots[f].yaw = before + km_wrap_angle(yaw - before);
                 km_yaw back = km_yaw_of(-yaw);
                 for (int i = 0; i < KM_SKETCH_POINTS; i++) {
-                    sum[i] = km_add(sum[i], km_turn(back, sketch[i]));
+                    km_vec3 flat = km_turn(back, (km_vec3){sketch[i].x, 0, sketch[i].z});
+                    sums[i] = km_add(sums[i], flat);
+                    squares[i] += km_dot(flat, flat);
                 }
+                frame_count++;
             }
         }
-        memcpy(template, sum, sizeof sum);
+        update_template(body, sums, squares, frame_count, &t);
     }
+    return t;
 }
 
 // In the template's frame. Zero if no clips travel, or they do not agree.
@@ -115,14 +151,14 @@ static km_vec3 travel_direction(const km_body *body, const km_take *takes, uint3
     return agreed;
 }
 
-static km_vec3 declared_direction(const km_source *source, const km_body *body, const km_vec3 *template) {
+static km_vec3 declared_direction(const km_source *source, const km_body *body, const template *t) {
     km_frames mesh = km_frames_create(1, body->surface.vertex_count);
     for (uint32_t v = 0; v < source->mesh.vertex_count; v++) {
         mesh.positions[body->vertex_points[v]] = source->mesh.positions[v];
     }
     centre(body, mesh.positions);
     km_table sketch = km_body_sketch(body, &mesh);
-    km_vec3 direction = km_turn(km_yaw_of(-fit_yaw(template, (km_vec3 *)sketch.values)), source->forward);
+    km_vec3 direction = km_turn(km_yaw_of(-fit_yaw(t, (km_vec3 *)sketch.values)), source->forward);
     free(sketch.values);
     km_frames_free(&mesh);
     return direction;
@@ -163,11 +199,10 @@ km_take *km_takes_create(km_source *source, const km_body *body, const km_progre
         take_out_position(body, &takes[t], progress);
         takes[t].sketch = km_body_sketch(body, &takes[t].frames);
     }
-    km_vec3 template[KM_SKETCH_POINTS];
-    fit_yaws(takes, source->clip_count, template);
+    template mean = fit_yaws(body, takes, source->clip_count);
     km_vec3 forward = travel_direction(body, takes, source->clip_count);
     if (km_length(forward) == 0) {
-        forward = declared_direction(source, body, template);
+        forward = declared_direction(source, body, &mean);
     }
     for (uint32_t t = 0; t < source->clip_count; t++) {
         take_out_yaw(body, &takes[t], atan2f(forward.x, forward.z));
