@@ -10,3 +10,6 @@ find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
 file(GLOB bench_sources CONFIGURE_DEPENDS loadtest/bench/*.c)
 add_executable(kinemesh-bench ${bench_sources} cli/cli.c)
 target_link_libraries(kinemesh-bench PRIVATE km_play km_codec PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
+
+km_tests(loadtest PkgConfig::jansson)
+add_dependencies(loadtest_tests kinemesh-bench kinemesh demo)

@@ -89,6 +89,9 @@ static km_status run(const char *character_path, const char *script_path, bool a
     }
     if (status == KM_OK) {
         (as_json ? print_json : print_table)(km_character_describe(character), &result);
+        if (fflush(stdout) != 0 || ferror(stdout)) {
+            status = KM_FAIL(error, KM_ERROR_IO, "cannot write to standard output");
+        }
     }
     km_character_close(character);
     km_script_free(&script);

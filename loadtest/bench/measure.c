@@ -12,7 +12,7 @@
 #include <math.h>
 #include <time.h>
 
-enum { MOST_FRAMES = 200000 }; // Every pose is kept, at half a kilobyte each.
+enum { MOST_FRAMES = 200000 }; // Every pose is kept, at about a kilobyte each.
 
 // Each stage's shortest time for one frame, in microseconds.
 typedef struct frame_times {
@@ -178,8 +178,8 @@ km_status km_measure(const km_character *character, const km_script *script, con
                  .info = info,
                  .frame_count = km_frame_at_time(script->end_seconds, info->fps)};
     if (run.frame_count < 2 || run.frame_count > MOST_FRAMES) {
-        return KM_FAIL(error, KM_ERROR_LIMIT, "%s: it plays %zu frames, but a benchmark takes from 2 to %d",
-                       script_path, run.frame_count, MOST_FRAMES);
+        return KM_FAIL(error, KM_ERROR_LIMIT, "%s: a benchmark takes from 2 to %d frames, but this plays %zu",
+                       script_path, MOST_FRAMES, run.frame_count);
     }
     KM_TRY(km_vertex_model_open(info->stream_model, info->stream_model_size, &run.model, error));
     if (km_vertex_model_point_count(run.model) != info->point_count) {
