@@ -11,6 +11,8 @@ const MIN_ASPECT = 0.62;
 const START_OFFSET = new Vector3(1.45, 0.62, 2.45);
 /** How quickly it closes on the character, per second. Its lag hides the sway of each step. */
 const FOLLOW_RATE = 8;
+/** In character sizes. Without it, one that is fast for its size would run out of the picture. */
+const MAX_LAG = 0.25;
 /** In character sizes. A click further off, near the horizon, is a slip and not a destination. */
 const MAX_PICK_DISTANCE = 30;
 
@@ -56,7 +58,9 @@ export class FollowCamera {
 
   follow(x: number, z: number, seconds: number): void {
     const { target } = this.controls;
-    this.shift.set(x - target.x, 0, z - target.z).multiplyScalar(1 - Math.exp(-FOLLOW_RATE * seconds));
+    const distance = this.shift.set(x - target.x, 0, z - target.z).length();
+    const lag = Math.min(distance * Math.exp(-FOLLOW_RATE * seconds), MAX_LAG * this.size);
+    this.shift.setLength(distance - lag);
     target.add(this.shift);
     this.camera.position.add(this.shift);
     this.controls.update(seconds);

@@ -7,7 +7,7 @@ const SHADOW_PIXELS = 1024;
 
 export class Lights extends Group {
   private readonly sun = new DirectionalLight(0xfff3e2, 2.3);
-  private readonly sky = new HemisphereLight(0xe6eeff, 0xb5a898, 1.5);
+  private readonly sky = new HemisphereLight(0xe6eeff, 0xc4b8aa, 1.9);
 
   constructor() {
     super();
@@ -37,7 +37,7 @@ export class Lights extends Group {
     shadow.camera.updateProjectionMatrix();
     // As wide as the blur, or lit surfaces would shade themselves in stripes.
     shadow.normalBias = (2 * half * (shadow.radius + 1)) / SHADOW_PIXELS;
-    shadow.bias = -0.002;
+    shadow.bias = -0.0004;
   }
 
   centreOn(x: number, z: number): void {

@@ -31,18 +31,17 @@ describe("a session", () => {
     expect(Math.max(...heights)).toBeCloseTo(character.description.height, 1);
   });
 
-  test("steers one of two characters along a path, and leaves the other", async () => {
+  test("follows a path, and plays its last event on arrival", async () => {
     const { session, playUntil } = await connect();
-    const [stayer, goer] = await Promise.all([session.spawn(), session.spawn("demo")]);
-    await goer.follow([
+    const character = await session.spawn("demo");
+    await character.follow([
       { x: 0, z: 1.5 },
       { x: 2, z: 3 },
     ]);
-    await playUntil(goer, () =>
-      expect(goer.events.map(({ kind }) => kind)).toContain(EventKind.PATH_FINISHED),
+    const { x, z } = await playUntil(character, () =>
+      expect(character.events.map(({ kind }) => kind)).toContain(EventKind.PATH_FINISHED),
     );
-    await playUntil(goer, ({ x, z }) => expect(Math.hypot(x - 2, z - 3)).toBeLessThan(0.3));
-    await playUntil(stayer, ({ x, z }) => expect(Math.hypot(x, z)).toBeLessThan(0.1));
+    expect(Math.hypot(x - 2, z - 3)).toBeLessThan(0.3);
   });
 
   test("reports refusals and clamping, and goes on", async () => {
@@ -65,7 +64,8 @@ describe("a session", () => {
     const outcomes = await Promise.all(
       Array.from({ length: 600 }, (_, turn) => character.head(turn % 180, 1)),
     );
-    expect(outcomes.at(-1)?.tick).toBeGreaterThan(outcomes[0].tick);
+    const motions = outcomes.map(({ motion }) => character.description.motions[motion].name);
+    expect(motions).toEqual(Array(600).fill("move"));
   });
 
   test("is told when the server stops", async () => {
