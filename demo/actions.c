@@ -183,8 +183,8 @@ float km_demo_jump_seconds(demo_jump jump) {
 
 demo_stance km_demo_reach(km_vec3 target, float seconds) {
     // The eyes go first and the body follows with the hand.
-    float look = DEMO_CURVE(seconds, {0.03f, 0}, {0.5f, 1}, {0.95f, 1}, {1.55f, 0});
-    float out = DEMO_CURVE(seconds, {0.07f, 0}, {0.82f, 1}, {1.62f, 0});
+    float look = DEMO_CURVE(seconds, {0.02f, 0}, {0.4f, 1}, {0.75f, 1}, {1.25f, 0});
+    float out = DEMO_CURVE(seconds, {0.03f, 0}, {0.633f, 1}, {1.33f, 0});
     float low = km_clamp((1.2f - target.y) / 0.6f, 0, 1);
     float far = km_clamp((hypotf(target.x + 0.1f, target.z) - 0.45f) / 0.45f, 0, 1);
     float bearing = atan2f(target.x + 0.1f, target.z) / KM_RADIANS_PER_DEGREE;

@@ -6,7 +6,7 @@
 #include "demo/skeleton.h"
 
 #define DEMO_IDLE_SECONDS 3.6f
-#define DEMO_REACH_SECONDS 1.8f
+#define DEMO_REACH_SECONDS 1.4f
 
 typedef struct demo_jump {
     float rise;     // Of the hips, from take-off to the top of the flight.

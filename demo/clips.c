@@ -26,16 +26,18 @@ static const struct {
     {"leap_long", {0.22f, 1.8f}},
 };
 
-// The corners of a volume that widens away from the body, and one point that rounds out its far side.
+// A volume that widens away from the body. With three levels, neighbouring clips hold the arm alike, so their
+// blends need few corrections.
 static const struct {
     const char *name;
     km_vec3 target;
 } reaches[] = {
-    {"low_left_near", {0.15f, 0.72f, 0.42f}},  {"low_right_near", {-0.45f, 0.72f, 0.36f}},
-    {"low_left_far", {0.3f, 0.7f, 0.66f}},     {"low_right_far", {-0.53f, 0.69f, 0.6f}},
-    {"high_left_near", {0.15f, 1.68f, 0.36f}}, {"high_right_near", {-0.42f, 1.68f, 0.3f}},
-    {"high_left_far", {0.3f, 1.7f, 0.58f}},    {"high_right_far", {-0.54f, 1.7f, 0.52f}},
-    {"ahead", {-0.12f, 1.2f, 0.86f}},
+    {"low_left_near", {0.1f, 0.8f, 0.44f}},   {"low_right_near", {-0.42f, 0.8f, 0.38f}},
+    {"low_left_far", {0.2f, 0.76f, 0.7f}},    {"low_right_far", {-0.48f, 0.76f, 0.64f}},
+    {"mid_left_near", {0.1f, 1.22f, 0.45f}},  {"mid_right_near", {-0.42f, 1.22f, 0.39f}},
+    {"mid_left_far", {0.22f, 1.22f, 0.8f}},   {"mid_right_far", {-0.5f, 1.22f, 0.74f}},
+    {"high_left_near", {0.1f, 1.62f, 0.42f}}, {"high_right_near", {-0.4f, 1.62f, 0.36f}},
+    {"high_left_far", {0.2f, 1.66f, 0.63f}},  {"high_right_far", {-0.48f, 1.66f, 0.58f}},
 };
 
 static demo_clip *add_clip(demo_clips *clips, const char *name, const char *suffix, demo_act act,

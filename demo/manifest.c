@@ -87,7 +87,7 @@ void km_demo_print_manifest(const demo_clips *clips, uint32_t fingertip, FILE *s
             "name: demo\n"
             "mesh: mesh.ply # The triangles and colours that all clips share.\n"
             "fps: %d\n"
-            "tolerance: 0.05 # Metres that a blend's worst vertex may be off. Less makes a larger file.\n",
+            "tolerance: 0.055 # Metres that a blend's worst vertex may be off. Less makes a larger file.\n",
             DEMO_FPS);
     print_clips(clips, stream);
     print_motions(clips, fingertip, stream);

@@ -23,7 +23,7 @@ TEST(the_manifest_loads_with_its_motions_and_colours) {
                    {"move", true, 2, 12},
                    {"jump", false, 1, 2},
                    {"leap", false, 1, 2},
-                   {"reach", false, 3, 9}};
+                   {"reach", false, 3, 12}};
     km_source source;
     km_error error;
     assert_ok(km_source_load(BUILT "/character.yaml", NULL, &source, &error), error);
@@ -79,7 +79,7 @@ TEST(one_thread_writes_the_same_bytes_as_many) {
     assert_ok(km_demo_write(test_path("again"), &error), error);
     glob_t found;
     require(glob(test_path("again/*"), 0, NULL, &found) == 0);
-    assert_int_equal(found.gl_pathc, 27 + 4);
+    assert_int_equal(found.gl_pathc, 30 + 4);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         char *built = km_format(BUILT "%s", strrchr(found.gl_pathv[i], '/'));
         assert_same_bytes(found.gl_pathv[i], built);
