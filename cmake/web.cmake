@@ -20,7 +20,8 @@ list(APPEND web_sources ${PROJECT_SOURCE_DIR}/proto/kinemesh.proto ${web_folder}
 # Build folders share node_modules, so whether to install is judged from the list that npm leaves there.
 add_custom_command(
   OUTPUT ${web_page}
-  COMMAND test node_modules/.package-lock.json -nt package-lock.json || ${NPM_PROGRAM} ci --no-audit --no-fund
+  COMMAND test node_modules/.package-lock.json -nt package-lock.json ||
+          ${NPM_PROGRAM} ci --include=dev --no-audit --no-fund
   COMMAND ${NPM_PROGRAM} run --silent build -- --outDir ${PROJECT_BINARY_DIR}/web --emptyOutDir --logLevel warn
   DEPENDS ${web_sources} ${web_folder}/package-lock.json
   WORKING_DIRECTORY ${web_folder}

@@ -68,7 +68,7 @@ export class App {
       if (lastPictureMs === undefined) this.goLive();
       stage.draw(character, (nowMs - (lastPictureMs ?? nowMs)) / 1000);
       lastPictureMs = nowMs;
-      controls.update();
+      controls.steer();
       panel.show(character.pose);
       if (nowMs < nextReadoutMs) return;
       showReadouts(session.statistics, character.pose);

@@ -13,7 +13,6 @@ export class Controls {
   private readonly steering: Steering;
   private readonly jump: Motion | undefined;
   private pressed: PointerEvent | undefined;
-  private wasLooping = true;
 
   /** Listens until `signal` is aborted. */
   constructor(
@@ -38,20 +37,15 @@ export class Controls {
     canvas.addEventListener("pointerup", (event) => this.pointerUp(event), { signal });
   }
 
-  /** Once for each picture: follows the camera, and takes up the course again after a jump. */
-  update(): void {
-    const { description, pose } = this.character;
-    const looping = !pose || description.motions[pose.motion].loops;
-    if (looping && !this.wasLooping) this.steering.renew();
-    this.wasLooping = looping;
-    this.steer();
-  }
-
-  private steer(): void {
+  /** Sends the course if it has changed. Call it for each picture too, because it follows the camera. */
+  steer(): void {
     const course = this.steering.update(this.stage.camera.heading);
     if (!course) return;
     this.stage.marks.hideGoal();
-    this.character.head(course.heading, course.speed).catch((error) => this.notice.showFailure(error));
+    this.character.head(course.heading, course.speed).then(
+      (outcome) => this.panel.showOutcome(outcome),
+      (error) => this.notice.showFailure(error),
+    );
   }
 
   private keyDown(event: KeyboardEvent): void {
@@ -95,7 +89,10 @@ export class Controls {
     this.pressed = undefined;
     if (!goal) return;
     this.character.goTo(goal.x, goal.z, this.steering.speed).then(
-      () => this.stage.marks.showGoal(goal.x, goal.z),
+      (outcome) => {
+        this.panel.showOutcome(outcome);
+        this.stage.marks.showGoal(goal.x, goal.z);
+      },
       (error) => this.notice.showFailure(error),
     );
   }

@@ -52,7 +52,7 @@ export class MotionCard {
       );
     }
     this.asking = false;
-    if (outcome?.clamped && !this.dragging) this.moveSliders(outcome.parameters);
+    if (outcome?.clamped) this.moveSliders(outcome.parameters);
   }
 
   /** Undefined while another motion is playing. */
@@ -70,7 +70,9 @@ export class MotionCard {
       .join(", ");
   }
 
-  private moveSliders(values: readonly number[]): void {
+  /** Leaves them alone while one is being dragged. */
+  moveSliders(values: readonly number[]): void {
+    if (this.dragging) return;
     for (const [index, slider] of this.sliders.entries()) slider.value = values[index] ?? slider.value;
   }
 }

@@ -7,11 +7,11 @@ import type { Notice } from "./notice";
 export class MotionPanel {
   private readonly cards: MotionCard[];
 
-  /** `accepted` is called whenever a motion takes over from whatever the character was doing. */
+  /** `tookOver` is called when a loop ends any steering. A motion that plays once only interrupts it. */
   constructor(
     private readonly character: Character,
     private readonly notice: Notice,
-    private readonly accepted: () => void,
+    private readonly tookOver: () => void,
   ) {
     this.cards = character.description.motions.map(
       (motion, index) => new MotionCard(motion, (values) => this.request(index, values)),
@@ -22,6 +22,11 @@ export class MotionPanel {
   /** As if its button were pressed. */
   play(motion: Motion): void {
     this.cards.find((card) => card.motion === motion)?.play();
+  }
+
+  /** Moves the sliders to what a command from elsewhere, such as the keys, asked for. */
+  showOutcome({ motion, parameters }: Outcome): void {
+    this.cards.at(motion)?.moveSliders(parameters);
   }
 
   show({ motion, parameters }: MotionState): void {
@@ -35,7 +40,7 @@ export class MotionPanel {
       const outcome = await this.character.play(card.motion.name, values);
       if (outcome.clamped) this.notice.show("clamped", `Clamped to ${card.describe(outcome.parameters)}`);
       else this.notice.hide();
-      this.accepted();
+      if (card.motion.loops) this.tookOver();
       return outcome;
     } catch (error) {
       this.notice.showFailure(error);

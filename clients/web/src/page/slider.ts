@@ -1,4 +1,5 @@
-// A slider for one parameter: its thumb is what is asked for, and its bar is what the character is doing.
+// A slider for one parameter. Its thumb is what is asked for; its bar and its figure are what the character is
+// doing, while the motion plays.
 import type { Parameter } from "../client";
 import { clamp } from "../client/numbers";
 import { find, fromTemplate, setText } from "./dom";
@@ -8,6 +9,7 @@ export class Slider {
   readonly element = fromTemplate("slider-template");
   private readonly input = find<HTMLInputElement>("input", this.element);
   private readonly readout = find(".value", this.element);
+  private actual: number | undefined;
 
   constructor(readonly parameter: Parameter) {
     setText(find(".name", this.element), parameter.name);
@@ -30,14 +32,16 @@ export class Slider {
 
   /** Undefined while the motion is not playing. */
   showActual(value: number | undefined): void {
+    if (value === this.actual) return;
+    this.actual = value;
+    this.showValue();
     const { minimum, maximum } = this.parameter;
     const share = value === undefined || minimum >= maximum ? 0 : (value - minimum) / (maximum - minimum);
     this.input.style.setProperty("--actual", clamp(share, 0, 1).toFixed(3));
   }
 
   private showValue(): void {
-    const text = formatParameter(this.value, this.parameter);
-    setText(this.readout, text);
-    this.input.ariaValueText = text;
+    setText(this.readout, formatParameter(this.actual ?? this.value, this.parameter));
+    this.input.ariaValueText = formatParameter(this.value, this.parameter);
   }
 }

@@ -24,7 +24,6 @@ export interface Course {
 export class Steering {
   private readonly held = new Set<string>();
   private course: Course | undefined;
-  private stale = false;
 
   constructor(private readonly paces: Paces | undefined) {}
 
@@ -46,15 +45,9 @@ export class Steering {
     this.held.clear();
   }
 
-  /** Has the course sent again if keys are still held, for when another command has replaced it. */
-  renew(): void {
-    this.stale = true;
-  }
-
   /** The course to send now, if the server does not have it yet. */
   update(cameraHeading: number): Course | undefined {
-    const { course: last, stale, speed } = this;
-    this.stale = false;
+    const { course: last, speed } = this;
     const forward = Number(this.holds(DIRECTION_KEYS.forward)) - Number(this.holds(DIRECTION_KEYS.back));
     const left = Number(this.holds(DIRECTION_KEYS.left)) - Number(this.holds(DIRECTION_KEYS.right));
     if (forward === 0 && left === 0) {
@@ -63,7 +56,7 @@ export class Steering {
     }
     const heading = wrapDegrees(cameraHeading + (Math.atan2(left, forward) * 180) / Math.PI);
     const same = last && last.speed === speed && Math.abs(wrapDegrees(heading - last.heading)) < HEADING_STEP;
-    if (same && !stale) return undefined;
+    if (same) return undefined;
     this.course = { heading, speed };
     return this.course;
   }

@@ -58,7 +58,11 @@ describe("the page", () => {
     await page.reload();
     await visitor.waitForState("live");
     expect(await page.title()).toBe(`${name} · Kinemesh`);
-    expect(await page.locator("aside :is(img, b)").count()).toBe(0);
+    await page.keyboard.down("w");
+    await eventually(async () =>
+      expect(await visitor.text("#notice")).toContain(`Refused: ${name} cannot be steered`),
+    );
+    expect(await page.locator(":is(aside, #notice) :is(img, b)").count()).toBe(0);
     expect(await page.locator("#hint-jump").isVisible()).toBe(false);
     expect(visitor.errors).toEqual([]);
   });

@@ -59,6 +59,7 @@ describe("the page", () => {
 
     await page.keyboard.down("Shift");
     await eventually(() => expect(wire.latest.values.speed).toBeGreaterThan(3));
+    await eventually(async () => expect(await visitor.text("#motions")).toMatch(/speed\s+[34]\.\d+ m\/s/));
     await page.keyboard.up("Shift");
     await eventually(() => expect(wire.latest.values.speed).toBeLessThan(1.8));
 

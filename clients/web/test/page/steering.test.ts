@@ -40,13 +40,6 @@ describe("steering", () => {
     expect(sent).toEqual([178, undefined, undefined, -179, undefined]);
   });
 
-  test("sends its course again, once, when renewed", () => {
-    const steering = holding("KeyW");
-    steering.update(0);
-    steering.renew();
-    expect([steering.update(0), steering.update(0)]).toEqual([{ heading: 0, speed: 1 }, undefined]);
-  });
-
   test("names no speed for a character that has none to choose, but still stops it", () => {
     const steering = new Steering(undefined);
     steering.press("KeyW");
