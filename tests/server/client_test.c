@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 static test_server server;
+static km_character *demo;
 
 static int start(void **state) {
     (void)state;
@@ -30,7 +31,7 @@ static void compare_motions(km_motion_info got, km_motion_info wanted) {
 
 TEST(the_character_arrives_as_its_file_has_it) {
     km_client *client = test_client_join(&server, true, 0);
-    test_twin twin = test_twin_open(test_demo);
+    test_twin twin = test_twin_open(demo);
     const km_character_info *got = km_client_character(client), *wanted = twin.info;
     assert_string_equal(km_client_offer(client, 0), "demo");
     assert_null(km_client_offer(client, 1));
@@ -60,7 +61,7 @@ TEST(every_kind_of_command_and_event_travels) {
         {{.kind = KM_COMMAND_SET, .value_count = 1, .values = {{"speed", 3}}}, 15},
     };
     km_client *client = test_client_join(&server, true, 0);
-    test_twin twin = test_twin_open(test_demo);
+    test_twin twin = test_twin_open(demo);
     unsigned kinds_seen = 0;
     for (uint32_t i = 0; i < KM_COUNT_OF(steps); i++) {
         km_error error;
@@ -202,5 +203,8 @@ int main(void) {
         cmocka_unit_test(a_description_or_frame_that_does_not_fit_is_refused),
         cmocka_unit_test(a_stopping_server_is_reported_in_its_own_words),
     };
-    return cmocka_run_group_tests(tests, start, NULL);
+    demo = test_character_open(test_demo);
+    int failures = cmocka_run_group_tests(tests, start, NULL);
+    km_character_close(demo);
+    return failures;
 }

@@ -11,6 +11,8 @@
 #define SKIPPED "kinemesh_ticks_total{result=\"no_credit\"}"
 #define LATE "kinemesh_ticks_total{result=\"late\"}"
 
+static km_character *demo;
+
 static km_command move(float speed, float turn) {
     return (km_command){.motion = "move", .value_count = 2, .values = {{"speed", speed}, {"turn", turn}}};
 }
@@ -80,7 +82,7 @@ static uint64_t follow(km_client *client, test_twin *twin, int count, uint32_t *
 TEST(a_slow_client_skips_frames_and_stays_right) {
     test_server server = test_serve("--threads", "1");
     km_client *client = test_client_join(&server, false, 2);
-    test_twin twin = test_twin_open(test_demo);
+    test_twin twin = test_twin_open(demo);
     set_off(client, &twin);
     test_await_metric(&server, SKIPPED, test_metric(&server, SKIPPED) + 45, INFINITY);
     uint32_t events = 0;
@@ -95,7 +97,7 @@ TEST(a_slow_client_skips_frames_and_stays_right) {
 TEST(a_late_server_skips_frames_instead_of_rushing_them) {
     test_server server = test_serve("--threads", "1");
     km_client *client = test_client_join(&server, false, 0);
-    test_twin twin = test_twin_open(test_demo);
+    test_twin twin = test_twin_open(demo);
     set_off(client, &twin);
     uint32_t events = 0;
     uint64_t longest_gap = 0;
@@ -122,9 +124,10 @@ TEST(a_client_that_reads_nothing_holds_up_no_other) {
     test_await_metric(&server, "kinemesh_connections", 1, 1);
 
     km_client *client = test_client_join(&server, false, 0);
-    test_twin twin = test_twin_open(test_demo);
+    test_twin twin = test_twin_open(demo);
     uint32_t events = 0;
     follow(client, &twin, 10, &events);
+    assert_int_equal(test_expect(&deaf, WELCOME, welcome)->window, 64);
     assert_string_equal(test_expect(&deaf, DESCRIPTION, description)->name, "demo");
     test_send_message(&deaf, TEST_ACK(1000)); // Now that it reads, it is listened to again.
     test_expect_error(&deaf, 4000, "an Ack counts 1000");
@@ -141,7 +144,7 @@ TEST(many_sessions_each_play_their_own_commands) {
     km_error error;
     for (int i = 0; i < SESSIONS; i++) {
         clients[i] = test_client_join(&server, true, 1 + i % 8);
-        twins[i] = test_twin_open(test_demo);
+        twins[i] = test_twin_open(demo);
         km_command command = move(1 + 0.05f * (float)i, (float)i - 24);
         test_twin_command(&twins[i], &command);
         assert_ok(km_client_command(clients[i], &command, 0, 1, &error), error);
@@ -211,7 +214,7 @@ TEST(ticks_allocate_nothing) {
         TEST_WORDS("env", setting, preload, test_program, "serve", "--port", "0", "--threads", "1"));
     for (int stepped = 0; stepped <= 1; stepped++) {
         km_client *client = test_client_join(&server, stepped, 1);
-        test_twin twin = test_twin_open(test_demo);
+        test_twin twin = test_twin_open(demo);
         set_off(client, &twin);
         km_error error;
         if (stepped) {
@@ -241,5 +244,8 @@ int main(void) {
         cmocka_unit_test(sessions_may_end_at_any_moment),
         cmocka_unit_test(ticks_allocate_nothing),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    demo = test_character_open(test_demo);
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    km_character_close(demo);
+    return failures;
 }

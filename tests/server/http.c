@@ -6,8 +6,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
-int test_connect(const test_server *server) {
-    int made = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), on = 1;
+static int connect_to(const test_server *server, bool narrowly) {
+    int made = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), on = 1, buffer_size = 4096;
+    require(!narrowly || setsockopt(made, SOL_SOCKET, SO_RCVBUF, &buffer_size, sizeof buffer_size) == 0);
     struct timeval patience = {.tv_sec = TEST_PATIENCE_SECONDS};
     require(setsockopt(made, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0);
     require(setsockopt(made, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) == 0);
@@ -15,6 +16,14 @@ int test_connect(const test_server *server) {
         .sin_family = AF_INET, .sin_port = htons(server->port), .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
     require(connect(made, (struct sockaddr *)&address, sizeof address) == 0);
     return made;
+}
+
+int test_connect(const test_server *server) {
+    return connect_to(server, false);
+}
+
+int test_connect_narrowly(const test_server *server) {
+    return connect_to(server, true);
 }
 
 void test_send(int socket, const void *bytes, size_t size) {

@@ -6,6 +6,7 @@
 #include "tests/support/program.h"
 
 int test_connect(const test_server *server);
+int test_connect_narrowly(const test_server *server); // With a receive buffer of a few kilobytes.
 void test_send(int socket, const void *bytes, size_t size);
 
 // False if the server closes the connection first.

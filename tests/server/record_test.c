@@ -74,10 +74,11 @@ static comparison record_and_play(const test_server *server, const char *name, c
 }
 
 // What meshoptimizer and zstd make of a script's frames, leaving out the first and all headers.
-static double peer_bytes(const char *character, const char *script_path) {
+static double peer_bytes(const char *character_path, const char *script_path) {
     km_script script;
     km_error error;
     assert_ok(km_script_read(script_path, &script, &error), error);
+    km_character *character = test_character_open(character_path);
     test_twin twin = test_twin_open(character);
     km_peer *peer = km_peer_create(twin.info);
     float *decoded = KM_NEW(float, 3 * (size_t)twin.info->point_stride);
@@ -95,6 +96,7 @@ static double peer_bytes(const char *character, const char *script_path) {
     free(decoded);
     km_peer_free(peer);
     test_twin_close(&twin);
+    km_character_close(character);
     km_script_free(&script);
     return (double)total;
 }

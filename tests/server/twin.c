@@ -3,11 +3,15 @@
 #include "base/vector.h"
 #include "proto/wire.h"
 
-test_twin test_twin_open(const char *path) {
-    test_twin twin = {0};
+km_character *test_character_open(const char *path) {
+    km_character *character = NULL;
     km_error error;
-    assert_ok(km_character_open(path, &twin.character, &error), error);
-    twin.info = km_character_describe(twin.character);
+    assert_ok(km_character_open(path, &character, &error), error);
+    return character;
+}
+
+test_twin test_twin_open(const km_character *character) {
+    test_twin twin = {.character = character, .info = km_character_describe(character)};
     twin.points = KM_NEW(int16_t, 3 * (size_t)twin.info->point_stride);
     km_player_start(&twin.player, twin.character);
     return twin;
@@ -16,7 +20,6 @@ test_twin test_twin_open(const char *path) {
 void test_twin_close(test_twin *twin) {
     km_buffer_free(&twin->events);
     free(twin->points);
-    km_character_close(twin->character);
 }
 
 void test_twin_command(test_twin *twin, const km_command *command) {

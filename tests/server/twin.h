@@ -11,7 +11,7 @@
 #define TEST_WORST_ERROR 0.003
 
 typedef struct test_twin {
-    km_character *character;
+    const km_character *character;
     const km_character_info *info;
     km_player player;
     uint64_t next_frame;
@@ -20,7 +20,10 @@ typedef struct test_twin {
     int16_t *points;  // After test_twin_blend().
 } test_twin;
 
-test_twin test_twin_open(const char *path);
+km_character *test_character_open(const char *path);
+
+// The character must outlive the twin.
+test_twin test_twin_open(const km_character *character);
 void test_twin_close(test_twin *twin);
 
 void test_twin_command(test_twin *twin, const km_command *command);

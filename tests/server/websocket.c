@@ -1,17 +1,20 @@
 #include "tests/server/websocket.h"
 
-#include <sys/socket.h>
 #include <unistd.h>
 
 // The second byte of a frame holds a length, or says that one of 2 or 8 bytes follows.
 enum { LENGTH_16 = 126, LENGTH_64 = 127, MASKED = 0x80 };
 
-test_websocket test_websocket_open(const test_server *server) {
-    test_websocket websocket = {.socket = test_connect(server)};
+static test_websocket upgrade(int socket) {
+    test_websocket websocket = {.socket = socket};
     test_response response = test_request(websocket.socket, "GET", "/stream", TEST_UPGRADE);
     assert_int_equal(response.status, 101);
     assert_contains(response.head, "s3pPLMBiTxaQ9kYGzzhZRbK+xOo="); // The RFC's answer to its sample key.
     return websocket;
+}
+
+test_websocket test_websocket_open(const test_server *server) {
+    return upgrade(test_connect(server));
 }
 
 static void drop_message(test_websocket *websocket) {
@@ -115,9 +118,8 @@ test_websocket test_join(const test_server *server, bool stepped, uint32_t windo
 }
 
 test_websocket test_stall(const test_server *server) {
-    test_websocket websocket = test_greet(server, false, 64);
-    int size = 16384;
-    require(setsockopt(websocket.socket, SOL_SOCKET, SO_RCVBUF, &size, sizeof size) == 0);
+    test_websocket websocket = upgrade(test_connect_narrowly(server));
+    test_send_message(&websocket, TEST_HELLO(.version = 1, .window = 64));
     test_send_message(&websocket, TEST_SPAWN(.id = 1));
     return websocket;
 }
