@@ -4,6 +4,7 @@
 #include "cli/cli.h"
 #include "cli/info_character.h"
 #include "cli/info_file.h"
+#include "report/report.h"
 
 static void print_value(json_t *value) {
     const char *key;
@@ -54,13 +55,15 @@ static void print_facts(json_t *facts) {
 static km_status describe_character(const km_arguments *arguments, km_error *error) {
     km_character *character;
     KM_TRY(km_character_open(arguments->operands[0], &character, error));
-    if (km_option_text(arguments, "--json")) {
+    const char *report = km_option_text(arguments, "--report");
+    km_status status = report ? km_report_write(character, report, error) : KM_OK;
+    if (status == KM_OK && km_option_text(arguments, "--json")) {
         km_print_json(km_character_facts(character));
-    } else {
+    } else if (status == KM_OK) {
         km_print_character(character, true);
     }
     km_character_close(character);
-    return KM_OK;
+    return status;
 }
 
 static int run(const km_arguments *arguments) {
@@ -68,6 +71,10 @@ static int run(const km_arguments *arguments) {
     km_error error;
     if (km_is_character_file(path) || (extension && strcmp(extension, ".kmc") == 0)) {
         return km_exit_status(describe_character(arguments, &error), &error);
+    }
+    if (km_option_text(arguments, "--report")) {
+        return km_usage_error(arguments->verb,
+                              "--report needs a character file; make one with \"kinemesh build\"");
     }
     json_t *facts;
     km_status status = km_info_of_file(path, &facts, &error);
@@ -83,6 +90,7 @@ const km_verb km_info_verb = {
     .summary = "Describe a character, manifest, mesh, cache, sequence or script",
     .least_operands = 1,
     .most_operands = 1,
-    .options = {{"--json", NULL, NULL, "print the facts as JSON", false}},
+    .options = {{"--json", NULL, NULL, "print the facts as JSON", false},
+                {"--report", NULL, "OUT.html", "also measure a character, and write a page about it", false}},
     .run = run,
 };

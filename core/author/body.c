@@ -76,17 +76,7 @@ static void keep_points(km_frames *frames, const uint32_t *vertex_points, uint32
     frames->vertex_count = point_count;
 }
 
-static int compare_floats(const void *left, const void *right) {
-    float a = *(const float *)left, b = *(const float *)right;
-    return (a > b) - (a < b);
-}
-
-float km_quantile(float *values, size_t count, float share) {
-    qsort(values, count, sizeof *values, compare_floats);
-    return values[(size_t)lroundf(share * (float)(count - 1))];
-}
-
-// Quartiles, so that neither crouches nor jumps nor raised arms count.
+// Quantiles, so that neither crouches nor jumps nor raised arms count.
 static void measure_stature(km_body *body, const km_frames *runs, uint32_t run_count) {
     km_buffer lows = {0}, spans = {0};
     for (const km_frames *run = runs; run != runs + run_count; run++) {
@@ -108,22 +98,6 @@ static void measure_stature(km_body *body, const km_frames *runs, uint32_t run_c
     km_buffer_free(&spans);
 }
 
-// Steps through the summed areas by the golden ratio, which no order of vertices falls in step with.
-static void choose_sketch_points(km_body *body) {
-    float marks[KM_SKETCH_POINTS];
-    for (int i = 0; i < KM_SKETCH_POINTS; i++) {
-        marks[i] = (float)fmod((i + 0.5) * 0.6180339887498949, 1);
-    }
-    qsort(marks, KM_SKETCH_POINTS, sizeof *marks, compare_floats);
-    double passed = body->surface.areas[0];
-    for (uint32_t i = 0, p = 0; i < KM_SKETCH_POINTS; i++) {
-        while (passed < marks[i] && p + 1 < body->surface.vertex_count) {
-            passed += body->surface.areas[++p];
-        }
-        body->sketch_points[i] = p;
-    }
-}
-
 km_body *km_body_create(km_source *source) {
     const km_mesh *mesh = &source->mesh;
     km_body *body = KM_NEW(km_body, 1);
@@ -143,7 +117,7 @@ km_body *km_body_create(km_source *source) {
     body->surface = km_surface_create(triangles, mesh->triangle_count, runs, source->clip_count);
     body->blender = km_blender_create(&body->surface);
     measure_stature(body, runs, source->clip_count);
-    choose_sketch_points(body);
+    km_sample_by_share(body->surface.areas, point_count, body->sketch_points, KM_SKETCH_POINTS);
     free(triangles);
     free(runs);
     return body;

@@ -2,6 +2,7 @@
 #ifndef KM_AUTHOR_BODY_H
 #define KM_AUTHOR_BODY_H
 
+#include "base/statistics.h"
 #include "formats/source.h"
 #include "geometry/algebra.h"
 #include "geometry/blender.h"
@@ -30,8 +31,5 @@ void km_body_free(km_body *body);
 km_table km_body_sketch(const km_body *body, const km_frames *frames);
 
 float km_row_distance_squared(const float *a, const float *b, uint32_t size);
-
-// The value that `share` (0 to 1) of the `count` values lie below. Sorts them.
-float km_quantile(float *values, size_t count, float share);
 
 #endif

@@ -64,8 +64,8 @@ static void add_clips(const km_stock *stock, const km_source_motion *source, km_
 void km_draft_settle(const km_stock *stock, const km_draft *draft, km_draft_node *node) {
     km_plant(stock->body, &stock->feet, &node->reel);
     for (uint32_t a = 0; a < draft->motion.axis_count; a++) {
-        node->parameters[a] =
-            km_reel_measure(stock->body, &node->reel, draft->motion.axes[a].kind, draft->point);
+        node->parameters[a] = km_reel_measure(stock->body, &node->reel, draft->motion.axes[a].kind,
+                                              stock->body->vertex_points[draft->motion.vertex]);
     }
 }
 
@@ -134,7 +134,7 @@ km_draft km_draft_create(const km_stock *stock, const km_source_motion *motion) 
     for (uint32_t a = 0; a < motion->parameter_count; a++) {
         draft.motion.axes[a].kind = motion->parameters[a];
         if (motion->parameters[a] >= KM_PARAMETER_X) {
-            draft.point = stock->body->vertex_points[motion->vertex];
+            draft.motion.vertex = motion->vertex;
         }
     }
     add_clips(stock, motion, &draft);

@@ -15,7 +15,6 @@ typedef struct km_draft_node {
 // Owns its arrays.
 typedef struct km_draft {
     km_motion motion; // Without its places in the file's tables.
-    uint32_t point;   // The one that x, y and z follow.
     uint32_t clip_count;
     km_clip_use uses[KM_MAX_MOTION_CLIPS];
     km_draft_node *nodes; // motion.node_count of them: the clips, then blends.

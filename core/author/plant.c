@@ -103,8 +103,10 @@ static void fit_strides(const km_feet *feet, km_reel *reel) {
     float *xs = km_row(slips, 0), *zs = km_row(slips, 1), *grips = km_row(slips, 2);
     for (uint32_t i = 0; i < count; i++) {
         for (uint32_t f = 0; f < feet->count; f++) {
+            // A foot that is only half down is setting off or arriving, and would hold the body back.
+            float firmness = powf(km_reel_contact(reel, feet, i, f), 4);
             for (int k = 0; k < KM_PROBES_PER_FOOT; k++) {
-                float grip = probes_of(reel, feet, i, f)[k].grip;
+                float grip = firmness * probes_of(reel, feet, i, f)[k].grip;
                 km_vec3 step = ground_step(reel, i, feet->probes[f][k]);
                 xs[i] += grip * step.x;
                 zs[i] += grip * step.z;

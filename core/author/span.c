@@ -89,33 +89,62 @@ static float spread_add(spread *s, const float *row) {
     return (float)sqrt(fmax(s->squares / s->count - mean_squared / (s->count * s->count), 0));
 }
 
+// The slope at a frame is that of the parabola through three, which is as true at a take's ends as inside it.
+typedef struct stencil {
+    uint32_t frames[3];
+    float weights[3];
+} stencil;
+
+static stencil slope_at(uint32_t frame, uint32_t count, bool wrapping) {
+    if (count < 3) {
+        return (stencil){{0, 0, count - 1}, {-1, 0, 1}};
+    }
+    uint32_t middle = wrapping ? frame : KM_MIN(KM_MAX(frame, 1), count - 2);
+    float off = (float)frame - (float)middle;
+    return (stencil){{(middle + count - 1) % count, middle, (middle + 1) % count},
+                     {off - 0.5f, -2 * off, off + 0.5f}};
+}
+
+// A frame's step over the floor, in its own frame, as it counts for each point of a sketch.
+static km_vec3 root_step(const km_body *body, const km_take *take, uint32_t frame) {
+    stencil slope = slope_at(frame, take->sketch.rows, false);
+    km_vec3 step = {0};
+    for (int k = 0; k < 3; k++) {
+        step = km_add_scaled(step, take->roots[slope.frames[k]].position, slope.weights[k]);
+    }
+    float commitment = fminf(km_length(step) * body->fps / body->height / COMMITTED_PACE, 1);
+    return km_scale(km_turn(km_yaw_of(-take->roots[frame].yaw), step), commitment / sqrtf(KM_SKETCH_POINTS));
+}
+
+static float extent_of(const km_take *take) {
+    spread poses = {0};
+    float extent = 0;
+    for (uint32_t f = 0; f < take->sketch.rows; f++) {
+        extent = spread_add(&poses, pose_at(take, f));
+    }
+    return extent;
+}
+
 // With velocity weighed as much as pose, a swing goes round a circle, and its way back is not its way out.
 // The root's own velocity is added, so that a cycle ends going the way that it began.
 static km_table balanced_velocities(const km_body *body, const km_take *take, bool wrapping) {
     uint32_t count = take->sketch.rows;
     km_table velocities = km_table_create(count, KM_SKETCH_SIZE);
-    spread poses = {0};
-    float extent = 0, energy = 0;
+    float energy = 0;
     for (uint32_t f = 0; f < count; f++) {
-        uint32_t before = f > 0 || wrapping ? f + count - 1 : count;
-        uint32_t after = f + 1 < count || wrapping ? f + count + 1 : f + count;
+        stencil slope = slope_at(f, count, wrapping);
         float *row = km_row(velocities, f);
         for (int i = 0; i < KM_SKETCH_SIZE; i++) {
-            row[i] = (pose_at(take, after)[i] - pose_at(take, before)[i]) / (float)KM_MAX(after - before, 1);
+            for (int k = 0; k < 3; k++) {
+                row[i] += slope.weights[k] * pose_at(take, slope.frames[k])[i];
+            }
             energy += row[i] * row[i] / (float)count;
         }
-        extent = spread_add(&poses, pose_at(take, f));
     }
-    float frames = fminf(extent / fmaxf(sqrtf(energy), 1e-12f), body->fps * LONGEST_CYCLE / (2 * KM_PI));
+    float frames =
+        fminf(extent_of(take) / fmaxf(sqrtf(energy), 1e-12f), body->fps * LONGEST_CYCLE / (2 * KM_PI));
     for (uint32_t f = 0; f < count; f++) {
-        uint32_t before = f > 0 ? f - 1 : 0;
-        km_vec3 step =
-            km_subtract(take->roots[f + 1 < count ? f + 1 : f].position, take->roots[before].position);
-        float steps = f > 0 && f + 1 < count ? 2 : 1;
-        float pace = km_length(step) / steps * body->fps / body->height;
-        step = km_scale(km_turn(km_yaw_of(-take->roots[f].yaw), step),
-                        fminf(pace / COMMITTED_PACE, 1) / steps / sqrtf(KM_SKETCH_POINTS));
-        km_vec3 *row = (km_vec3 *)km_row(velocities, f);
+        km_vec3 step = root_step(body, take, f), *row = (km_vec3 *)km_row(velocities, f);
         for (int i = 0; i < KM_SKETCH_POINTS; i++) {
             row[i] = km_scale(km_add(row[i], step), frames);
         }
@@ -217,15 +246,6 @@ static candidate best_of(candidate *all, size_t count, bool single) {
     return best;
 }
 
-static bool is_still(const km_body *body, const km_take *take) {
-    spread poses = {0};
-    float extent = 0;
-    for (uint32_t f = 0; f < take->sketch.rows; f++) {
-        extent = spread_add(&poses, pose_at(take, f));
-    }
-    return extent < STILLNESS * body->height;
-}
-
 km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
     uint32_t count = take->sketch.rows;
     bool wrapping = count == 1 || wraps(take);
@@ -239,7 +259,8 @@ km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
         span = (km_span){best.first, best.last, .twist = best.twist};
     }
     // In a take that hardly moves, a short cycle is only its noise, which would show as a tremor.
-    if (is_still(body, take) && (float)(span.last - span.first) < SHORTEST_STILL_CYCLE * body->fps) {
+    if (extent_of(take) < STILLNESS * body->height &&
+        (float)(span.last - span.first) < SHORTEST_STILL_CYCLE * body->fps) {
         span = (km_span){.last = s.end};
     }
     span.seam = apart(take, span.first, span.last);

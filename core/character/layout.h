@@ -55,6 +55,7 @@ typedef struct km_motion {
     uint32_t flags;
     uint32_t axis_count;
     km_axis axes[KM_MAX_PARAMETERS];
+    uint32_t vertex; // The one that x, y and z follow.
     uint32_t phase_count;
     uint32_t entry_count; // A transition may enter at this many of the first phases.
     uint32_t first_node, node_count;

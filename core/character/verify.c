@@ -80,7 +80,7 @@ static bool axis_is_sound(km_axis axis) {
 
 static bool motion_is_sound(const km_sections *s, const km_motion *m) {
     bool good = is_name(m->name) && m->axis_count <= KM_MAX_PARAMETERS &&
-                fits(0, m->entry_count, m->phase_count) &&
+                m->vertex < s->vertex_points_count && fits(0, m->entry_count, m->phase_count) &&
                 fits(m->first_node, m->node_count, s->nodes_count) &&
                 fits(m->first_simplex, m->simplex_count, s->simplices_count) &&
                 fits(0, m->corner_count, KM_MAX_CORNERS) && within(m->blend_error, 0, LARGEST_VALUE);
