@@ -85,6 +85,7 @@ km_library(km_report core/report km_audit PkgConfig::stb)
 
 km_library(km_test_support tests/support km_base PkgConfig::cmocka)
 set_target_properties(km_test_support PROPERTIES EXCLUDE_FROM_ALL ON)
+target_compile_definitions(km_test_support PRIVATE KM_BUILD_FOLDER="${CMAKE_BINARY_DIR}")
 km_tests(formats km_formats PkgConfig::jansson)
 foreach(layer base codec geometry)
   km_tests(${layer} km_${layer})
@@ -95,6 +96,7 @@ foreach(folder character play author audit cli)
   km_tests(${folder} km_test_puppet PkgConfig::jansson)
 endforeach()
 add_dependencies(cli_tests kinemesh)
+add_dependencies(audit_tests demo)
 
 include(cmake/network.cmake) # km_server, km_client
 include(cmake/demo.cmake)

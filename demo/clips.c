@@ -59,7 +59,10 @@ demo_clips km_demo_clips(void) {
     demo_clips clips = {0};
     // Loops run past their end, as a capture would, so that the build can find where they close.
     add_clip(&clips, "idle", "", DEMO_IDLE, 1.2f * DEMO_IDLE_SECONDS);
-    for (demo_pace pace = DEMO_SLOW_WALK; pace <= DEMO_RUN; pace++) {
+    // A gait starts at the speed of its first clip.
+    static const demo_pace paces[] = {DEMO_WALK, DEMO_SLOW_WALK, DEMO_JOG, DEMO_RUN};
+    for (size_t p = 0; p < KM_COUNT_OF(paces); p++) {
+        demo_pace pace = paces[p];
         for (size_t i = 0; i < KM_COUNT_OF(turns); i++) {
             add_clip(&clips, pace_names[pace], turns[i].suffix, DEMO_MOVE, cycles(pace, 2.5f))->gait =
                 km_demo_gait(pace, turns[i].turn);

@@ -42,7 +42,4 @@ typedef struct km_similarity {
 
 km_similarity km_audit_similarity(km_watch *watch);
 
-// The distance between the shapes that two descriptors stand for.
-float km_shape_distance(const km_descriptor *a, const km_descriptor *b);
-
 #endif

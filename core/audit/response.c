@@ -64,14 +64,6 @@ km_response km_audit_response(km_watch *watch) {
                      : (km_response){NAN, NAN, NAN};
 }
 
-float km_shape_distance(const km_descriptor *a, const km_descriptor *b) {
-    float sum = 0;
-    for (int i = 0; i < KM_SHAPE_DIMENSIONS; i++) {
-        sum += (a->values[i] - b->values[i]) * (a->values[i] - b->values[i]);
-    }
-    return sqrtf(sum);
-}
-
 static km_descriptor show_random_pose(km_watch *watch, km_random *random) {
     const km_sections *data = &watch->character->data;
     uint32_t motion = km_random_below(random, data->summary->named_motion_count);

@@ -165,10 +165,29 @@ static void add_turn_axis(const km_stock *stock, km_draft *draft) {
     }
 }
 
-// The middle of a range, but a gait starts as its first clip does, going straight if it can.
+// Blends of reaches bend away from a straight line, so the middle of the ranges may lie outside the space.
+static const km_draft_node *middle_node(const km_draft *draft) {
+    const km_draft_node *best = draft->nodes;
+    float least = INFINITY;
+    for (const km_draft_node *node = draft->nodes; node != draft->nodes + draft->motion.node_count; node++) {
+        float distance = 0;
+        for (uint32_t a = 0; a < draft->motion.axis_count; a++) {
+            km_axis axis = draft->motion.axes[a];
+            distance =
+                hypotf(distance, (node->parameters[a] - (axis.minimum + axis.maximum) / 2) * axis.scale);
+        }
+        best = distance < least ? node : best;
+        least = fminf(least, distance);
+    }
+    return best;
+}
+
+// The middle of the space, but a gait starts as its first clip does, going straight if it can.
 static void choose_initial(const km_draft *draft, uint32_t a, km_axis *axis) {
     float first = draft->nodes[0].parameters[a];
-    axis->initial = km_motion_loops(&draft->motion) ? first : (axis->minimum + axis->maximum) / 2;
+    axis->initial = km_motion_loops(&draft->motion) ? first
+                    : draft->motion.axis_count > 1  ? middle_node(draft)->parameters[a]
+                                                    : (axis->minimum + axis->maximum) / 2;
     if (axis->kind != KM_PARAMETER_TURN) {
         return;
     }

@@ -1,5 +1,6 @@
 #include "author/pack.h"
 
+#include "author/calibrate.h"
 #include "base/fail.h"
 #include "character/container.h"
 #include "character/verify.h"
@@ -18,12 +19,20 @@ static void add_simplices(const km_draft *draft, uint32_t first_node, km_buffer 
     for (uint32_t i = 0; i < draft->motion.simplex_count; i++) {
         km_simplex *simplex = km_buffer_grow(simplices, sizeof *simplex);
         for (uint32_t c = 0; c < draft->motion.corner_count; c++) {
-            uint32_t node = draft->cells[i].corners[c];
-            simplex->nodes[c] = first_node + node;
-            for (uint32_t a = 0; a < draft->motion.axis_count; a++) {
-                float value = draft->nodes[node].parameters[a];
-                simplex->low[a] = c == 0 ? value : fminf(simplex->low[a], value);
-                simplex->high[a] = c == 0 ? value : fmaxf(simplex->high[a], value);
+            simplex->nodes[c] = first_node + draft->cells[i].corners[c];
+        }
+    }
+}
+
+static void find_boxes(const km_sections *sections, km_simplex *simplices) {
+    for (const km_motion *m = sections->motions; m != sections->motions + sections->motions_count; m++) {
+        for (km_simplex *s = simplices + m->first_simplex;
+             s != simplices + m->first_simplex + m->simplex_count; s++) {
+            for (uint32_t i = 0; i < m->corner_count * m->axis_count; i++) {
+                uint32_t corner = i / m->axis_count, a = i % m->axis_count;
+                float value = sections->nodes[s->nodes[corner]].parameters[a];
+                s->low[a] = corner == 0 ? value : fminf(s->low[a], value);
+                s->high[a] = corner == 0 ? value : fmaxf(s->high[a], value);
             }
         }
     }
@@ -108,11 +117,10 @@ static void add_frames(const km_cargo *cargo, const km_summary *summary, const u
         add_frame(summary, order, km_library_pose(cargo->library, pose), frames);
     }
     km_vec3 *shifts = KM_NEW(km_vec3, summary->point_count);
-    for (uint32_t i = 0; i < 2 * summary->foot_count; i++) {
-        km_vec3 reach =
-            i % 2 == 0 ? (km_vec3){summary->foot_reach, 0, 0} : (km_vec3){0, 0, summary->foot_reach};
+    for (uint32_t i = 0; i < 3 * summary->foot_count; i++) {
+        km_vec3 reach = km_scale((km_vec3){i % 3 == 0, i % 3 == 1, i % 3 == 2}, summary->foot_reach);
         for (uint32_t p = 0; p < summary->point_count; p++) {
-            shifts[p] = km_scale(reach, km_row(cargo->stock->feet.fields, i / 2)[p]);
+            shifts[p] = km_scale(reach, km_row(cargo->stock->feet.fields, i / 3)[p]);
         }
         add_frame(summary, order, shifts, frames);
     }
@@ -194,7 +202,12 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     free(order);
 
     km_sections sections = sections_of(cargo, &summary, &t);
+    find_boxes(&sections, (km_simplex *)t.simplices.bytes);
     const char *fault = km_sections_fault(&sections);
+    if (!fault) {
+        km_calibrate_distances(&sections, (km_motion *)t.motions.bytes, (km_node *)t.nodes.bytes);
+        find_boxes(&sections, (km_simplex *)t.simplices.bytes);
+    }
     km_status status = fault ? KM_FAIL(error, KM_ERROR_LIMIT,
                                        "%s: the clips give values beyond what a character's %s can hold. "
                                        "Check their units and frame rate.",

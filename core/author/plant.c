@@ -11,7 +11,7 @@ static const float LOW = 0.012f, CLEAR = 0.028f;
 // floor.
 static const float STILL_PACE = 0.1f, STILL_SHARE = 0.25f;
 static const float FIT_SMOOTHING = 0.12f;  // Seconds. A root that followed every slip would shake the body.
-static const float LEAST_GRIP = 0.05f;     // Where the feet hold less than this, the root keeps its own way.
+static const float LEAST_GRIP = 0.02f;     // Where the feet hold less than this, the root keeps its own way.
 static const float SHORTEST_FLIGHT = 0.2f; // Seconds. A runner is off the ground for less.
 static const float IDLE_PACE = 0.04f;      // Body heights a second.
 
@@ -28,22 +28,31 @@ static km_probe *probes_of(const km_reel *reel, const km_feet *feet, uint32_t po
     return reel->probes + ((size_t)pose * feet->count + foot) * KM_PROBES_PER_FOOT;
 }
 
+// Against a point that is quite still. `pace` is 1 at the fastest that still counts as planted.
+static float stillness(float pace) {
+    return 1 / (1 + 100 * pace * pace);
+}
+
+static float pace_of(const km_body *body, km_stride stride, km_vec3 step) {
+    return km_length(step) /
+           (STILL_PACE * body->height * stride.seconds + STILL_SHARE * hypotf(stride.x, stride.z));
+}
+
 // The lowest and stillest probes share the grip, so that a foot may roll from heel to toe. Returns how low it
 // is.
 static float grip_foot(const km_body *body, const km_feet *feet, km_reel *reel, uint32_t pose,
                        uint32_t foot) {
     km_stride stride = reel->strides[pose];
     km_probe *probes = probes_of(reel, feet, pose, foot);
-    float still_step = STILL_PACE * body->height * stride.seconds + STILL_SHARE * hypotf(stride.x, stride.z);
     float firmest = 0, lowest = 0, total = 0;
     for (int i = 0; i < KM_PROBES_PER_FOOT; i++) {
         uint32_t point = feet->probes[foot][i];
         km_vec3 now = km_frame(&reel->poses, pose)[point];
         float top = fmaxf(now.y, km_frame(&reel->poses, km_reel_step(reel, pose, 1))[point].y);
         float low = 1 - km_smoothstep(((top - feet->levels[foot][i]) / body->height - LOW) / (CLEAR - LOW));
-        float pace = km_length(ground_step(reel, pose, point)) / still_step;
+        float pace = pace_of(body, stride, ground_step(reel, pose, point));
         float firmness = low * (1 - km_smoothstep(pace - 1));
-        probes[i] = (km_probe){now.x, now.z, firmness * firmness / (0.02f + pace * pace)};
+        probes[i] = (km_probe){now.x, now.y - body->ground, now.z, firmness * firmness * stillness(pace)};
         total += probes[i].grip;
         firmest = fmaxf(firmest, firmness);
         lowest = fmaxf(lowest, low);
@@ -97,17 +106,18 @@ float km_reel_contact(const km_reel *reel, const km_feet *feet, uint32_t pose, u
     return sum;
 }
 
-static void fit_strides(const km_feet *feet, km_reel *reel) {
+static void fit_strides(const km_body *body, const km_feet *feet, km_reel *reel) {
     uint32_t count = reel->poses.frame_count;
     km_table slips = km_table_create(3, count);
     float *xs = km_row(slips, 0), *zs = km_row(slips, 1), *grips = km_row(slips, 2);
     for (uint32_t i = 0; i < count; i++) {
         for (uint32_t f = 0; f < feet->count; f++) {
-            // A foot that is only half down is setting off or arriving, and would hold the body back.
-            float firmness = powf(km_reel_contact(reel, feet, i, f), 4);
             for (int k = 0; k < KM_PROBES_PER_FOOT; k++) {
-                float grip = firmness * probes_of(reel, feet, i, f)[k].grip;
+                // A foot that moves faster than the rest is setting off or arriving, and would hold the body
+                // back.
                 km_vec3 step = ground_step(reel, i, feet->probes[f][k]);
+                float grip =
+                    probes_of(reel, feet, i, f)[k].grip * stillness(pace_of(body, reel->strides[i], step));
                 xs[i] += grip * step.x;
                 zs[i] += grip * step.z;
                 grips[i] += grip;
@@ -139,7 +149,7 @@ static void stop_drift(const km_body *body, km_reel *reel) {
 
 void km_plant(const km_body *body, const km_feet *feet, km_reel *reel) {
     km_find_contacts(body, feet, reel);
-    fit_strides(feet, reel);
+    fit_strides(body, feet, reel);
     if (reel->loops) {
         stop_drift(body, reel);
     }

@@ -15,6 +15,8 @@ static const float LEAST_MOVEMENT = 0.01f; // Of the body's height.
 typedef struct job {
     km_reel *reels;
     km_table *moments; // For each reel, its features at MOMENTS evenly spaced times a phase.
+    float **paths;     // For each reel, its moment at each of the reference's phases.
+    float *phases;
     uint32_t phase_count, reference;
 } job;
 
@@ -218,26 +220,56 @@ static km_reel resample(const km_reel *reel, const float *times, uint32_t phase_
     return warped;
 }
 
+static void match_reel(void *context, size_t index) {
+    const job *j = context;
+    const km_reel *reel = &j->reels[index];
+    km_table costs = costs_between(j->moments[j->reference], j->moments[index], 1);
+    j->paths[index] = find_path(costs, reel->loops);
+    smooth_path(j->paths[index], costs.rows - 1, reel->loops, WARP_SMOOTHING / reel->strides[0].seconds);
+    free(costs.values);
+}
+
+// Spaces the phases evenly on the clips' mean time, not on the reference's, so that no clip bears all the
+// stretching and loses its detail. Returns the reference's phase for each new one.
+static float *even_phases(const job *j, uint32_t count, uint32_t steps) {
+    float *mean = KM_NEW(float, steps + 1), *phases = KM_NEW(float, steps + 1);
+    for (uint32_t r = 0; r < count; r++) {
+        for (uint32_t p = 0; p <= steps; p++) {
+            mean[p] += (j->paths[r][p] - j->paths[r][0]) / (float)(count * MOMENTS);
+        }
+    }
+    for (uint32_t p = 0, old = 0; p <= steps; p++) {
+        while (old + 1 < steps && mean[old + 1] < (float)p) {
+            old++;
+        }
+        phases[p] =
+            (float)old + km_clamp(((float)p - mean[old]) / fmaxf(mean[old + 1] - mean[old], 1e-6f), 0, 1);
+    }
+    free(mean);
+    return phases;
+}
+
 static void warp_reel(void *context, size_t index) {
     const job *j = context;
     km_reel *reel = &j->reels[index];
     uint32_t steps = steps_of(reel->loops, j->phase_count);
-    km_table costs = costs_between(j->moments[j->reference], j->moments[index], 1);
-    float *path = find_path(costs, reel->loops);
-    smooth_path(path, steps, reel->loops, WARP_SMOOTHING / reel->strides[0].seconds);
+    float poses_per_moment = (float)steps_of(reel->loops, reel->poses.frame_count) / (float)(MOMENTS * steps);
+    float *times = KM_NEW(float, steps + 1);
     for (uint32_t p = 0; p <= steps; p++) {
-        path[p] = fmaxf(path[p], 0) * (float)steps_of(reel->loops, reel->poses.frame_count) /
-                  (float)(MOMENTS * steps);
+        uint32_t old = KM_MIN((uint32_t)j->phases[p], steps - 1);
+        const float *moments = j->paths[index] + old;
+        float moment = moments[0] + (moments[1] - moments[0]) * (j->phases[p] - (float)old);
+        times[p] =
+            (moment + (reel->loops ? (float)(MOMENTS * steps) : 0)) * poses_per_moment; // Never below 0.
     }
-    km_reel warped = resample(reel, path, j->phase_count);
+    km_reel warped = resample(reel, times, j->phase_count);
     km_reel_free(reel);
     *reel = warped;
-    free(path);
-    free(costs.values);
+    free(times);
 }
 
 void km_warp_together(const km_body *body, const km_feet *feet, km_reel *reels, uint32_t count) {
-    job j = {reels, KM_NEW(km_table, count), .phase_count = 2};
+    job j = {reels, KM_NEW(km_table, count), KM_NEW(float *, count), .phase_count = 2};
     for (uint32_t r = 0; r < count; r++) {
         j.phase_count = KM_MAX(j.phase_count, reels[r].poses.frame_count);
     }
@@ -247,9 +279,14 @@ void km_warp_together(const km_body *body, const km_feet *feet, km_reel *reels, 
         free(features.values);
     }
     j.reference = medoid(&j, count);
+    km_parallel_for(count, match_reel, &j);
+    j.phases = even_phases(&j, count, steps_of(reels->loops, j.phase_count));
     km_parallel_for(count, warp_reel, &j);
     for (uint32_t r = 0; r < count; r++) {
         free(j.moments[r].values);
+        free(j.paths[r]);
     }
+    free(j.paths);
+    free(j.phases);
     free(j.moments);
 }

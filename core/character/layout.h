@@ -24,8 +24,8 @@ enum {
     KM_DESCRIPTOR_SIZE = KM_SHAPE_DIMENSIONS + KM_VELOCITY_DIMENSIONS + KM_CONTACT_DIMENSIONS,
 };
 
-// The reference frames are, in order: the poses of every node; two for each foot, which move it along x and
-// along z by `foot_reach`; and the corrections that keep limbs their length in transitions.
+// The reference frames are, in order: the poses of every node; three for each foot, which move it along x,
+// y and z by `foot_reach`; and the corrections that keep limbs their length in transitions.
 typedef struct km_summary {
     char name[KM_NAME_SIZE];
     float fps;
@@ -87,8 +87,8 @@ typedef struct km_stride {
 
 // A point on a sole, in one pose.
 typedef struct km_probe {
-    float x, z;
-    float grip; // Its share in holding the foot still until the next pose. A planted foot's sum to 1.
+    float x, y, z; // y is above the ground.
+    float grip;    // Its share in holding the foot still until the next pose. A planted foot's sum to 1.
 } km_probe;
 
 // The Euclidean distance between two is in metres, and says how unlike their poses look.
@@ -167,6 +167,15 @@ static inline km_stride km_stride_then(km_stride way, km_stride next) {
     km_vec3 step = km_turn(km_yaw_of(way.turn + next.turn / 2), (km_vec3){next.x, 0, next.z});
     return (km_stride){way.seconds + next.seconds, way.x + step.x, way.z + step.z, way.turn + next.turn,
                        next.flight};
+}
+
+// The RMS distance between the shapes that two descriptors stand for.
+static inline float km_shape_distance(const km_descriptor *a, const km_descriptor *b) {
+    float sum = 0;
+    for (int i = 0; i < KM_SHAPE_DIMENSIONS; i++) {
+        sum += (a->values[i] - b->values[i]) * (a->values[i] - b->values[i]);
+    }
+    return sqrtf(sum);
 }
 
 // Which of the motion's axes is of this kind, or KM_NONE.

@@ -6,7 +6,21 @@
 
 #include "character/layout.h"
 
-// The rotation that blending should give, less the matrix that it does give. Quaternions need not be unit.
+// Between rotations half a turn apart, the short way round flips from one side to the other. A limb that
+// shrinks there is better than one that pops, so this falls from 1 to 0 as any two that matter pass 140
+// degrees.
+static inline float km_blend_certainty(const km_quaternion *rotations, const float *weights, uint32_t count) {
+    float certainty = 1;
+    for (uint32_t i = 0; i < count; i++) {
+        for (uint32_t k = 0; k < i; k++) {
+            float doubt = 1 - km_smoothstep(fabsf(km_quaternion_dot(rotations[i], rotations[k])) / 0.35f);
+            certainty *= 1 - doubt * fminf(20 * weights[i] * weights[k], 1);
+        }
+    }
+    return certainty;
+}
+
+// The rotation that blending should give, less the matrix that it does give. Quaternions are near unit.
 static inline void km_part_shortfall(const km_quaternion *rotations, const float *weights, uint32_t count,
                                      float features[KM_FEATURES_PER_PART]) {
     km_quaternion sum = {0};
@@ -21,10 +35,11 @@ static inline void km_part_shortfall(const km_quaternion *rotations, const float
     km_matrix whole = km_matrix_of(sum);
     km_vec3 columns[3] = {km_subtract(whole.x, linear.x), km_subtract(whole.y, linear.y),
                           km_subtract(whole.z, linear.z)};
+    float certainty = km_blend_certainty(rotations, weights, count);
     for (int c = 0; c < 3; c++) {
-        *features++ = columns[c].x;
-        *features++ = columns[c].y;
-        *features++ = columns[c].z;
+        *features++ = certainty * columns[c].x;
+        *features++ = certainty * columns[c].y;
+        *features++ = certainty * columns[c].z;
     }
 }
 

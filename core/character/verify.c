@@ -56,7 +56,7 @@ static bool mesh_is_sound(const km_sections *s) {
 
 static bool poses_are_sound(const km_sections *s) {
     const km_summary *m = s->summary;
-    size_t poses = m->pose_count, frames = poses + 2 * m->foot_count + m->correction_count;
+    size_t poses = m->pose_count, frames = poses + 3 * m->foot_count + m->correction_count;
     bool good = s->frames_count == frames * 3 * km_point_stride(m->point_count) &&
                 s->strides_count == poses && s->descriptors_count == poses &&
                 s->probes_count == poses * m->foot_count * KM_PROBES_PER_FOOT &&

@@ -111,7 +111,9 @@ static km_status change_motion(const order *o) {
     KM_TRY(check_way(o, motion));
     *o->state = released;
     settle(o, &wish);
+    o->outcome->clamped &= o->command->value_count > 0;
     km_journey_request(o->data, o->state, wish);
+    km_reach_anchor(o->data, o->state);
     return KM_OK;
 }
 

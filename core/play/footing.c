@@ -14,12 +14,12 @@ static km_vec3 lifted(km_floor_point point) {
     return (km_vec3){point.x, 0, point.z};
 }
 
-static void blend_probes(const km_sections *data, const km_pose *pose, km_floor_point *points) {
+static void blend_probes(const km_sections *data, const km_pose *pose, km_vec3 *points) {
     size_t count = (size_t)data->summary->foot_count * KM_PROBES_PER_FOOT;
     for (const km_pose_term *term = pose->terms; term != pose->terms + pose->term_count; term++) {
         for (size_t k = 0; k < count; k++) {
-            points[k].x += term->weight * data->probes[term->frame * count + k].x;
-            points[k].z += term->weight * data->probes[term->frame * count + k].z;
+            km_probe probe = data->probes[term->frame * count + k];
+            points[k] = km_add_scaled(points[k], (km_vec3){probe.x, probe.y, probe.z}, term->weight);
         }
     }
 }
@@ -30,14 +30,14 @@ typedef struct contact {
     km_vec3 place_before;
 } contact;
 
-static contact contact_of(const km_foot *foot, const km_floor_point *probes, const float *grips) {
+static contact contact_of(const km_foot *foot, const km_vec3 *probes, const float *grips) {
     contact c = {0};
     float total = 0;
     for (int i = 0; i < KM_PROBES_PER_FOOT; i++) {
         total += fmaxf(grips[i], 0);
     }
     for (int i = 0; total > FREE_GRIP && i < KM_PROBES_PER_FOOT; i++) {
-        c.place = km_add_scaled(c.place, lifted(probes[i]), fmaxf(grips[i], 0) / total);
+        c.place = km_add_scaled(c.place, (km_vec3){probes[i].x, 0, probes[i].z}, fmaxf(grips[i], 0) / total);
         c.place_before = km_add_scaled(c.place_before, lifted(foot->probes[i]), fmaxf(grips[i], 0) / total);
     }
     c.hold = km_smoothstep((total - FREE_GRIP) / (FAST_GRIP - FREE_GRIP));
@@ -55,11 +55,24 @@ static km_vec3 resist(km_vec3 offset, km_vec3 slip, float hold, float seconds) {
     return km_scale(km_normalize(offset), kept > NO_OFFSET ? kept : 0);
 }
 
+// Splines overshoot where a foot strikes, and blends of unlike steps dip. Also keeps the probes for the next
+// step.
+static float depth_sunk(km_foot *foot, const km_vec3 *probes) {
+    float depth = 0;
+    for (int i = 0; i < KM_PROBES_PER_FOOT; i++) {
+        foot->probes[i] = (km_floor_point){probes[i].x, probes[i].z};
+        depth = fmaxf(depth, -probes[i].y);
+    }
+    return depth;
+}
+
 static void add_foot_terms(const km_sections *data, uint32_t foot, km_vec3 local_offset, km_pose *pose) {
-    if (km_length(local_offset) > 0) {
-        uint32_t frame = data->summary->pose_count + 2 * foot;
-        pose->terms[pose->term_count++] = (km_pose_term){frame, local_offset.x};
-        pose->terms[pose->term_count++] = (km_pose_term){frame + 1, local_offset.z};
+    const float weights[] = {local_offset.x, local_offset.y, local_offset.z};
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        if (fabsf(weights[axis]) > NO_OFFSET) {
+            pose->terms[pose->term_count++] =
+                (km_pose_term){data->summary->pose_count + 3 * foot + axis, weights[axis]};
+        }
     }
 }
 
@@ -67,8 +80,8 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
                      float yielding, float seconds, km_step *step) {
     uint32_t count = data->summary->foot_count;
     float reach = data->summary->foot_reach, holds[KM_MAX_FEET], total_hold = 0;
-    km_floor_point probes[KM_MAX_FEET][KM_PROBES_PER_FOOT] = {0};
-    blend_probes(data, &step->pose, (km_floor_point *)probes);
+    km_vec3 probes[KM_MAX_FEET][KM_PROBES_PER_FOOT] = {0};
+    blend_probes(data, &step->pose, (km_vec3 *)probes);
     km_yaw yaw = km_yaw_of(km_heading(state)), yaw_before = km_yaw_of(before.heading * KM_RADIANS_PER_DEGREE);
     km_vec3 travel = {(float)(state->placement.x - before.x), 0, (float)(state->placement.z - before.z)};
     km_vec3 offsets[KM_MAX_FEET], lean = {0};
@@ -86,7 +99,6 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
             km_add_event(state, step, KM_EVENT_FOOT_DOWN, f, km_add_scaled(place, offsets[f], reach));
         }
         foot->down = seconds > 0 ? c.hold > (foot->down ? 0.05f : 0.8f) : foot->down;
-        memcpy(foot->probes, probes[f], sizeof foot->probes);
     }
 
     km_vec3 follow = km_scale(lean, yielding * fminf(FOLLOW * seconds, 1) / fmaxf(total_hold, 1));
@@ -94,6 +106,7 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
     for (uint32_t f = 0; f < count; f++) {
         km_vec3 offset = km_add_scaled(offsets[f], follow, -holds[f]);
         state->feet[f].offset = (km_floor_point){offset.x, offset.z};
+        offset.y = fminf(depth_sunk(&state->feet[f], probes[f]) / reach, 1);
         add_foot_terms(data, f, km_turn((km_yaw){yaw.cosine, -yaw.sine}, offset), &step->pose);
     }
 }

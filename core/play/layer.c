@@ -5,7 +5,9 @@
 
 // Of the critically damped springs that ease parameters, in radians a second: 6 settles in 0.8 s.
 static const float EASING = 6, TURN_EASING = 10;
-static const float SETTLED = 1e-4f; // Of a parameter's range.
+static const float SETTLED = 1e-4f;      // Of a parameter's range.
+static const float FASTEST_MORPH = 0.3f; // Body heights a second, RMS.
+enum { MORPH_TRIES = 4 };
 
 km_layer km_layer_create(const km_sections *data, uint32_t motion, const float *parameters) {
     km_layer layer = {.motion = motion,
@@ -15,8 +17,33 @@ km_layer km_layer_create(const km_sections *data, uint32_t motion, const float *
     return layer;
 }
 
+// Where unlike clips lie close in the space, a small step in the parameters is a large one in the pose. So
+// the step from `before` is shortened until the pose changes no faster than a body could move.
+static void relocate(const km_sections *data, km_layer *layer, const float *before, float seconds) {
+    const km_motion *motion = km_layer_motion(data, layer);
+    float most = FASTEST_MORPH * data->summary->height * seconds;
+    km_descriptor from = {0};
+    km_layer_add_descriptor(data, layer, layer->phase, 1, &from);
+    for (int tries = 1;; tries++) {
+        layer->mixture = km_space_locate(data, motion, layer->parameters, layer->mixture.simplex);
+        km_descriptor to = {0};
+        km_layer_add_descriptor(data, layer, layer->phase, 1, &to);
+        float change = km_shape_distance(&from, &to);
+        if (change <= most || tries == MORPH_TRIES) {
+            return;
+        }
+        float share = fmaxf(0.9f * most / change, 0.3f);
+        for (uint32_t a = 0; a < motion->axis_count; a++) {
+            layer->parameters[a] = before[a] + (layer->parameters[a] - before[a]) * share;
+            layer->rates[a] *= share;
+        }
+    }
+}
+
 void km_layer_ease(const km_sections *data, km_layer *layer, float seconds) {
     const km_motion *motion = km_layer_motion(data, layer);
+    float before[KM_MAX_PARAMETERS];
+    memcpy(before, layer->parameters, sizeof before);
     bool moved = false;
     for (uint32_t a = 0; a < motion->axis_count; a++) {
         km_axis axis = motion->axes[a];
@@ -32,7 +59,7 @@ void km_layer_ease(const km_sections *data, km_layer *layer, float seconds) {
         moved |= axis.scale > 0;
     }
     if (moved) {
-        layer->mixture = km_space_locate(data, motion, layer->parameters, layer->mixture.simplex);
+        relocate(data, layer, before, seconds);
     }
 }
 

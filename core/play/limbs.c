@@ -38,7 +38,7 @@ void km_limbs_correct(const km_sections *data, const km_layer *layers, const flo
             }
         }
     }
-    uint32_t first = summary->pose_count + 2 * summary->foot_count;
+    uint32_t first = summary->pose_count + 3 * summary->foot_count;
     for (uint32_t k = 0; k < summary->correction_count; k++) {
         if (fabsf(amounts[k]) > LEAST_WEIGHT) {
             pose->terms[pose->term_count++] = (km_pose_term){first + k, km_clamp(amounts[k], -2, 2)};

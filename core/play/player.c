@@ -53,7 +53,8 @@ static float extra_turn(const km_motion *motion, const km_layer *layer, float pa
     return motion->axes[a].scale > 0 ? km_clamp(extra, -KM_EXTRA_TURN, KM_EXTRA_TURN) : extra;
 }
 
-// Plays every layer on, and moves the character by their blend. Returns the share that is not a steady gait.
+// Plays every layer on, and moves the character by their blend. Returns how far it is standing or
+// fading: then nothing was promised about its way, and the body may follow its feet.
 static float advance(const km_sections *data, km_state *state, float seconds, km_grips *grips) {
     float weights[KM_MAX_LAYERS], steady = 0;
     km_layer_weights(state->layers, state->layer_count, seconds / 2, weights);
@@ -75,7 +76,7 @@ static float advance(const km_sections *data, km_state *state, float seconds, km
         state->speed +=
             weights[i] * (loops ? layer->mixture.speed * pace : hypotf(stride.x, stride.z) / seconds);
         state->turn += weights[i] * (layer->mixture.turn * pace + extra);
-        steady += travels ? weights[i] * weights[i] : 0;
+        steady += travels || !km_motion_loops(motion) ? weights[i] * weights[i] : 0;
     }
     km_shift(state, km_turn(km_yaw_of(km_heading(state) + way.turn / 2), (km_vec3){way.x, 0, way.z}));
     state->placement.heading = remainderf(state->placement.heading + way.turn / KM_RADIANS_PER_DEGREE, 360);

@@ -8,6 +8,9 @@
 void km_reach_aim(const km_sections *data, const km_state *state, km_vec3 target, km_stride way,
                   km_wish *wish);
 
+// If a standing character has been asked for x, y or z, fixes that point in the world, since it sways.
+void km_reach_anchor(const km_sections *data, km_state *state);
+
 // Keeps a reach on its target while the character comes to a stand.
 void km_reach_track(const km_sections *data, km_state *state);
 

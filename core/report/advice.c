@@ -1,6 +1,5 @@
 #include "report/advice.h"
 
-#include "audit/audit.h"
 #include "base/memory.h"
 #include "report/html.h"
 

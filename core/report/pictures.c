@@ -1,6 +1,5 @@
 #include "report/pictures.h"
 
-#include "audit/audit.h"
 #include "base/memory.h"
 
 enum { SHEET_POSES = 10, SHEET_WIDTH = 1200, TALLEST_SHEET = 260, OVERSAMPLING = 2, HEAT_CELLS = 64 };

@@ -78,6 +78,25 @@ TEST(play_writes_frames_a_trace_and_events_and_goes_on_after_bad_lines) {
     free(events);
 }
 
+TEST(the_report_advises_draws_and_keeps_names_as_text) {
+    const puppet_clip clips[] = {{"slow", 2.5f, 0.6f, 1}, {"fast", 2, 2.6f, 0.5f}};
+    const char *odd = puppet_write(
+        "odd", 2, clips, 2, "motions: {\"<b>&go\": {loop: true, parameters: [speed], clips: [slow, fast]}}");
+    succeed(test_kinemesh("build", odd, "-o", test_path("odd.kmc")));
+    succeed(test_kinemesh("info", test_path("odd.kmc"), "--report", test_path("odd.html")));
+    size_t size;
+    char *page = read_text(test_path("odd.html"), &size);
+    assert_contains(page, "<b>&#60;b&#62;&#38;go</b> turns only by steering");
+    assert_null(strstr(page, "<b>&go"));
+    assert_contains(page, "Add a clip at about 1.6 m/s: there is none between <b>slow</b> and <b>fast</b>");
+    assert_contains(page, "Add an idle clip");
+    assert_int_equal(test_count(page, "<svg"), 2);
+    assert_int_equal(test_count(page, "base64,iVBORw0KGgo"),
+                     3); // PNGs: a heat map, and a sheet for each clip.
+    assert_null(strstr(page, ">nan<"));
+    free(page);
+}
+
 static void expect_failure(test_process process, int status, const char *cause) {
     test_expect_status(&process, status);
     assert_contains(process.err, cause);
@@ -109,6 +128,7 @@ int main(void) {
         cmocka_unit_test(build_reports_and_gives_the_same_bytes_on_any_number_of_threads),
         cmocka_unit_test(info_gives_the_facts_as_text_and_as_json),
         cmocka_unit_test(play_writes_frames_a_trace_and_events_and_goes_on_after_bad_lines),
+        cmocka_unit_test(the_report_advises_draws_and_keeps_names_as_text),
         cmocka_unit_test(a_failure_names_its_cause_and_leaves_files_as_they_were),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,7 +4,7 @@
 
 #include <kinemesh/character.h>
 
-#define KM_MAX_POSE_TERMS 144
+#define KM_MAX_POSE_TERMS 152
 
 // A point (x, y, z) in the character's own frame is in the world at
 // (place.x + x cos h + z sin h, y, place.z + z cos h - x sin h), where h is the heading.
