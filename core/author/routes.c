@@ -33,7 +33,7 @@ static void extend_routes(const km_source *source, const km_route *direct, uint3
     uint32_t count = source->motion_count, queue[KM_MAX_MOTIONS] = {from}, queued = 1;
     for (uint32_t head = 0; head < queued; head++) {
         for (uint32_t i = 0; i < 2 * count; i++) {
-            uint32_t at = queue[head], to = i % count;
+            uint32_t at = queue[head], to = i < count ? i : i - count;
             km_route step = direct[at * count + to];
             if (source->motions[to].loops == (i < count) && to != from && step.next == to &&
                 row[to].next == KM_NONE) {

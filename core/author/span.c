@@ -40,7 +40,7 @@ typedef struct search {
 } search;
 
 static const float *pose_at(const km_take *take, uint32_t frame) {
-    return km_row(take->sketch, frame % take->sketch.rows);
+    return km_row(take->sketch, frame < take->sketch.rows ? frame : frame - take->sketch.rows);
 }
 
 static float apart(const km_take *take, uint32_t a, uint32_t b) {
@@ -155,7 +155,7 @@ static km_table balanced_velocities(const km_body *body, const km_take *take, bo
 // The least distance between two frames, in pose and velocity, over all turns of one (Kovar et al. 2002).
 static joint join(const search *s, uint32_t a, uint32_t b) {
     const float *from[] = {pose_at(s->take, a), km_row(s->velocities, a)};
-    const float *to[] = {pose_at(s->take, b), km_row(s->velocities, b % s->velocities.rows)};
+    const float *to[] = {pose_at(s->take, b), km_row(s->velocities, b < s->velocities.rows ? b : 0)};
     float squared = 0, along = 0, across = 0;
     for (int k = 0; k < 2; k++) {
         squared += km_row_distance_squared(from[k], to[k], KM_SKETCH_SIZE);

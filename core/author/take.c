@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "base/notify.h"
 
+#include <assert.h>
+
 static const float TOUCHING_HEIGHT = 0.02f; // Of the body's height, above the ground.
 static const float AGREEMENT = 0.5f;        // Less, and the clips travel every way: strafing, backing.
 static const float STEADY_WANDER =
@@ -99,6 +101,7 @@ static void update_template(const km_body *body, const km_vec3 *sums, const floa
 // Fits every frame to the mean of all frames, and finds that mean by turns. Summing the turns from one frame
 // to the next would drift.
 static template fit_yaws(const km_body *body, km_take *takes, uint32_t count) {
+    assert(takes[0].sketch.values);
     template t;
     for (int i = 0; i < KM_SKETCH_POINTS; i++) {
         t.points[i] = ((const km_vec3 *)takes[0].sketch.values)[i];

@@ -49,9 +49,8 @@ static void lay_columns(const km_sections *data, const km_layer *target, trellis
 
 static void fill_cells(const km_sections *data, const km_layer *playing, uint32_t playing_count,
                        const km_layer *target, trellis *t) {
-    km_descriptor track[KM_COUNT_OF(t->phases)];
+    km_descriptor track[KM_COUNT_OF(t->phases)] = {0};
     for (uint32_t c = 0; c < t->columns + t->rows * t->columns_per_row; c++) {
-        track[c] = (km_descriptor){0};
         km_layer_add_descriptor(data, target, t->phases[c], 1, &track[c]);
     }
     float phases[KM_MAX_LAYERS], weights[KM_MAX_LAYERS];
@@ -87,8 +86,7 @@ static uint32_t rows_in(float seconds) {
 
 void km_trellis_search(const km_sections *data, const km_layer *playing, uint32_t playing_count,
                        km_layer *target, float shortest, float longest) {
-    trellis t;
-    t.rows = rows_in(longest);
+    trellis t = {.rows = rows_in(longest)};
     lay_columns(data, target, &t);
     fill_cells(data, playing, playing_count, target, &t);
 

@@ -134,7 +134,8 @@ km_picture km_heat_map(const km_sections *data, uint32_t from, uint32_t to, floa
     *nearest = INFINITY;
     for (size_t i = 0; i < (size_t)HEAT_CELLS * HEAT_CELLS; i++) {
         float distance = km_shape_distance(&rows[i / HEAT_CELLS], &columns[i % HEAT_CELLS]);
-        float level = fminf(distance / farthest, 0.999f) * (KM_COUNT_OF(ramp) - 1);
+        size_t bands = KM_COUNT_OF(ramp) - 1;
+        float level = fminf(distance / farthest, 0.999f) * (float)bands;
         km_vec3 colour = km_mix(ramp[(int)level], ramp[(int)level + 1], level - floorf(level));
         memcpy(picture.pixels + 3 * i, (uint8_t[]){(uint8_t)colour.x, (uint8_t)colour.y, (uint8_t)colour.z},
                3);
