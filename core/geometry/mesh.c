@@ -9,7 +9,74 @@ void km_mesh_free(km_mesh *mesh) {
     free(mesh->colours);
     free(mesh->uvs);
     free(mesh->uv_triangles);
+    km_mesh_free_materials(mesh);
     *mesh = (km_mesh){0};
+}
+
+km_material km_material_defaults(const char *name) {
+    return (km_material){
+        .name = name, .colour = {1, 1, 1, 1}, .roughness = 1, .alpha_cutoff = 0.5f, .image = KM_NO_IMAGE};
+}
+
+// NaN becomes 1.
+static float unit(float value) {
+    return fmaxf(fminf(value, 1), 0);
+}
+
+uint32_t km_mesh_add_material(km_mesh *mesh, const km_material *material) {
+    km_material copy = *material;
+    copy.name = km_format("%s", material->name);
+    for (int i = 0; i < 4; i++) {
+        copy.colour[i] = unit(copy.colour[i]);
+    }
+    copy.metallic = unit(copy.metallic);
+    copy.roughness = unit(copy.roughness);
+    copy.alpha_cutoff = unit(copy.alpha_cutoff);
+    mesh->materials = km_reallocate(mesh->materials, mesh->material_count + 1, sizeof copy);
+    mesh->materials[mesh->material_count] = copy;
+    return mesh->material_count++;
+}
+
+static int32_t append_image(km_mesh *mesh, const km_image *image) {
+    km_image copy = {image->type, image->size, km_duplicate(image->bytes, image->size, 1)};
+    mesh->images = km_reallocate(mesh->images, mesh->image_count + 1, sizeof copy);
+    mesh->images[mesh->image_count] = copy;
+    return (int32_t)mesh->image_count++;
+}
+
+int32_t km_mesh_add_image(km_mesh *mesh, const km_image *image) {
+    for (uint32_t i = 0; i < mesh->image_count; i++) {
+        const km_image *held = &mesh->images[i];
+        if (held->size == image->size && memcmp(held->bytes, image->bytes, image->size) == 0) {
+            return (int32_t)i;
+        }
+    }
+    return append_image(mesh, image);
+}
+
+void km_mesh_copy_materials(km_mesh *mesh, const km_mesh *from) {
+    for (uint32_t i = 0; i < from->image_count; i++) {
+        append_image(mesh, &from->images[i]);
+    }
+    for (uint32_t i = 0; i < from->material_count; i++) {
+        km_mesh_add_material(mesh, &from->materials[i]);
+    }
+}
+
+void km_mesh_free_materials(km_mesh *mesh) {
+    for (uint32_t i = 0; i < mesh->material_count; i++) {
+        free((void *)mesh->materials[i].name);
+    }
+    for (uint32_t i = 0; i < mesh->image_count; i++) {
+        free((void *)mesh->images[i].bytes);
+    }
+    free(mesh->materials);
+    free(mesh->images);
+    free(mesh->triangle_materials);
+    mesh->material_count = mesh->image_count = 0;
+    mesh->materials = NULL;
+    mesh->images = NULL;
+    mesh->triangle_materials = NULL;
 }
 
 void km_vertex_areas(const km_vec3 *positions, uint32_t vertex_count, const uint32_t *triangles,

@@ -1,0 +1,32 @@
+// Pictures for materials. PNG and JPEG files are kept as they are; BMP, TGA, GIF, PSD, PNM and HDR become
+// PNG.
+#ifndef KM_FORMATS_IMAGE_H
+#define KM_FORMATS_IMAGE_H
+
+#include "base/memory.h"
+#include "geometry/mesh.h"
+
+#include <kinemesh/error.h>
+
+// Checks the bytes of an image file, and gives `mesh` the image. `*image` becomes its number, or KM_NO_IMAGE
+// on failure. `name` is for messages.
+km_status km_image_import(km_mesh *mesh, const char *name, const void *bytes, size_t size, int32_t *image,
+                          km_error *error);
+km_status km_image_import_file(km_mesh *mesh, const char *path, int32_t *image, km_error *error);
+
+typedef struct km_pixels {
+    uint32_t width, height;
+    uint8_t *rgba; // sRGB and alpha, the top row first. Released with free().
+} km_pixels;
+
+km_status km_image_import_pixels(km_mesh *mesh, const char *name, const km_pixels *pixels, int32_t *image,
+                                 km_error *error);
+
+// Any of the types above. On failure there is nothing to free.
+km_status km_image_decode(const char *name, const void *bytes, size_t size, km_pixels *pixels,
+                          km_error *error);
+
+// Appends a whole file.
+void km_png_encode(const km_pixels *pixels, km_buffer *bytes);
+
+#endif
