@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(kinemesh VERSION 0.1.0 LANGUAGES C)
 
 option(KINEMESH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(KINEMESH_FUZZ "Build for libFuzzer; needs clang and KINEMESH_SANITIZE" OFF)
 option(KINEMESH_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -26,12 +27,17 @@ if(KINEMESH_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(KINEMESH_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 foreach(package cmocka jansson lapacke libprotobuf-c libuv libwebsockets libxxhash libzstd openblas openssl stb yaml-0.1)
   pkg_check_modules(${package} REQUIRED QUIET IMPORTED_TARGET ${package})
 endforeach()
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
 find_path(CHOLMOD_HEADERS cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 
 # km_library(NAME FOLDER DEPENDENCY...): a static library of every C file in a folder.
@@ -74,7 +80,7 @@ add_custom_target(tests)
 # The layers. Each may use only those above it.
 km_library(km_base core/base m Threads::Threads)
 km_library(km_codec core/codec km_base PkgConfig::libzstd)
-km_library(km_geometry core/geometry km_base ${CHOLMOD_LIBRARY} PkgConfig::lapacke PkgConfig::openblas)
+km_library(km_geometry core/geometry km_base ${CHOLMOD_LIBRARY} ${MESHOPTIMIZER_LIBRARY} PkgConfig::lapacke PkgConfig::openblas)
 target_include_directories(km_geometry SYSTEM PRIVATE ${CHOLMOD_HEADERS})
 km_library(km_formats core/formats km_geometry PkgConfig::yaml-0.1)
 km_library(km_character core/character km_formats PkgConfig::libxxhash)
@@ -102,6 +108,7 @@ include(cmake/network.cmake) # km_server, km_client
 include(cmake/demo.cmake)
 include(cmake/web.cmake)
 include(cmake/loadtest.cmake)
+include(cmake/fuzz.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(kinemesh ${cli_sources})

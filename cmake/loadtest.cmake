@@ -6,7 +6,6 @@ target_link_libraries(codec_write_streams PRIVATE codec_test_helpers)
 set_target_properties(codec_write_streams PROPERTIES RUNTIME_OUTPUT_DIRECTORY tests)
 add_dependencies(codec_tests codec_write_streams)
 
-find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
 file(GLOB bench_sources CONFIGURE_DEPENDS loadtest/bench/*.c)
 add_executable(kinemesh-bench ${bench_sources} cli/cli.c)
 target_link_libraries(kinemesh-bench PRIVATE km_play km_codec PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
