@@ -1,0 +1,22 @@
+// Every parser of ours, as a function of any bytes.
+#ifndef KM_TESTS_FUZZ_TARGETS_H
+#define KM_TESTS_FUZZ_TARGETS_H
+
+#include "base/memory.h"
+
+#include <stdbool.h>
+
+typedef struct fuzz_target {
+    const char *name;
+    km_buffer (*seed)(void); // A good input.
+    bool (*accepts)(const uint8_t *bytes,
+                    size_t size); // Reads, and uses what it got. Aborts on a broken promise.
+} fuzz_target;
+
+// Each list ends in one with no name.
+extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[];
+
+// Writes a file in a private folder, and returns its path until the next call.
+const char *fuzz_write(const char *name, const uint8_t *bytes, size_t size);
+
+#endif
