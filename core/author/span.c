@@ -25,6 +25,7 @@ typedef struct candidate {
     float extent; // RMS distance of its frames from their mean.
     float twist;
     float turn; // Degrees a second, unsigned.
+    bool travels;
 } candidate;
 
 typedef struct joint {
@@ -187,7 +188,14 @@ static void add_candidates(search *s, uint32_t first, bool single) {
         if (closes && now.gap < WIDEST_GAP * extent && (seconds >= SHORTEST_CYCLE || whole)) {
             float turn =
                 (s->take->roots[last].yaw + now.twist - s->take->roots[first].yaw) / KM_RADIANS_PER_DEGREE;
-            candidate found = {first, last, now.gap / extent, extent, now.twist, fabsf(turn) / seconds};
+            float travel = km_distance(s->take->roots[first].position, s->take->roots[last].position);
+            candidate found = {first,
+                               last,
+                               now.gap / extent,
+                               extent,
+                               now.twist,
+                               fabsf(turn) / seconds,
+                               travel > KM_TRAVEL_PACE * s->body->height * seconds};
             km_buffer_append(&s->candidates, &found, sizeof found);
             if (single) {
                 return;
@@ -223,27 +231,38 @@ static size_t keep_one_period(candidate *all, size_t count) {
     return kept;
 }
 
-static candidate best_of(candidate *all, size_t count, bool single) {
-    count = single ? keep_one_period(all, count) : count;
-    float widest = widest_extent(all, count), sharpest = 0, least_cost = INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        sharpest = all[i].extent > widest / 2 ? fmaxf(sharpest, all[i].turn) : sharpest;
-    }
+// With `sharpest` above 0, a cycle is worth less the further its turn falls short of that.
+static candidate cheapest(const candidate *all, size_t count, float sharpest, float length_power) {
+    float widest = widest_extent(all, count), least_cost = INFINITY;
     candidate best = all[0];
-    for (size_t i = 0; i < count; i++) {
-        float interest = all[i].extent / widest;
-        if (single && sharpest > KM_DELIBERATE_TURN) {
-            interest = fminf(2 * interest, 1) * powf(fminf(all[i].turn / sharpest, 1), 2);
+    for (const candidate *c = all; c != all + count; c++) {
+        float interest = c->extent / widest;
+        if (sharpest > 0) {
+            interest = fminf(2 * interest, 1) * powf(fminf(c->turn / sharpest, 1), 2);
         }
-        float worth = powf(interest, INTEREST_POWER) *
-                      (single ? 1 : powf((float)(all[i].last - all[i].first), LENGTH_POWER));
-        float cost = (all[i].gap * all[i].gap + UNSEEN_GAP * UNSEEN_GAP) / fmaxf(worth, 1e-12f);
+        float worth = powf(interest, INTEREST_POWER) * powf((float)(c->last - c->first), length_power);
+        float cost = (c->gap * c->gap + UNSEEN_GAP * UNSEEN_GAP) / fmaxf(worth, 1e-12f);
         if (cost < least_cost) {
             least_cost = cost;
-            best = all[i];
+            best = *c;
         }
     }
     return best;
+}
+
+// A clip in a space is there for its sharpest turn. On its own, a take is cut down to its turn only if it is
+// a gait whose best cycle would miss most of that.
+static candidate best_of(candidate *all, size_t count, bool single) {
+    count = single ? keep_one_period(all, count) : count;
+    float widest = widest_extent(all, count), sharpest = 0;
+    for (const candidate *c = all; c != all + count; c++) {
+        if (c->extent > widest / 2 && (single || (c->travels && c->gap < WIDEST_GAP / 2))) {
+            sharpest = fmaxf(sharpest, c->turn);
+        }
+    }
+    candidate plain = cheapest(all, count, 0, single ? 0 : LENGTH_POWER);
+    bool is_about_turning = sharpest > KM_DELIBERATE_TURN && (single || plain.turn < sharpest / 2);
+    return is_about_turning ? cheapest(all, count, sharpest, 0) : plain;
 }
 
 km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {

@@ -35,6 +35,10 @@ TEST(the_cycle_of_a_turning_take_is_its_turn) {
     assert_near(node_of(c, "straight")->turn, 0, 0.5);
     assert_near(node_of(c, "straight")->speed, 1.2, 0.02);
     km_character_close(c);
+
+    c = BUILD("implied", 2, clips, "");
+    assert_near(node_of(c, "bend")->turn, 60, 3);
+    km_character_close(c);
 }
 
 TEST(a_standing_start_is_not_the_loop) {
