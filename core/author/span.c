@@ -15,6 +15,7 @@ static const float UNSEEN_GAP = 0.5f;
 // full.
 static const float COMMITTED_PACE = 2;
 static const float PERIOD_RANGE = 1.55f; // A step in a turn may take this much longer, or shorter.
+static const float MOST_OF_TURN = 0.6f;  // A loop with as many straight steps as turning ones has half.
 static const float INTEREST_POWER = 4, LENGTH_POWER = 0.25f;
 static const float ACTION_MARGIN = 0.2f; // Seconds kept on each side of an action, for fading.
 static const float ACTION_SHARE = 0.1f;  // Of the furthest that the pose gets: less than this is standing.
@@ -261,7 +262,7 @@ static candidate best_of(candidate *all, size_t count, bool single) {
         }
     }
     candidate plain = cheapest(all, count, 0, single ? 0 : LENGTH_POWER);
-    bool is_about_turning = sharpest > KM_DELIBERATE_TURN && (single || plain.turn < sharpest / 2);
+    bool is_about_turning = sharpest > KM_DELIBERATE_TURN && (single || plain.turn < MOST_OF_TURN * sharpest);
     return is_about_turning ? cheapest(all, count, sharpest, 0) : plain;
 }
 

@@ -133,7 +133,8 @@ static bool script_accepts(const uint8_t *bytes, size_t size) {
     if (km_script_read(fuzz_write("input.txt", bytes, size), &script, &(km_error){0}) != KM_OK) {
         return false;
     }
-    for (const km_script_line *line = script.lines; line != script.lines + script.line_count; line++) {
+    for (size_t i = 0; i < script.line_count; i++) {
+        const km_script_line *line = &script.lines[i];
         require(line->seconds >= 0 && line->seconds <= script.end_seconds);
         require(line->command.value_count <= KM_MAX_PARAMETERS &&
                 line->command.point_count <= KM_MAX_PATH_POINTS);
