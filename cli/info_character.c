@@ -65,11 +65,12 @@ json_t *km_character_facts(const km_character *character) {
     for (uint32_t m = 0; m < info->motion_count; m++) {
         json_array_append_new(motions, motion_facts(character, m));
     }
-    return json_pack("{ss so sI sI sI sf sf sI sb sb sI so so}", "format", "character", "name",
+    return json_pack("{ss so sI sI sI sf sf sI sb sb sI sI sI so so}", "format", "character", "name",
                      text_of(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
                      (json_int_t)info->triangle_count, "frames", (json_int_t)summary->pose_count, "fps",
                      info->fps, "height", info->height, "feet", (json_int_t)summary->foot_count, "colours",
-                     info->colours != NULL, "uvs", info->uvs != NULL, "bytes",
+                     info->colours != NULL, "uvs", info->uvs != NULL, "materials",
+                     (json_int_t)info->material_count, "images", (json_int_t)info->image_count, "bytes",
                      (json_int_t)character->file.size, "start",
                      text_of(character->data.motions[info->start_motion].name), "motions", motions);
 }

@@ -12,6 +12,11 @@ km_mesh km_output_mesh(const km_character_info *info) {
         .colours = (uint8_t *)info->colours,
         .uvs = (float *)info->uvs,
         .uv_triangles = (uint32_t *)info->uv_triangles,
+        .material_count = info->material_count,
+        .image_count = info->image_count,
+        .materials = (km_material *)info->materials,
+        .images = (km_image *)info->images,
+        .triangle_materials = (uint32_t *)info->triangle_materials,
     };
 }
 

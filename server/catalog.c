@@ -3,6 +3,7 @@
 #include "base/fail.h"
 #include "base/memory.h"
 #include "proto/wire.h"
+#include "proto/wire_material.h"
 
 #include <stdio.h>
 
@@ -52,6 +53,26 @@ static void describe_mesh(const km_character_info *info, Kinemesh__Description *
     description->stream_model = (ProtobufCBinaryData){info->stream_model_size, (uint8_t *)info->stream_model};
 }
 
+// Each list is followed by its messages, in one block that is released with free().
+static void describe_materials(const km_character_info *info, Kinemesh__Description *description) {
+    description->n_materials = info->material_count;
+    description->materials = km_allocate(info->material_count, sizeof(void *) + sizeof(Kinemesh__Material));
+    Kinemesh__Material *materials = (Kinemesh__Material *)(description->materials + info->material_count);
+    for (uint32_t i = 0; i < info->material_count; i++) {
+        materials[i] = km_material_to_wire(&info->materials[i]);
+        description->materials[i] = &materials[i];
+    }
+    description->n_images = info->image_count;
+    description->images = km_allocate(info->image_count, sizeof(void *) + sizeof(Kinemesh__Image));
+    Kinemesh__Image *images = (Kinemesh__Image *)(description->images + info->image_count);
+    for (uint32_t i = 0; i < info->image_count; i++) {
+        images[i] = km_image_to_wire(&info->images[i]);
+        description->images[i] = &images[i];
+    }
+    description->n_triangle_materials = info->material_count ? info->triangle_count : 0;
+    description->triangle_materials = (uint32_t *)info->triangle_materials;
+}
+
 static void pack_description(km_catalog_entry *entry) {
     const km_character_info *info = entry->info;
     Kinemesh__Description description = KINEMESH__DESCRIPTION__INIT;
@@ -61,6 +82,7 @@ static void pack_description(km_catalog_entry *entry) {
     description.height = info->height;
     description.start_motion = info->start_motion;
     describe_mesh(info, &description);
+    describe_materials(info, &description);
 
     wire_motion *motions = KM_NEW(wire_motion, info->motion_count);
     description.motions = KM_NEW(Kinemesh__Motion *, info->motion_count);
@@ -75,6 +97,8 @@ static void pack_description(km_catalog_entry *entry) {
     entry->description = KM_NEW(uint8_t, kinemesh__server_message__get_packed_size(&message));
     entry->description_size = kinemesh__server_message__pack(&message, entry->description);
     free(description.motions);
+    free(description.materials);
+    free(description.images);
     free(motions);
 }
 

@@ -1,11 +1,14 @@
 #include "clients/c/replica.h"
 
 #include "base/fail.h"
+#include "proto/wire_material.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 // No character is near this; it keeps a wrong rate from turning a short script into an endless one.
 #define MOST_FPS 10000
+#define LARGEST_UV 1e9f
 
 static bool all_below(const uint32_t *numbers, size_t count, size_t limit) {
     for (size_t i = 0; i < count; i++) {
@@ -14,6 +17,14 @@ static bool all_below(const uint32_t *numbers, size_t count, size_t limit) {
         }
     }
     return true;
+}
+
+static bool all_usable(const float *uvs, size_t count) {
+    size_t usable = 0;
+    while (usable < count && fabsf(uvs[usable]) <= LARGEST_UV) {
+        usable++;
+    }
+    return usable == count;
 }
 
 // Names the first part that does not fit the others, or gives NULL.
@@ -36,8 +47,15 @@ static const char *find_flaw(const Kinemesh__Description *description) {
     }
     if (description->n_uvs % 2 != 0 ||
         description->n_uv_triangles != (description->n_uvs ? corner_count : 0) ||
-        !all_below(description->uv_triangles, description->n_uv_triangles, description->n_uvs / 2)) {
+        !all_below(description->uv_triangles, description->n_uv_triangles, description->n_uvs / 2) ||
+        !all_usable(description->uvs, description->n_uvs)) {
         return "uvs";
+    }
+    if (description->n_materials > KM_MAX_MATERIALS || description->n_images > KM_MAX_MATERIALS ||
+        description->n_triangle_materials != (description->n_materials ? corner_count / 3 : 0) ||
+        !all_below(description->triangle_materials, description->n_triangle_materials,
+                   description->n_materials)) {
+        return "triangle_materials";
     }
     for (size_t i = 0; i < description->n_motions; i++) {
         if (description->motions[i]->n_parameters > KM_MAX_PARAMETERS) {
@@ -71,6 +89,31 @@ static km_character_info summarise(const Kinemesh__Description *description, con
     };
 }
 
+static km_status read_materials(km_replica *replica, km_error *error) {
+    const Kinemesh__Description *description = replica->description;
+    replica->materials = calloc(description->n_materials + 1, sizeof *replica->materials);
+    replica->images = calloc(description->n_images + 1, sizeof *replica->images);
+    if (!replica->materials || !replica->images) {
+        return KM_FAIL(error, KM_ERROR_MEMORY, "out of memory for the character's materials");
+    }
+    for (size_t i = 0; i < description->n_materials; i++) {
+        km_make_utf8(description->materials[i]->name);
+        if (!km_material_from_wire(description->materials[i], description, &replica->materials[i])) {
+            return KM_FAIL(error, KM_ERROR_FORMAT, "the character's description has a bad material %zu", i);
+        }
+    }
+    for (size_t i = 0; i < description->n_images; i++) {
+        replica->images[i] = km_image_from_wire(description->images[i]);
+    }
+    km_character_info *info = &replica->info;
+    info->material_count = (uint32_t)description->n_materials;
+    info->image_count = (uint32_t)description->n_images;
+    info->materials = replica->materials;
+    info->images = replica->images;
+    info->triangle_materials = description->n_materials ? description->triangle_materials : NULL;
+    return KM_OK;
+}
+
 km_status km_replica_open(const Kinemesh__Description *description, km_replica *replica, km_error *error) {
     *replica = (km_replica){.description = description};
     const char *flaw = find_flaw(description);
@@ -87,12 +130,14 @@ km_status km_replica_open(const Kinemesh__Description *description, km_replica *
     replica->frame = (km_client_frame){.motion = description->start_motion,
                                        .events = replica->events,
                                        .points = km_vertex_decoder_points(replica->decoder)};
-    return KM_OK;
+    return read_materials(replica, error);
 }
 
 void km_replica_close(km_replica *replica) {
     km_vertex_decoder_free(replica->decoder);
     km_vertex_model_close(replica->model);
+    free(replica->materials);
+    free(replica->images);
     *replica = (km_replica){0};
 }
 

@@ -10,6 +10,8 @@
 typedef struct km_replica {
     const Kinemesh__Description *description;
     km_character_info info;
+    km_material *materials;
+    km_image *images;
     km_vertex_model *model;
     km_vertex_decoder *decoder;
     km_client_frame frame;

@@ -3,6 +3,7 @@
 #include "author/calibrate.h"
 #include "base/fail.h"
 #include "character/container.h"
+#include "character/materials.h"
 #include "character/verify.h"
 #include "codec/vertex_fit.h"
 
@@ -13,6 +14,7 @@ static const float FOOT_REACH = 0.1f; // Of the body's height.
 // The sections that are put together here.
 typedef struct tables {
     km_buffer motions, nodes, simplices, clip_uses, strides, probes, frames, stream_model, vertex_points;
+    km_buffer materials, images, image_bytes;
 } tables;
 
 static void add_simplices(const km_draft *draft, uint32_t first_node, km_buffer *simplices) {
@@ -171,11 +173,15 @@ static km_sections sections_of(const km_cargo *cargo, const km_summary *summary,
         ARRAY(colours, mesh->colours, 4 * (size_t)mesh->vertex_count),
         ARRAY(uvs, mesh->uvs, 2 * (size_t)mesh->uv_count),
         ARRAY(uv_triangles, mesh->uv_triangles, corners),
+        ARRAY(triangle_materials, mesh->triangle_materials, mesh->triangle_count),
         ARRAY(routes, cargo->routes->table,
               (size_t)summary->named_motion_count * summary->named_motion_count),
         ARRAY(descriptors, cargo->descriptors, poses),
         ARRAY(part_rotations, fades->rotations, poses * fades->part_count),
         ARRAY(correction_map, fades->map.values, (size_t)fades->map.rows * fades->map.columns),
+        TABLE(materials),
+        TABLE(images),
+        TABLE(image_bytes),
         TABLE(vertex_points),
         TABLE(stream_model),
         TABLE(motions),
@@ -200,6 +206,7 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     add_frames(cargo, &summary, order, &t.frames);
     add_vertex_points(cargo, order, &t.vertex_points);
     free(order);
+    km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
 
     km_sections sections = sections_of(cargo, &summary, &t);
     find_boxes(&sections, (km_simplex *)t.simplices.bytes);
@@ -213,8 +220,9 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
                                        "Check their units and frame rate.",
                                        path, fault)
                              : km_container_write(path, &sections, error);
-    km_buffer *buffers[] = {&t.motions, &t.nodes,  &t.simplices,    &t.clip_uses,    &t.strides,
-                            &t.probes,  &t.frames, &t.stream_model, &t.vertex_points};
+    km_buffer *buffers[] = {&t.motions,       &t.nodes,     &t.simplices, &t.clip_uses,
+                            &t.strides,       &t.probes,    &t.frames,    &t.stream_model,
+                            &t.vertex_points, &t.materials, &t.images,    &t.image_bytes};
     for (size_t i = 0; i < KM_COUNT_OF(buffers); i++) {
         km_buffer_free(buffers[i]);
     }

@@ -1,6 +1,7 @@
 #include "base/fail.h"
 #include "base/memory.h"
 #include "character/container.h"
+#include "character/materials.h"
 #include "character/private.h"
 #include "character/space.h"
 #include "character/verify.h"
@@ -21,6 +22,11 @@ static km_character_info summarise(const km_sections *data, uint64_t checksum) {
         .colours = data->colours_count ? data->colours : NULL,
         .uvs = data->uvs_count ? data->uvs : NULL,
         .uv_triangles = data->uvs_count ? data->uv_triangles : NULL,
+        .material_count = (uint32_t)data->materials_count,
+        .image_count = (uint32_t)data->images_count,
+        .materials = km_materials_load(data),
+        .images = km_images_load(data),
+        .triangle_materials = data->materials_count ? data->triangle_materials : NULL,
         .vertex_points = data->vertex_points,
         .point_count = summary->point_count,
         .point_stride = km_point_stride(summary->point_count),
@@ -61,6 +67,8 @@ km_status km_character_open(const char *path, km_character **character, km_error
 void km_character_close(km_character *character) {
     if (character) {
         km_file_unmap(&character->file);
+        free((void *)character->info.materials);
+        free((void *)character->info.images);
         free(character);
     }
 }

@@ -109,7 +109,9 @@ static km_status find_section(km_mapped_file file, const char *tag, size_t recor
         *count = e->count;
         return KM_OK;
     }
-    return KM_FAIL(error, KM_ERROR_FORMAT, "damaged: section %s is missing.", tag);
+    *records = file.bytes;
+    *count = 0;
+    return KM_OK;
 }
 
 km_status km_container_read(km_mapped_file file, km_sections *sections, uint64_t *checksum, km_error *error) {

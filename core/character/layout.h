@@ -110,13 +110,32 @@ typedef struct km_clip_use {
     float seam;                       // RMS distance between those two, before it was closed.
 } km_clip_use;
 
-// X(name, tag, type): the sections of the file, each an array.
+// A km_material.
+typedef struct km_material_record {
+    char name[KM_NAME_SIZE];
+    float colour[4];
+    float metallic, roughness, alpha_cutoff;
+    uint32_t alpha_mode, double_sided;
+    int32_t image;
+    uint32_t wrap[2];
+} km_material_record;
+
+typedef struct km_image_record {
+    uint32_t type;         // A km_image_type.
+    uint32_t offset, size; // In `image_bytes`.
+} km_image_record;
+
+// X(name, tag, type): the sections of the file, each an array. One that is absent is empty.
 #define KM_SECTIONS(X)                                                                                       \
     X(summary, "SUMM", km_summary)                                                                           \
     X(triangles, "TRIS", uint32_t)                                                                           \
     X(colours, "RGBA", uint8_t)                                                                              \
     X(uvs, "UVCO", float)                                                                                    \
     X(uv_triangles, "UVTR", uint32_t)                                                                        \
+    X(materials, "MATL", km_material_record)                                                                 \
+    X(triangle_materials, "TMAT", uint32_t)                                                                  \
+    X(images, "IMAG", km_image_record)                                                                       \
+    X(image_bytes, "IMGB", uint8_t)                                                                          \
     X(vertex_points, "VPNT", uint32_t)                                                                       \
     X(stream_model, "VMOD", uint8_t)                                                                         \
     X(motions, "MOTN", km_motion)                                                                            \

@@ -1,6 +1,8 @@
 #include "character/verify.h"
 
 #include "base/memory.h"
+#include "character/materials.h"
+#include "formats/bounds.h"
 
 static const float LARGEST_VALUE = 1e7f;    // Sums and squares of these stay finite.
 static const float SHORTEST_STRIDE = 1e-5f; // Seconds. Bounds the strides in a step.
@@ -9,14 +11,17 @@ static bool within(float value, float low, float high) {
     return value >= low && value <= high;
 }
 
-// For records made of floats alone.
-static bool all_moderate(const void *records, size_t size) {
-    const float *values = records;
+static bool all_within(const float *values, size_t count, float limit) {
     bool good = true;
-    for (size_t i = 0; i < size / sizeof *values; i++) {
-        good &= fabsf(values[i]) <= LARGEST_VALUE;
+    for (size_t i = 0; i < count; i++) {
+        good &= fabsf(values[i]) <= limit;
     }
     return good;
+}
+
+// For records made of floats alone.
+static bool all_moderate(const void *records, size_t size) {
+    return all_within(records, size / sizeof(float), LARGEST_VALUE);
 }
 
 static bool all_below(const uint32_t *indices, size_t count, size_t limit) {
@@ -50,6 +55,7 @@ static bool mesh_is_sound(const km_sections *s) {
     return s->triangles_count % 3 == 0 && all_below(s->triangles, s->triangles_count, vertices) &&
            all_below(s->vertex_points, vertices, s->summary->point_count) &&
            (s->colours_count == 0 || s->colours_count == 4 * vertices) && s->uvs_count % 2 == 0 &&
+           all_within(s->uvs, s->uvs_count, KM_MAX_COORDINATE) &&
            s->uv_triangles_count == (s->uvs_count ? s->triangles_count : 0) &&
            all_below(s->uv_triangles, s->uv_triangles_count, s->uvs_count / 2);
 }
@@ -124,9 +130,10 @@ static bool graph_is_sound(const km_sections *s) {
 }
 
 const char *km_sections_fault(const km_sections *sections) {
-    return !summary_is_sound(sections)  ? "summary"
-           : !mesh_is_sound(sections)   ? "mesh"
-           : !poses_are_sound(sections) ? "poses"
-           : !graph_is_sound(sections)  ? "motion graph"
-                                        : NULL;
+    return !summary_is_sound(sections)         ? "summary"
+           : !mesh_is_sound(sections)          ? "mesh"
+           : !km_materials_are_sound(sections) ? "materials"
+           : !poses_are_sound(sections)        ? "poses"
+           : !graph_is_sound(sections)         ? "motion graph"
+                                               : NULL;
 }

@@ -45,6 +45,15 @@ km_status km_image_decode(const char *name, const void *bytes, size_t size, km_p
     return KM_OK;
 }
 
+km_status km_image_read(const char *path, km_pixels *pixels, km_error *error) {
+    *pixels = (km_pixels){0};
+    km_mapped_file file;
+    KM_TRY(km_map_at_most(path, KM_MAX_IMAGE_BYTES, &file, error));
+    km_status status = km_image_decode(path, file.bytes, file.size, pixels, error);
+    km_file_unmap(&file);
+    return status;
+}
+
 static void append_part(void *bytes, void *part, int size) {
     km_buffer_append(bytes, part, (size_t)size);
 }

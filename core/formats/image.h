@@ -25,6 +25,16 @@ km_status km_image_import_pixels(km_mesh *mesh, const char *name, const km_pixel
 // Any of the types above. On failure there is nothing to free.
 km_status km_image_decode(const char *name, const void *bytes, size_t size, km_pixels *pixels,
                           km_error *error);
+km_status km_image_read(const char *path, km_pixels *pixels, km_error *error);
+
+// Both run from 0 to 1 (IEC 61966-2-1).
+static inline float km_linear_of_srgb(float value) {
+    return value <= 0.04045f ? value / 12.92f : powf((value + 0.055f) / 1.055f, 2.4f);
+}
+
+static inline float km_srgb_of_linear(float value) {
+    return value <= 0.0031308f ? value * 12.92f : 1.055f * powf(value, 1 / 2.4f) - 0.055f;
+}
 
 // Appends a whole file.
 void km_png_encode(const km_pixels *pixels, km_buffer *bytes);

@@ -3,6 +3,7 @@
 #include "base/fail.h"
 #include "formats/bounds.h"
 #include "formats/file_kind.h"
+#include "formats/obj_materials.h"
 #include "formats/text.h"
 
 km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *error) {
@@ -23,10 +24,23 @@ km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *er
     return status;
 }
 
-km_status km_mesh_read(const char *path, km_mesh *mesh, km_error *error) {
+static km_status read_mesh(const char *path, bool with_materials, const km_progress *progress, km_mesh *mesh,
+                           km_error *error) {
     km_polygons polygons = {0};
     km_status status = km_polygons_read(path, &polygons, error);
     *mesh = status == KM_OK ? km_polygons_to_mesh(&polygons) : (km_mesh){0};
+    if (status == KM_OK && with_materials) {
+        km_obj_load_materials(path, &polygons, progress, mesh);
+    }
     km_polygons_free(&polygons);
     return status;
+}
+
+km_status km_mesh_read(const char *path, km_mesh *mesh, km_error *error) {
+    return read_mesh(path, false, NULL, mesh, error);
+}
+
+km_status km_mesh_read_with_materials(const char *path, const km_progress *progress, km_mesh *mesh,
+                                      km_error *error) {
+    return read_mesh(path, true, progress, mesh, error);
 }

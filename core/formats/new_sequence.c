@@ -11,9 +11,15 @@
 
 typedef enum place { FINAL, STAGED, SET_ASIDE } place;
 
+// Here companions count as frames.
 static char *frame_path(const km_new_sequence *sequence, place where, uint32_t frame) {
-    return where == FINAL ? km_frame_pattern_path(&sequence->pattern, sequence->folder, frame)
-                          : km_format("%s/%s-%u", sequence->staging, where == STAGED ? "new" : "old", frame);
+    if (where != FINAL) {
+        return km_format("%s/%s-%u", sequence->staging, where == STAGED ? "new" : "old", frame);
+    }
+    return frame < sequence->companion_count
+               ? km_format("%s/%s", sequence->folder, sequence->companions[frame])
+               : km_frame_pattern_path(&sequence->pattern, sequence->folder,
+                                       frame - sequence->companion_count);
 }
 
 static km_status refuse_frame(const km_new_sequence *sequence, uint32_t frame, int cause, km_error *error) {
@@ -48,15 +54,26 @@ km_status km_new_sequence_open(const char *folder, km_frame_pattern pattern, km_
     return KM_OK;
 }
 
-km_status km_new_sequence_add(km_new_sequence *sequence, const km_buffer *bytes, km_error *error) {
+static km_status stage(km_new_sequence *sequence, const void *bytes, size_t size, km_error *error) {
     char *path = frame_path(sequence, STAGED, sequence->count);
     FILE *stream = fopen(path, "wbe");
-    bool written = stream && fwrite(bytes->bytes, 1, bytes->size, stream) == bytes->size;
+    bool written = stream && (size == 0 || fwrite(bytes, 1, size, stream) == size);
     written = stream && fclose(stream) == 0 && written;
     km_status status = written ? KM_OK : refuse_frame(sequence, sequence->count, errno, error);
     free(path);
     sequence->count += written;
     return status;
+}
+
+km_status km_new_sequence_add_companion(km_new_sequence *sequence, const char *name, const void *bytes,
+                                        size_t size, km_error *error) {
+    sequence->companions = km_reallocate(sequence->companions, sequence->companion_count + 1, sizeof name);
+    sequence->companions[sequence->companion_count++] = name;
+    return stage(sequence, bytes, size, error);
+}
+
+km_status km_new_sequence_add(km_new_sequence *sequence, const km_buffer *bytes, km_error *error) {
+    return stage(sequence, bytes->bytes, bytes->size, error);
 }
 
 // These return 0 or an errno.
@@ -123,5 +140,6 @@ void km_new_sequence_close(km_new_sequence *sequence) {
         rmdir(sequence->staging);
     }
     free(sequence->staging);
+    free(sequence->companions);
     *sequence = (km_new_sequence){0};
 }

@@ -1,5 +1,4 @@
-// Wavefront OBJ. Only v, vt and f matter here: normals are recomputed, and groups and materials are passed
-// over.
+// Wavefront OBJ. Normals are recomputed and groups are passed over. Materials are only noted by name.
 #include "formats/mesh_file.h"
 
 #include "base/fail.h"
@@ -133,6 +132,19 @@ static km_status read_face(parser *p) {
     return km_polygons_add_face(p->polygons, p->corners, count, p->error);
 }
 
+static void read_mention(parser *p, km_buffer *mentions) {
+    km_buffer *names = &p->polygons->names;
+    km_take_word(&p->cursor);
+    size_t length = km_rest_of_line(&p->cursor);
+    km_mention mention = {(uint32_t)names->size, p->cursor.line, p->polygons->triangle_count};
+    km_buffer_append(mentions, &mention, sizeof mention);
+    memcpy(km_buffer_grow(names, length + 1), p->cursor.at, length);
+}
+
+static inline bool starts_statement(const char *at, const char *keyword) {
+    return *at == *keyword && strncmp(at, keyword, strlen(keyword)) == 0 && km_ends_word(at[strlen(keyword)]);
+}
+
 static km_status read_statements(parser *p) {
     for (; *p->cursor.at; km_next_line(&p->cursor)) {
         km_skip_blanks(&p->cursor);
@@ -146,6 +158,10 @@ static km_status read_statements(parser *p) {
         } else if (at[0] == 'v' && at[1] == 't' && km_ends_word(at[2])) {
             p->cursor.at += 2;
             KM_TRY(read_uv(p));
+        } else if (starts_statement(at, "usemtl")) {
+            read_mention(p, &p->polygons->material_uses);
+        } else if (starts_statement(at, "mtllib")) {
+            read_mention(p, &p->polygons->libraries);
         }
     }
     return KM_OK;
@@ -195,29 +211,25 @@ km_status km_obj_parse(const char *path, km_mapped_file file, km_polygons *polyg
     return status;
 }
 
-static void append_fields(km_buffer *text, const float *fields, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        km_append_text(text, " ");
-        km_append_decimal(text, fields[i]);
+void km_obj_encode(const km_mesh *mesh, const km_mtl_names *names, km_buffer *bytes) {
+    const uint32_t *materials = names ? mesh->triangle_materials : NULL;
+    if (materials) {
+        km_append_named(bytes, "mtllib ", names->library);
     }
-}
-
-void km_obj_encode(const km_mesh *mesh, km_buffer *bytes) {
     for (size_t v = 0; v < mesh->vertex_count; v++) {
         float fields[6] = {mesh->positions[v].x, mesh->positions[v].y, mesh->positions[v].z};
         for (size_t i = 0; mesh->colours && i < 3; i++) {
             fields[3 + i] = (float)mesh->colours[4 * v + i] / 255;
         }
-        km_append_text(bytes, "v");
-        append_fields(bytes, fields, mesh->colours ? 6 : 3);
-        km_append_text(bytes, "\n");
+        km_append_fields(bytes, "v", fields, mesh->colours ? 6 : 3);
     }
     for (size_t i = 0; mesh->uv_triangles && i < mesh->uv_count; i++) {
-        km_append_text(bytes, "vt");
-        append_fields(bytes, mesh->uvs + 2 * i, 2);
-        km_append_text(bytes, "\n");
+        km_append_fields(bytes, "vt", mesh->uvs + 2 * i, 2);
     }
     for (size_t i = 0; i < 3 * (size_t)mesh->triangle_count; i++) {
+        if (materials && i % 3 == 0 && (i == 0 || materials[i / 3] != materials[i / 3 - 1])) {
+            km_append_named(bytes, "usemtl ", names->materials[materials[i / 3]]);
+        }
         km_append_text(bytes, i % 3 == 0 ? "f " : " ");
         km_append_integer(bytes, mesh->triangles[i] + 1);
         if (mesh->uv_triangles) {

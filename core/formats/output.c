@@ -18,6 +18,7 @@ struct km_output {
     km_frame_pattern pattern; // Of a sequence.
     km_new_file file;         // Of a cache.
     km_mesh mesh;             // The caller's, but for `positions`, which holds one frame.
+    km_mtl_names names;       // Of an OBJ sequence with materials.
     float fps;
     FILE *spool;
     uint32_t frame_count;
@@ -115,8 +116,10 @@ static km_status encode_next_frame(km_output *output, km_error *error) {
     output->bytes.size = 0;
     if (km_is_cache_kind(output->kind)) {
         km_cache_encode_frame(output->kind, mesh->positions, mesh->vertex_count, &output->bytes);
+    } else if (output->kind == KM_FILE_OBJ) {
+        km_obj_encode(mesh, &output->names, &output->bytes);
     } else {
-        (output->kind == KM_FILE_OBJ ? km_obj_encode : km_ply_encode)(mesh, &output->bytes);
+        km_ply_encode(mesh, &output->bytes);
     }
     return KM_OK;
 }
@@ -133,8 +136,28 @@ static km_status write_cache(km_output *output, km_error *error) {
     return km_new_file_commit(&output->file, error);
 }
 
+static km_status write_materials(km_output *output, km_new_sequence *sequence, km_error *error) {
+    const km_mesh *mesh = &output->mesh;
+    km_frame_pattern pattern = output->pattern;
+    char *prefix = km_format("%.*s%.*s", pattern.before_length, pattern.before,
+                             (int)(strlen(pattern.after) - strlen(".obj")), pattern.after);
+    output->names = km_mtl_names_create(mesh, prefix);
+    free(prefix);
+    km_mtl_encode(mesh, &output->names, &output->bytes);
+    KM_TRY(km_new_sequence_add_companion(sequence, output->names.library, output->bytes.bytes,
+                                         output->bytes.size, error));
+    for (uint32_t i = 0; i < mesh->image_count; i++) {
+        KM_TRY(km_new_sequence_add_companion(sequence, output->names.images[i], mesh->images[i].bytes,
+                                             mesh->images[i].size, error));
+    }
+    return KM_OK;
+}
+
 static km_status write_sequence(km_output *output, km_new_sequence *sequence, km_error *error) {
     KM_TRY(km_new_sequence_open(output->folder, output->pattern, sequence, error));
+    if (output->kind == KM_FILE_OBJ && output->mesh.material_count > 0) {
+        KM_TRY(write_materials(output, sequence, error));
+    }
     for (uint32_t f = 0; f < output->frame_count; f++) {
         KM_TRY(encode_next_frame(output, error));
         KM_TRY(km_new_sequence_add(sequence, &output->bytes, error));
@@ -173,6 +196,7 @@ void km_output_abandon(km_output *output) {
     }
     km_new_file_abandon(&output->file);
     km_buffer_free(&output->bytes);
+    km_mtl_names_free(&output->names);
     free(output->mesh.positions);
     free(output->folder);
     free(output->path);

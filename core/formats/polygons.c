@@ -197,11 +197,15 @@ km_mesh km_polygons_to_mesh(const km_polygons *polygons) {
 void km_polygons_clear(km_polygons *polygons) {
     polygons->positions.size = polygons->colours.size = polygons->uvs.size = 0;
     polygons->corners.size = polygons->face_sizes.size = 0;
+    polygons->libraries.size = polygons->material_uses.size = polygons->names.size = 0;
     polygons->vertex_count = polygons->uv_count = polygons->face_count = polygons->triangle_count = 0;
 }
 
 void km_polygons_free(km_polygons *polygons) {
     km_buffer_free(&polygons->text);
+    km_buffer_free(&polygons->libraries);
+    km_buffer_free(&polygons->material_uses);
+    km_buffer_free(&polygons->names);
     km_buffer_free(&polygons->positions);
     km_buffer_free(&polygons->colours);
     km_buffer_free(&polygons->uvs);

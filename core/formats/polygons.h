@@ -15,16 +15,30 @@ typedef struct km_corner {
     uint32_t uv; // Or KM_NO_UV.
 } km_corner;
 
+// A name in an OBJ file's mtllib or usemtl statement.
+typedef struct km_mention {
+    uint32_t name; // An offset into `names`.
+    uint32_t line;
+    uint32_t triangle; // The first that follows.
+} km_mention;
+
 // Start from {0}. Once a reader has succeeded, every corner's numbers are in range.
 typedef struct km_polygons {
-    km_buffer positions;  // km_vec3
-    km_buffer colours;    // Four floats for each vertex, to be clamped from 0 to 1, or empty.
-    km_buffer uvs;        // Two floats each.
-    km_buffer corners;    // km_corner, face after face.
-    km_buffer face_sizes; // uint32_t, at least 3.
-    km_buffer text;       // The file, decoded. Kept only so that the next file can use its memory.
+    km_buffer positions;     // km_vec3
+    km_buffer colours;       // Four floats for each vertex, to be clamped from 0 to 1, or empty.
+    km_buffer uvs;           // Two floats each.
+    km_buffer corners;       // km_corner, face after face.
+    km_buffer face_sizes;    // uint32_t, at least 3.
+    km_buffer libraries;     // km_mention
+    km_buffer material_uses; // km_mention
+    km_buffer names;         // Strings.
+    km_buffer text;          // The file, decoded. Kept only so that the next file can use its memory.
     uint32_t vertex_count, uv_count, face_count, triangle_count;
 } km_polygons;
+
+static inline const char *km_mention_name(const km_polygons *polygons, km_mention mention) {
+    return (const char *)polygons->names.bytes + mention.name;
+}
 
 // These check the limits and that numbers are finite. Their messages lack the file and the place.
 // `colour` is NULL or four floats; vertices without one are white if any other has one.

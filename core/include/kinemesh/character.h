@@ -4,6 +4,7 @@
 
 #include <kinemesh/command.h>
 #include <kinemesh/error.h>
+#include <kinemesh/material.h>
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -29,6 +30,13 @@ typedef struct km_character_info {
     const float *uvs;              // u, v pairs with v upwards, or NULL.
     const uint32_t *uv_triangles;  // Three numbers into `uvs` for each triangle, or NULL.
     const uint32_t *vertex_points; // The point of each vertex.
+
+    uint32_t material_count;
+    uint32_t image_count;
+    const km_material *materials;
+    const km_image *images;
+    const uint32_t
+        *triangle_materials; // A number into `materials` for each triangle. NULL if there are none.
 
     uint32_t point_count;
     uint32_t point_stride; // point_count, rounded up to a multiple of 32.
