@@ -2,6 +2,7 @@
 #include "formats/cache.h"
 #include "formats/manifest.h"
 #include "formats/mesh_file.h"
+#include "formats/mtl.h"
 #include "formats/script.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/test.h"
@@ -34,6 +35,18 @@ static km_buffer obj_seed(void) {
 
 static bool obj_accepts(const uint8_t *bytes, size_t size) {
     return mesh_accepts(fuzz_write("input.obj", bytes, size));
+}
+
+static km_buffer mtl_seed(void) {
+    return text("newmtl a b\nKd 1 .5 0\nd 0.5\nTr 0\nNs 30\nPr 1\nPm 0\nmap_Kd -s 1 1 -clamp on a "
+                "b.png\nmap_d a.png\n");
+}
+
+static bool mtl_accepts(const uint8_t *bytes, size_t size) {
+    km_mtl_library library = {0};
+    km_status status = km_mtl_read(fuzz_write("input.mtl", bytes, size), NULL, &library, &(km_error){0});
+    km_mtl_free(&library);
+    return status == KM_OK;
 }
 
 static km_buffer ply_seed(void) {
@@ -145,6 +158,7 @@ static bool script_accepts(const uint8_t *bytes, size_t size) {
 
 const fuzz_target fuzz_file_targets[] = {
     {"obj", obj_seed, obj_accepts},
+    {"mtl", mtl_seed, mtl_accepts},
     {"ply", ply_seed, ply_accepts},
     {"binary-ply", binary_ply_seed, ply_accepts},
     {"pc2", pc2_seed, pc2_accepts},
