@@ -5,8 +5,11 @@
 #if defined(__x86_64__)
 #define KM_HAS_X86_KERNELS 1
 #define KM_TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+// For plain loops over floats: the compiler makes both twins, and the loader picks one.
+#define KM_CLONED_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else
 #define KM_HAS_X86_KERNELS 0
+#define KM_CLONED_FOR_AVX2
 #endif
 
 typedef enum km_kernels { KM_KERNELS_SCALAR, KM_KERNELS_AVX2 } km_kernels;

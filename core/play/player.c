@@ -31,6 +31,12 @@ void km_player_start(km_player *player, const km_character *character) {
     }
 }
 
+void km_player_start_at(km_player *player, const km_character *character, km_placement placement) {
+    km_player_start(player, character);
+    placement.heading = remainderf(placement.heading, 360);
+    ((km_state *)player)->placement = placement;
+}
+
 // A gait that is fading out slows or speeds up to meet what is fading in.
 static void match_outgoing(const km_sections *data, km_state *state) {
     const km_mixture *incoming = &km_top_layer(state)->mixture;

@@ -12,6 +12,14 @@
 
 typedef struct km_character km_character;
 
+#define KM_MAX_LEVELS 3
+
+// A level of detail: the first `point_count` points, with each later one in the place of its parent.
+typedef struct km_level {
+    uint32_t point_count;
+    const uint32_t *parents; // For each point from `point_count` on.
+} km_level;
+
 // A *vertex* is one of the input's, in the input's order. A *point* is what is blended and streamed: vertices
 // that always coincide share one, and points are numbered in the vertex stream's order.
 typedef struct km_character_info {
@@ -44,6 +52,14 @@ typedef struct km_character_info {
 
     const uint8_t *stream_model; // What the vertex stream's encoder and decoders are set up from.
     size_t stream_model_size;
+
+    uint32_t level_count;
+    km_level levels[KM_MAX_LEVELS]; // Ever coarser.
+
+    const uint8_t *basis; // What the basis stream's decoders are set up from, or NULL.
+    size_t basis_size;
+    uint32_t component_count; // A multiple of 8.
+    float basis_error;        // Metres RMS, at the usual precision.
 } km_character_info;
 
 typedef struct km_parameter_info {

@@ -44,6 +44,9 @@ typedef struct km_step {
 // Stands the character at the origin, facing +Z, in its start motion.
 void km_player_start(km_player *player, const km_character *character);
 
+// The same, somewhere else.
+void km_player_start_at(km_player *player, const km_character *character, km_placement placement);
+
 // Takes effect from the next step. A refused command (KM_ERROR_INVALID) changes nothing.
 km_status km_player_command(km_player *player, const km_character *character, const km_command *command,
                             km_outcome *outcome, km_error *error);

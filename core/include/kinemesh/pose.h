@@ -28,6 +28,9 @@ typedef struct km_pose {
 // all x, then all y, then all z, each padded with zeros. Allocates nothing; the same bytes on any processor.
 void km_pose_blend(const km_character *character, const km_pose *pose, int16_t *points);
 
+// The pose as info.component_count coefficients of the character's basis. The same on any processor.
+void km_pose_coefficients(const km_character *character, const km_pose *pose, float *coefficients);
+
 // Takes blended points into the world: `positions` gets x, y, z in metres for each vertex of the input.
 void km_pose_place(const km_character *character, km_placement placement, const int16_t *points,
                    float *positions);
