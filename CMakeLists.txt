@@ -108,6 +108,7 @@ include(cmake/network.cmake) # km_server, km_client
 include(cmake/demo.cmake)
 include(cmake/web.cmake)
 include(cmake/loadtest.cmake)
+include(cmake/load.cmake)
 include(cmake/fuzz.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
