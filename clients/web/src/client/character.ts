@@ -1,50 +1,104 @@
-// One character in a session: frames in, poses out, and the commands that steer it.
-import type { MessageInitShape } from "@bufbuild/protobuf";
-import { VertexDecoder } from "../codec/vertex-decoder";
-import type { CommandSchema, Description, Event, Frame, Outcome } from "../generated/kinemesh_pb";
+// One character in a session: its pose, how it is sent, and the commands that steer it.
+import type { Basis } from "../codec/basis";
+import type { Description, Event, Outcome, Reply } from "../generated/kinemesh_pb";
+import type { Action, Commander } from "./commander";
 import type { Connection } from "./connection";
-import { FrameBuffer, type MotionState, type Pose } from "./frame-buffer";
-import { MAX_BUFFER } from "./playback-clock";
-
-const METRES_PER_PLACEMENT_STEP = 1e-4;
-/** Events wait for playback to reach them. While nothing is played, as in a hidden tab, the oldest go. */
-const MAX_WAITING_EVENTS = 64;
-/** Frames held beyond the longest delay: the pair being interpolated, and a burst that arrives early. */
-const SPARE_FRAMES = 6;
+import { RefusedError } from "./errors";
+import type { Pose } from "./frame-buffer";
+import type { Kind, Playback } from "./playback";
+import { checkView, toWire, type View } from "./view";
 
 /** Parameter values by name, such as `{ speed: 1.5, turn: 30 }`. */
 export type Values = Readonly<Record<string, number | undefined>>;
 
-type Action = MessageInitShape<typeof CommandSchema>["action"];
+/** What a character needs of its session. */
+export interface Membership {
+  readonly instance: number;
+  readonly kind: Kind;
+  readonly playback: Playback;
+  readonly connection: Connection;
+  readonly commander: Commander;
+  /** Has the session fetch the basis, and then ask for the view again. */
+  wantBasis(): void;
+  leave(): void;
+}
 
-/** Commands resolve to what they came to, and reject with a RefusedError or a DisconnectedError. */
+/** Requests reject with a RefusedError or a DisconnectedError. Commands resolve to what they came to. */
 export class Character {
-  /** As of the session's last `update`. Undefined until a frame has arrived; then overwritten in place. */
-  pose: Pose | undefined;
-  /** The events that playback passed in the last `update`, oldest first. */
-  readonly events: Event[] = [];
+  readonly description: Description;
 
-  private readonly decoder: VertexDecoder;
-  private readonly frames: FrameBuffer;
-  private readonly sampled: Pose;
-  private readonly waitingEvents: { time: number; event: Event }[] = [];
-  private state: MotionState;
+  /** Changes that the server has not yet answered, oldest first. */
+  private readonly viewChanges: Partial<View>[] = [];
+  private removal: Promise<void> | undefined;
 
   /** Characters come from `Session.spawn`. */
   constructor(
-    readonly description: Description,
-    private readonly instance: number,
-    private readonly connection: Connection,
-    sessionFps: number,
+    private readonly member: Membership,
+    private grantedView: View,
   ) {
-    const { pointCount, pointUnit, startMotion, streamModel } = description;
-    this.decoder = new VertexDecoder(streamModel);
-    if (this.decoder.pointCount !== pointCount) {
-      throw new Error(`the stream has ${this.decoder.pointCount} points, but the mesh has ${pointCount}`);
+    this.description = member.kind.description;
+  }
+
+  /** As of the session's last `update`, which overwrites it. Undefined before a frame, and while hidden. */
+  get pose(): Pose | undefined {
+    return this.member.playback.pose;
+  }
+
+  /** The events that playback passed in the last `update`, oldest first. */
+  get events(): readonly Event[] {
+    return this.member.playback.events;
+  }
+
+  /** Undefined until it has arrived, and for good if the server keeps it private. */
+  get basis(): Basis | undefined {
+    return this.member.kind.basis;
+  }
+
+  /** The view that has been asked for. */
+  get view(): Readonly<View> {
+    return Object.assign({}, this.grantedView, ...this.viewChanges);
+  }
+
+  /** The view of the last frame that came, which the server may have lowered. */
+  get viewInForce(): Readonly<View> {
+    return { ...this.member.playback.view, hidden: this.grantedView.hidden };
+  }
+
+  /** Changes the given parts of how the character is sent. */
+  async setView(changes: Partial<View>): Promise<void> {
+    const { connection, instance, playback } = this.member;
+    const view = { ...this.view, ...changes };
+    this.checkPresent();
+    checkView(view);
+    if (view.stream === "basis") this.member.wantBasis();
+    this.viewChanges.push(changes);
+    try {
+      await connection.request(
+        (id) => ({ case: "setView", value: { id, instance, view: toWire(view, this.basis !== undefined) } }),
+        (result) => {
+          expectDone(result);
+          this.grantedView = view;
+          if (view.hidden) playback.hide();
+        },
+      );
+    } finally {
+      this.viewChanges.splice(this.viewChanges.indexOf(changes), 1);
     }
-    this.frames = new FrameBuffer(Math.ceil(MAX_BUFFER * sessionFps) + SPARE_FRAMES, pointUnit);
-    this.state = { motion: startMotion, parameters: [] };
-    this.sampled = { x: 0, z: 0, heading: 0, ...this.state, points: new Float32Array(3 * pointCount) };
+  }
+
+  /** Takes the character out of the session. Its number may go to another, so it takes no more requests. */
+  remove(): Promise<void> {
+    const { commander, connection, instance, playback } = this.member;
+    commander.flush();
+    this.removal ??= connection.request(
+      (id) => ({ case: "remove", value: { id, instance } }),
+      (result) => {
+        expectDone(result);
+        playback.hide();
+        this.member.leave();
+      },
+    );
+    return this.removal;
   }
 
   /** Changes to a motion. One that does not loop plays once. */
@@ -77,45 +131,18 @@ export class Character {
     return this.command({ case: "reach", value: { x, y, z } });
   }
 
-  /** For the session: decodes the frame for `time`. Throws if it is damaged. */
-  receive(frame: Frame, time: number): void {
-    this.decoder.decode(frame.vertices);
-    this.state = frame.state ?? this.state;
-    const { motion, parameters } = this.state;
-    if (motion >= this.description.motions.length) throw new Error(`there is no motion ${motion}`);
-    this.frames.push({
-      time,
-      x: Number(frame.x) * METRES_PER_PLACEMENT_STEP,
-      z: Number(frame.z) * METRES_PER_PLACEMENT_STEP,
-      heading: frame.heading,
-      motion,
-      parameters,
-      points: this.decoder.points,
-    });
-    for (const event of frame.events) {
-      if (this.waitingEvents.push({ time, event }) > MAX_WAITING_EVENTS) this.waitingEvents.shift();
-    }
+  private async command(action: Action): Promise<Outcome> {
+    this.checkPresent();
+    return this.member.commander.send(this.member.instance, action);
   }
 
-  /** For the session: brings `pose` and `events` to `time`. */
-  show(time: number): void {
-    if (this.frames.sample(time, this.sampled)) this.pose = this.sampled;
-    this.events.length = 0;
-    for (const waiting of this.waitingEvents) {
-      if (waiting.time <= time) this.events.push(waiting.event);
-    }
-    this.waitingEvents.splice(0, this.events.length);
+  private checkPresent(): void {
+    if (this.removal) throw new RefusedError("The character has been removed.");
   }
+}
 
-  private command(action: Action): Promise<Outcome> {
-    return this.connection.request(
-      (id) => ({ case: "command", value: { id, instance: this.instance, action } }),
-      (result) => {
-        if (result.case !== "outcome") throw new Error("a command's reply has no outcome");
-        return result.value;
-      },
-    );
-  }
+function expectDone(result: Reply["result"]): void {
+  if (result.case !== "done") throw new Error("a reply does not say that its request was done");
 }
 
 function listValues(values: Values): { name: string; value: number }[] {

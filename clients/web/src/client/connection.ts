@@ -25,6 +25,7 @@ export type ClientBody = NonNullable<MessageInitShape<typeof ClientMessageSchema
 
 /** The part of WebSocket that is used. Browsers have it, and so has the `ws` package for Node.js. */
 export interface Socket {
+  readonly url: string;
   binaryType: string;
   send(data: Uint8Array<ArrayBuffer>): void;
   close(): void;
@@ -70,6 +71,7 @@ export class Connection {
   constructor(
     private readonly socket: Socket,
     private readonly listener: ConnectionListener,
+    fixedViews = false,
   ) {
     this.closed = new Promise((resolve) => {
       this.resolveClosed = resolve;
@@ -80,7 +82,9 @@ export class Connection {
     });
     const lost = () => this.end(this.greeted ? "The connection was lost." : "The server cannot be reached.");
     socket.binaryType = "arraybuffer";
-    socket.addEventListener("open", () => this.send({ case: "hello", value: { version: Version.CURRENT } }));
+    socket.addEventListener("open", () =>
+      this.send({ case: "hello", value: { version: Version.CURRENT, fixedViews } }),
+    );
     socket.addEventListener("message", (event) => this.receive(event.data));
     socket.addEventListener("error", lost);
     socket.addEventListener("close", lost);
@@ -99,6 +103,11 @@ export class Connection {
       this.unsent.push(build(id));
       this.sendRequests();
     });
+  }
+
+  /** Sends a message that gets no answer. Call it only after the welcome. */
+  tell(body: ClientBody): void {
+    if (!this.ending) this.send(body);
   }
 
   close(): void {

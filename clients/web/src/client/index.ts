@@ -11,5 +11,7 @@ export type { Character, Values } from "./character";
 export type { Socket } from "./connection";
 export { DisconnectedError, messageOf, RefusedError } from "./errors";
 export type { MotionState, Placement, Pose } from "./frame-buffer";
-export { Session, type Statistics } from "./session";
+export { type Levels, pointsAtLevel, standIn } from "./levels";
+export { Session, type SessionOptions, type SpawnOptions, type Statistics } from "./session";
 export { Surface } from "./surface";
+export type { View } from "./view";

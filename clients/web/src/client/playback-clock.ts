@@ -18,6 +18,7 @@ const JUMP_DISTANCE = 0.25;
 export class PlaybackClock {
   /** For each recent tick, the least that playback had to lag the local clock to have it in time. */
   private readonly neededLags: number[] = [];
+  private readonly gaps: number[] = [];
   private lag = 0;
   private newest: number | undefined;
   private shown = Number.NEGATIVE_INFINITY;
@@ -25,6 +26,8 @@ export class PlaybackClock {
 
   /** Roughly how long the promptest ticks wait before they are shown. */
   buffer = 0;
+  /** The least time between recent ticks, which the delay is sure to cover. */
+  spacing = 0;
 
   /** Notes that the tick for `sessionTime` arrived at `now` on the local clock. */
   arrive(sessionTime: number, now: number): void {
@@ -36,6 +39,8 @@ export class PlaybackClock {
       return;
     }
     if (this.neededLags.push(now - previous) > HISTORY) this.neededLags.shift();
+    if (this.gaps.push(sessionTime - previous) > HISTORY) this.gaps.shift();
+    this.spacing = Math.min(...this.gaps);
 
     const sorted = [...this.neededLags].sort((a, b) => a - b);
     const covered = sorted[Math.floor(COVERED_SHARE * (sorted.length - 1))];

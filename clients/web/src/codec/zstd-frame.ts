@@ -21,12 +21,21 @@ function readContentSize(reader: ByteReader): number {
   return reader.littleEndian(sizeBytes) + (sizeBytes === 2 ? 256 : 0);
 }
 
-/** Decompresses the rest of `reader` into the start of `room`, and returns the part that it filled. */
-export function decompressFrame(reader: ByteReader, room: Uint8Array): Uint8Array {
+/**
+ * Decompresses the rest of `reader` into the start of `room`, and returns the part that it filled. If `room` is a
+ * number, it is the most bytes to allocate.
+ */
+export function decompressFrame(reader: ByteReader, room: Uint8Array | number): Uint8Array {
   const frame = reader.rest();
-  const size = reader.within(readContentSize(reader), 0, room.length, "the size of its corrections");
+  const allocate = typeof room === "number";
+  const size = reader.within(
+    readContentSize(reader),
+    0,
+    allocate ? room : room.length,
+    "the size of its content",
+  );
   try {
-    return decompress(frame, room.subarray(0, size));
+    return decompress(frame, allocate ? new Uint8Array(size) : room.subarray(0, size));
   } catch (error) {
     throw reader.damaged(error instanceof Error ? error.message : String(error));
   }

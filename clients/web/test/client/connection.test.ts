@@ -13,6 +13,7 @@ import {
 type ServerBody = MessageInitShape<typeof ServerMessageSchema>["body"];
 
 class ScriptedSocket implements Socket {
+  readonly url = "";
   binaryType = "";
   closed = false;
   private readonly received: ClientMessage["body"][] = [];

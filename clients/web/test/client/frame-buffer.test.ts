@@ -1,20 +1,23 @@
 import { describe, expect, test } from "vitest";
 import { type DecodedFrame, FrameBuffer, type Pose } from "../../src/client/frame-buffer";
+import { Basis } from "../../src/codec/basis";
+import { TWO_POINTS, writeBasis } from "../support/basis";
 
 const STILL = { x: 0, z: 0, heading: 0, motion: 0, parameters: [] };
-const POINT_UNIT = 0.5;
+const SHAPING = { pointCount: 2, pointUnit: 0.5, basis: () => new Basis(writeBasis(TWO_POINTS), 2) };
 
 /** Two points, padded to a stride of three. */
 function frame(time: number, changes: Partial<DecodedFrame> = {}): DecodedFrame {
-  return { ...STILL, time, points: new Int16Array(9), ...changes };
+  return { ...STILL, time, level: 0, shape: new Int16Array(9), ...changes };
 }
 
 function sample(frames: DecodedFrame[], time: number): Pose | undefined {
-  const buffer = new FrameBuffer(3, POINT_UNIT);
-  for (const each of frames) buffer.push(each);
-  const pose = { ...STILL, points: new Float32Array(6) };
-  return buffer.sample(time, pose) ? pose : undefined;
+  const buffer = new FrameBuffer(SHAPING);
+  for (const each of frames) buffer.push(each, 3);
+  return buffer.sample(time);
 }
+
+const firstComponent = (weight: number) => Float32Array.of(weight, 0, 0, 0, 0, 0, 0, 0);
 
 describe("the frame buffer", () => {
   test("has no pose before its first frame", () => {
@@ -22,8 +25,8 @@ describe("the frame buffer", () => {
   });
 
   test("interpolates planar steps into interleaved metres", () => {
-    const points = Int16Array.of(8, 16, 0, 24, 32, 0, -40, 48, 0);
-    const pose = sample([frame(0), frame(1, { x: 4, z: -8, points })], 0.25);
+    const shape = Int16Array.of(8, 16, 0, 24, 32, 0, -40, 48, 0);
+    const pose = sample([frame(0), frame(1, { x: 4, z: -8, shape })], 0.25);
     expect(pose).toMatchObject({ x: 1, z: -2, points: Float32Array.of(1, 3, -5, 2, 4, 6) });
   });
 
@@ -47,12 +50,27 @@ describe("the frame buffer", () => {
     expect(sample(frames, 9)?.x).toBe(4);
   });
 
-  test("keeps its own copy of the points, which the decoder overwrites", () => {
-    const buffer = new FrameBuffer(2, POINT_UNIT);
-    const points = new Int16Array(9);
-    for (const time of [1, 2, 3]) buffer.push(frame(time, { points: points.fill(2 * time) }));
-    const pose = { ...STILL, points: new Float32Array(6) };
-    buffer.sample(2, pose);
-    expect([...pose.points]).toEqual([2, 2, 2, 2, 2, 2]);
+  test("keeps its own copy of the points, and leaves a pose alone until the next is asked for", () => {
+    const buffer = new FrameBuffer(SHAPING);
+    const shape = new Int16Array(9);
+    for (const time of [1, 2, 3]) buffer.push(frame(time, { shape: shape.fill(2 * time) }), 2);
+    const pose = buffer.sample(2);
+    for (const time of [4, 5, 6]) buffer.push(frame(time, { shape: shape.fill(2 * time) }), 2);
+    expect(pose?.points).toEqual(Float32Array.of(2, 2, 2, 2, 2, 2));
+  });
+
+  test("interpolates coefficients, and expands them on request", () => {
+    const pose = sample(
+      [frame(0, { shape: firstComponent(0) }), frame(1, { shape: firstComponent(8) })],
+      0.25,
+    );
+    expect(pose?.coefficients).toEqual(firstComponent(2));
+    expect(pose?.points).toEqual(Float32Array.of(6, 15, 25, 9, 20, -150));
+  });
+
+  test("interpolates from points to coefficients", () => {
+    const pose = sample([frame(0), frame(1, { shape: firstComponent(2) })], 0.5);
+    expect(pose?.coefficients).toBeUndefined();
+    expect(pose?.points).toEqual(Float32Array.of(3, 7.5, 12.5, 4.5, 10, -75));
   });
 });

@@ -73,7 +73,7 @@ describe("refuses", () => {
     [2, 0, "precision"],
     [3, 0x27, "zstd"],
     [7, 0, "give its size"],
-    [7, 0xa0, "size of its corrections"],
+    [7, 0xa0, "size of its content"],
     [8, 4, "damaged"],
     [16, 2, "a correction"],
     [16, 0x81, "cut off"],

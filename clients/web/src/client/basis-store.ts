@@ -1,0 +1,42 @@
+// Fetches bases over HTTP, checks them against their hash, and keeps the last few for later sessions. Across
+// visits the browser's own cache keeps them, since an address never changes its content.
+import { sha256 } from "@noble/hashes/sha2";
+import { bytesToHex } from "@noble/hashes/utils";
+import { Basis } from "../codec/basis";
+import type { BasisSummary } from "../generated/kinemesh_pb";
+import { messageOf } from "./errors";
+
+/** Each can take megabytes. A session holds on to those that it uses, whatever is kept here. */
+const MAX_KEPT = 4;
+
+/** The one used last is last. */
+const kept = new Map<string, Promise<Basis>>();
+
+/** `streamUrl` is the WebSocket's: the basis lies beside it. A failure is not remembered. */
+export function loadBasis(streamUrl: string, { hash }: BasisSummary, pointCount: number): Promise<Basis> {
+  const key = `${hash} ${pointCount}`;
+  const loading = kept.get(key) ?? download(streamUrl, hash).then((bytes) => new Basis(bytes, pointCount));
+  kept.delete(key);
+  kept.set(key, loading);
+  loading.catch(() => kept.delete(key));
+  for (const old of [...kept.keys()].slice(0, -MAX_KEPT)) kept.delete(old);
+  return loading;
+}
+
+async function download(streamUrl: string, hash: string): Promise<Uint8Array> {
+  if (!/^[0-9a-f]{64}$/.test(hash)) throw new Error("The basis has no SHA-256 hash.");
+  const address = new URL(`basis/${hash}`, streamUrl.replace(/^ws/, "http"));
+  try {
+    // The second try replaces a damaged copy in a cache.
+    for (const cache of ["default", "reload"] as const) {
+      const response = await fetch(address, { cache });
+      const bytes = new Uint8Array(await response.arrayBuffer());
+      if (!response.ok) throw new Error(`the server answers ${response.status}`);
+      // Not crypto.subtle, which a page on plain HTTP lacks.
+      if (bytesToHex(sha256(bytes)) === hash) return bytes;
+    }
+    throw new Error("it does not match its hash");
+  } catch (error) {
+    throw new Error(`The basis at ${address} cannot be loaded: ${messageOf(error)}.`);
+  }
+}

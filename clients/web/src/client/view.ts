@@ -1,0 +1,48 @@
+// How a character is sent.
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import { USUAL_PRECISION } from "../codec/coefficient-decoder";
+import { Stream, type ViewSchema, type View as WireView } from "../generated/kinemesh_pb";
+
+export interface View {
+  /** A character that asks for "basis" is on the vertex stream while it has no basis. */
+  stream: "vertex" | "basis";
+  /** Of detail, for the vertex stream. 0 is all points, and n is the description's `levels[n - 1]`. */
+  level: number;
+  /** The error allowed, in sixteenths of the usual, up to 255. */
+  precision: number;
+  /** A frame in every this many ticks, up to 255. */
+  interval: number;
+  /** No frames, and no pose. The character plays on. */
+  hidden: boolean;
+}
+
+export const DEFAULT_VIEW: Readonly<View> = {
+  stream: "basis",
+  level: 0,
+  precision: USUAL_PRECISION,
+  interval: 1,
+  hidden: false,
+};
+
+/** Throws a RangeError for a number that the protocol cannot carry. */
+export function checkView({ level, precision, interval }: View): void {
+  for (const [name, value] of Object.entries({ level, precision, interval })) checkCount(name, value);
+}
+
+export function checkCount(name: string, value: number): void {
+  if (value >>> 0 !== value) throw new RangeError(`The ${name} must be a whole number from 0, not ${value}.`);
+}
+
+export function toWire(view: View, hasBasis: boolean): MessageInitShape<typeof ViewSchema> {
+  return { ...view, stream: view.stream === "basis" && hasBasis ? Stream.BASIS : Stream.VERTEX };
+}
+
+export function fromWire({ stream, level, precision, interval, hidden }: WireView): View {
+  return {
+    stream: stream === Stream.BASIS ? "basis" : "vertex",
+    level,
+    precision: precision || USUAL_PRECISION,
+    interval: interval || 1,
+    hidden,
+  };
+}

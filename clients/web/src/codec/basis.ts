@@ -1,0 +1,65 @@
+// A character's mean shape and principal components. docs/basis-stream.md gives the format.
+import { ByteReader } from "./byte-reader";
+import { COMPONENT_GROUP, unfold } from "./coefficient-decoder";
+import { decompressFrame } from "./zstd-frame";
+
+const SUBJECT = "The basis";
+const MAGIC = 0x31424d4b; // "KMB1"
+const HEADER_BYTES = 12;
+const MAX_COMPONENTS = 256;
+/** Sums stay finite. */
+const MAX_SCALE = 1e6;
+
+export class Basis {
+  readonly componentCount: number;
+  readonly scales: Float32Array;
+  /** The mean, then each component. Each is all x, then all y, then all z, in point units. */
+  readonly shapes: Int16Array[];
+
+  /** Throws an Error if `bytes` are damaged, or are not for `pointCount` points. */
+  constructor(
+    bytes: Uint8Array,
+    readonly pointCount: number,
+  ) {
+    const contentBytes = (components: number) =>
+      HEADER_BYTES + 4 * components + 6 * pointCount * (components + 1);
+    const content = decompressFrame(new ByteReader(bytes, SUBJECT), contentBytes(MAX_COMPONENTS));
+    const reader = new ByteReader(content, SUBJECT);
+    if (reader.littleEndian(4) !== MAGIC) throw reader.damaged("it does not start with KMB1");
+    if (reader.littleEndian(4) !== pointCount) throw reader.damaged(`it is not for ${pointCount} points`);
+    const count = reader.within(reader.littleEndian(4), 1, MAX_COMPONENTS, "the number of components");
+    if (count % COMPONENT_GROUP !== 0 || content.length !== contentBytes(count)) {
+      throw reader.damaged("its size does not fit its number of components");
+    }
+    const floats = new DataView(content.buffer, content.byteOffset + HEADER_BYTES);
+    this.componentCount = count;
+    this.scales = Float32Array.from({ length: count }, (_, k) => floats.getFloat32(4 * k, true));
+    if (!this.scales.every((scale) => Math.abs(scale) <= MAX_SCALE)) {
+      throw reader.damaged("a component has an impossible scale");
+    }
+    const planes = content.subarray(HEADER_BYTES + 4 * count);
+    this.shapes = Array.from({ length: count + 1 }, (_, shape) =>
+      joinPlanes(planes.subarray(6 * pointCount * shape, 6 * pointCount * (shape + 1))),
+    );
+  }
+
+  /** The points for `coefficients`: all x, then all y, then all z, in point units. */
+  expand(coefficients: Float32Array): Float32Array {
+    const points = new Float32Array(this.shapes[0]);
+    for (let k = 0; k < this.componentCount; k++) {
+      const component = this.shapes[k + 1];
+      const weight = coefficients[k] * this.scales[k];
+      for (let at = 0; at < points.length; at++) points[at] += weight * component[at];
+    }
+    return points;
+  }
+}
+
+/** From all the low bytes, then all the high ones. */
+function joinPlanes(planes: Uint8Array): Int16Array {
+  const values = new Int16Array(planes.length / 2);
+  for (let at = 0; at < values.length; at++) {
+    values[at] = unfold(planes[at] | (planes[values.length + at] << 8));
+  }
+  return values;
+}
