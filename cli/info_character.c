@@ -123,6 +123,8 @@ void km_print_character(const km_character *character, bool every_clip) {
            printable(info->name).text, info->vertex_count, info->triangle_count, info->height,
            data->summary->foot_count, data->summary->foot_count == 1 ? "foot" : "feet", info->fps,
            data->summary->pose_count, (double)character->file.size / 1e6);
+    printf("  basis: %u components within %.2g mm RMS, %.2f MB\n", info->component_count,
+           info->basis_error * 1000, (double)info->basis_size / 1e6);
     for (uint32_t m = 0; m < info->motion_count; m++) {
         print_motion(character, m);
         for (size_t i = 0; every_clip && i < data->clip_uses_count; i++) {

@@ -108,9 +108,9 @@ static km_status read_spawn(const km_connection *connection, const Kinemesh__Spa
     if (connection->viewer) {
         return KM_FAIL(error, KM_ERROR_LIMIT, "the session has its character already, and holds only one");
     }
-    if (spawn->stream != KINEMESH__STREAM__STREAM_VERTEX) {
+    if (spawn->view && spawn->view->stream) {
         return KM_FAIL(error, KM_ERROR_INVALID, "stream %d is unknown; this server has the vertex stream",
-                       spawn->stream);
+                       spawn->view->stream);
     }
     return km_catalog_find(&connection->hub->catalog, spawn->character, entry, error);
 }

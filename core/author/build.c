@@ -57,7 +57,7 @@ static km_status finish(const km_source *source, const km_stock *stock, const km
     km_descriptor *descriptors = km_library_describe(stock, &library);
     km_fades fades = km_fades_fit(stock->body, &library, descriptors);
 
-    km_notify(stock->progress, KM_NOTICE_STEP, "Fitting the stream and writing %s", output);
+    km_notify(stock->progress, KM_NOTICE_STEP, "Fitting the streams and writing %s", output);
     km_status status =
         km_pack(&(km_cargo){source, stock, &library, routes, descriptors, &fades}, output, error);
     km_fades_free(&fades);

@@ -1,6 +1,8 @@
 #include "author/pack.h"
 
+#include "author/basis.h"
 #include "author/calibrate.h"
+#include "author/levels.h"
 #include "base/fail.h"
 #include "character/container.h"
 #include "character/materials.h"
@@ -14,7 +16,7 @@ static const float FOOT_REACH = 0.1f; // Of the body's height.
 // The sections that are put together here.
 typedef struct tables {
     km_buffer motions, nodes, simplices, clip_uses, strides, probes, frames, stream_model, vertex_points;
-    km_buffer materials, images, image_bytes;
+    km_buffer materials, images, image_bytes, level_sizes, level_parents, basis, coefficients;
 } tables;
 
 static void add_simplices(const km_draft *draft, uint32_t first_node, km_buffer *simplices) {
@@ -190,6 +192,10 @@ static km_sections sections_of(const km_cargo *cargo, const km_summary *summary,
         TABLE(clip_uses),
         TABLE(strides),
         TABLE(probes),
+        TABLE(level_sizes),
+        TABLE(level_parents),
+        TABLE(basis),
+        TABLE(coefficients),
         TABLE(frames),
     };
 #undef TABLE
@@ -205,6 +211,8 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     uint32_t *order = fit_stream(cargo->library, &summary, &t.stream_model);
     add_frames(cargo, &summary, order, &t.frames);
     add_vertex_points(cargo, order, &t.vertex_points);
+    km_levels_find(&cargo->stock->body->surface, order, &t.level_sizes, &t.level_parents);
+    km_basis_fit(cargo->library, (const int16_t *)t.frames.bytes, &summary, &t.basis, &t.coefficients);
     free(order);
     km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
 
@@ -220,9 +228,10 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
                                        "Check their units and frame rate.",
                                        path, fault)
                              : km_container_write(path, &sections, error);
-    km_buffer *buffers[] = {&t.motions,       &t.nodes,     &t.simplices, &t.clip_uses,
-                            &t.strides,       &t.probes,    &t.frames,    &t.stream_model,
-                            &t.vertex_points, &t.materials, &t.images,    &t.image_bytes};
+    km_buffer *buffers[] = {&t.motions,       &t.nodes,         &t.simplices, &t.clip_uses,
+                            &t.strides,       &t.probes,        &t.frames,    &t.stream_model,
+                            &t.vertex_points, &t.materials,     &t.images,    &t.image_bytes,
+                            &t.level_sizes,   &t.level_parents, &t.basis,     &t.coefficients};
     for (size_t i = 0; i < KM_COUNT_OF(buffers); i++) {
         km_buffer_free(buffers[i]);
     }

@@ -33,6 +33,11 @@ static km_character_info summarise(const km_sections *data, uint64_t checksum) {
         .point_unit = summary->point_unit,
         .stream_model = data->stream_model,
         .stream_model_size = data->stream_model_count,
+        .level_count = (uint32_t)data->level_sizes_count,
+        .basis = data->basis,
+        .basis_size = data->basis_count,
+        .component_count = summary->component_count,
+        .basis_error = summary->basis_error,
     };
 }
 
@@ -45,6 +50,11 @@ static km_status load(km_character *character, km_error *error) {
                        fault);
     }
     character->info = summarise(&character->data, checksum);
+    const uint32_t *parents = character->data.level_parents;
+    for (uint32_t i = 0; i < character->info.level_count; i++) {
+        character->info.levels[i] = (km_level){character->data.level_sizes[i], parents};
+        parents += character->info.point_count - character->data.level_sizes[i];
+    }
     return KM_OK;
 }
 

@@ -39,6 +39,8 @@ typedef struct km_summary {
     uint32_t correction_count;
     uint32_t start_motion;
     uint32_t named_motion_count; // Motions after these are clips that transitions pass through.
+    uint32_t component_count;
+    float basis_error;
 } km_summary;
 
 typedef struct km_axis {
@@ -148,7 +150,11 @@ typedef struct km_image_record {
     X(probes, "PROB", km_probe)              /* [pose][foot][probe] */                                       \
     X(part_rotations, "PART", km_quaternion) /* [pose][part] */                                              \
     X(correction_map, "CMAP", float)         /* [part][feature][correction] */                               \
-    X(frames, "FRAM", int16_t)               /* [frame][axis][point_stride] */
+    X(level_sizes, "LEVL", uint32_t)                                                                         \
+    X(level_parents, "PRNT", uint32_t) /* [level][point left out] */                                         \
+    X(basis, "BASI", uint8_t)                                                                                \
+    X(coefficients, "COEF", float) /* [frame][component] */                                                  \
+    X(frames, "FRAM", int16_t)     /* [frame][axis][point_stride] */
 
 typedef struct km_sections {
 #define KM_SECTION_FIELDS(name, tag, type)                                                                   \
@@ -160,6 +166,10 @@ typedef struct km_sections {
 
 static inline uint32_t km_point_stride(uint32_t point_count) {
     return (point_count + 31) & ~31U;
+}
+
+static inline size_t km_frame_count(const km_summary *summary) {
+    return (size_t)summary->pose_count + 3 * summary->foot_count + summary->correction_count;
 }
 
 static inline bool km_motion_loops(const km_motion *motion) {

@@ -1,6 +1,7 @@
 // Blending in 16-bit fixed point, so that every processor gives the same bytes.
 #include "base/memory.h"
 #include "character/private.h"
+#include "codec/basis.h"
 
 #if KM_HAS_X86_KERNELS
 #include <immintrin.h>
@@ -96,6 +97,21 @@ void km_pose_blend_with(km_kernels kernels, const km_character *character, const
 
 void km_pose_blend(const km_character *character, const km_pose *pose, int16_t *points) {
     km_pose_blend_with(km_best_kernels(), character, pose, points);
+}
+
+KM_CLONED_FOR_AVX2 static void sum_coefficients(const float *table, size_t count, const km_pose *pose,
+                                                float *restrict sums) {
+    memset(sums, 0, count * sizeof *sums);
+    for (const km_pose_term *term = pose->terms; term != pose->terms + pose->term_count; term++) {
+        const float *row = table + term->frame * count;
+        for (size_t k = 0; k < count / KM_COMPONENT_GROUP * KM_COMPONENT_GROUP; k++) {
+            sums[k] += term->weight * row[k];
+        }
+    }
+}
+
+void km_pose_coefficients(const km_character *character, const km_pose *pose, float *coefficients) {
+    sum_coefficients(character->data.coefficients, character->info.component_count, pose, coefficients);
 }
 
 void km_pose_place(const km_character *character, km_placement placement, const int16_t *points,

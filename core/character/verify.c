@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "character/materials.h"
+#include "codec/basis.h"
 #include "formats/bounds.h"
 
 static const float LARGEST_VALUE = 1e7f;    // Sums and squares of these stay finite.
@@ -62,7 +63,7 @@ static bool mesh_is_sound(const km_sections *s) {
 
 static bool poses_are_sound(const km_sections *s) {
     const km_summary *m = s->summary;
-    size_t poses = m->pose_count, frames = poses + 3 * m->foot_count + m->correction_count;
+    size_t poses = m->pose_count, frames = km_frame_count(m);
     bool good = s->frames_count == frames * 3 * km_point_stride(m->point_count) &&
                 s->strides_count == poses && s->descriptors_count == poses &&
                 s->probes_count == poses * m->foot_count * KM_PROBES_PER_FOOT &&
@@ -75,6 +76,24 @@ static bool poses_are_sound(const km_sections *s) {
                 all_moderate(s->correction_map, s->correction_map_count * sizeof *s->correction_map);
     for (size_t p = 0; good && p < poses; p++) {
         good = s->strides[p].seconds >= SHORTEST_STRIDE;
+    }
+    return good;
+}
+
+static bool streams_are_sound(const km_sections *s) {
+    const km_summary *m = s->summary;
+    bool good = fits(0, m->component_count, KM_MAX_COMPONENTS) &&
+                m->component_count % KM_COMPONENT_GROUP == 0 && within(m->basis_error, 0, LARGEST_VALUE) &&
+                s->basis_count > 0 && s->coefficients_count == km_frame_count(m) * m->component_count &&
+                all_within(s->coefficients, s->coefficients_count, LARGEST_VALUE) &&
+                s->level_sizes_count <= KM_MAX_LEVELS;
+    size_t used = 0;
+    for (size_t i = 0; good && i < s->level_sizes_count; i++) {
+        uint32_t kept = s->level_sizes[i], left_out = m->point_count - kept;
+        good = fits(0, kept, m->point_count - 1) && kept % 16 == 0 &&
+               left_out <= s->level_parents_count - used &&
+               all_below(s->level_parents + used, left_out, kept);
+        used += left_out;
     }
     return good;
 }
@@ -134,6 +153,7 @@ const char *km_sections_fault(const km_sections *sections) {
            : !mesh_is_sound(sections)          ? "mesh"
            : !km_materials_are_sound(sections) ? "materials"
            : !poses_are_sound(sections)        ? "poses"
+           : !streams_are_sound(sections)      ? "streams"
            : !graph_is_sound(sections)         ? "motion graph"
                                                : NULL;
 }
