@@ -16,6 +16,7 @@
 typedef struct recording {
     const char *url;
     const char *script_path;
+    km_client_entry entry;
     km_script script;
     km_client *client;
     const km_character_info *info;
@@ -88,11 +89,13 @@ static km_status await_frame(recording *take, uint64_t number, km_error *error) 
     }
 }
 
-static km_status join_server(recording *take, const char *character, km_error *error) {
+static km_status join_server(recording *take, km_error *error) {
     km_client_options options = km_client_defaults();
     options.stepped = true;
+    options.fixed_views = true;
     KM_TRY(km_client_connect(take->url, &options, &take->client, error));
-    return km_client_spawn(take->client, character, error);
+    uint32_t instance = 0;
+    return km_client_add(take->client, &take->entry, &instance, error);
 }
 
 static km_status open_output(recording *take, const char *path, km_error *error) {
@@ -104,7 +107,7 @@ static km_status open_output(recording *take, const char *path, km_error *error)
 
 static km_status record(recording *take, const km_arguments *arguments, km_error *error) {
     KM_TRY(km_script_read(take->script_path, &take->script, error));
-    KM_TRY(from_server(take, join_server(take, km_option_text(arguments, "--character"), error), error));
+    KM_TRY(from_server(take, join_server(take, error), error));
     take->info = km_client_character(take->client);
     take->frame_count = km_frame_at_time(take->script.end_seconds, take->info->fps);
     KM_TRY(open_output(take, km_option_text(arguments, "--output"), error));
@@ -131,10 +134,13 @@ static void report(km_client_traffic traffic, const km_arguments *arguments) {
 
 static int run(const km_arguments *arguments) {
     const char *stream = km_option_text(arguments, "--stream");
-    if (stream && strcmp(stream, "vertex") != 0) {
-        return km_usage_error(arguments->verb, "--stream takes \"vertex\", not \"%s\"", stream);
+    bool basis = stream && strcmp(stream, "basis") == 0;
+    if (stream && !basis && strcmp(stream, "vertex") != 0) {
+        return km_usage_error(arguments->verb, "--stream takes \"vertex\" or \"basis\", not \"%s\"", stream);
     }
-    recording take = {.url = arguments->operands[0], .script_path = km_option_text(arguments, "--script")};
+    recording take = {.url = arguments->operands[0],
+                      .script_path = km_option_text(arguments, "--script"),
+                      .entry = {km_option_text(arguments, "--character"), {.basis = basis}}};
     km_error error;
     km_status status = record(&take, arguments, &error);
     if (status == KM_OK) {
@@ -158,7 +164,7 @@ const km_verb km_record_verb = {
             {"--character", NULL, "NAME", "one of the server's characters", true},
             {"--script", NULL, "S", "timed commands, one a line", true},
             {"--output", "-o", "OUT", "the file to write; its name chooses the format, as for play", true},
-            {"--stream", NULL, "KIND", "how frames travel: vertex", false},
+            {"--stream", NULL, "KIND", "how frames travel: vertex (the default) or basis", false},
             {"--json", NULL, NULL, "print frames, frame_bytes and setup_bytes as JSON", false},
         },
     .run = run,

@@ -1,6 +1,7 @@
 #include "clients/c/link.h"
 
 #include "base/fail.h"
+#include "clients/c/address.h"
 
 #include <libwebsockets.h>
 #include <math.h>
@@ -14,7 +15,6 @@
 
 #define PIECE_BYTES 65536
 #define LONGEST_WAIT_SECONDS 1e6
-#define URL_SIZE 1024
 
 typedef struct message {
     struct message *next;
@@ -154,46 +154,12 @@ static km_status report_end(const km_link *link, km_error *error) {
     return KM_FAIL(error, link->end.status, "%s", link->end.message);
 }
 
-typedef struct address {
-    char authority[URL_SIZE]; // HOST:PORT
-    char host[URL_SIZE];
-    int port;
-    char path[URL_SIZE + 1];
-} address;
-
-static bool is_plain_text(const char *text) {
-    while (*text > ' ' && *text < 0x7f) {
-        text++;
-    }
-    return !*text;
-}
-
-static bool parse_url(const char *url, address *parts) {
-    static const char scheme[] = "ws://";
-    if (strncmp(url, scheme, strlen(scheme)) != 0 || strlen(url) >= URL_SIZE || !is_plain_text(url)) {
-        return false;
-    }
-    const char *authority = url + strlen(scheme), *path = authority + strcspn(authority, "/?");
-    snprintf(parts->authority, sizeof parts->authority, "%.*s", (int)(path - authority), authority);
-    snprintf(parts->path, sizeof parts->path, "%s%s", *path == '/' ? "" : "/", path);
-
-    bool bracketed = parts->authority[0] == '[';
-    char *host = parts->authority + bracketed, *rest = host + strcspn(host, bracketed ? "]" : ":");
-    snprintf(parts->host, sizeof parts->host, "%.*s", (int)(rest - host), host);
-    if (bracketed && *rest++ != ']') {
-        return false;
-    }
-    long port = *rest == ':' ? strtol(rest + 1, &rest, 10) : 80;
-    parts->port = (int)port;
-    return *parts->host && !*rest && port > 0 && port <= UINT16_MAX;
-}
-
 static const struct lws_protocols protocols[] = {
     {.name = "kinemesh", .callback = on_event, .rx_buffer_size = PIECE_BYTES},
     {0},
 };
 
-static km_status connect_link(km_link *link, const address *parts, km_error *error) {
+static km_status connect_link(km_link *link, const km_address *parts, km_error *error) {
     lws_set_log_level(0, NULL);
     struct lws_context_creation_info setup = {
         .port = CONTEXT_PORT_NO_LISTEN,
@@ -230,10 +196,8 @@ static km_status connect_link(km_link *link, const address *parts, km_error *err
 }
 
 km_status km_link_open(const char *url, double timeout_seconds, km_link **link, km_error *error) {
-    address parts;
-    if (!parse_url(url, &parts)) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "the address must look like ws://HOST:PORT/stream");
-    }
+    km_address parts;
+    KM_TRY(km_address_parse(url, &parts, error));
     km_link *made = calloc(1, sizeof *made);
     if (!made) {
         return KM_FAIL(error, KM_ERROR_MEMORY, "out of memory");

@@ -1,39 +1,31 @@
-// The client's copy of one character: its description, checked, and its latest frame.
+// The client's copy of one instance of a character: its decoders and its latest frame.
 #ifndef KM_CLIENTS_REPLICA_H
 #define KM_CLIENTS_REPLICA_H
 
+#include "clients/c/asset.h"
+#include "codec/coefficients.h"
 #include "codec/vertex_decoder.h"
-#include "proto/wire.h"
 
-#include <kinemesh/client.h>
-
+// Start from {.asset = ...}. What a stream needs is allocated by its first frame. It must not move after
+// that.
 typedef struct km_replica {
-    const Kinemesh__Description *description;
-    km_character_info info;
-    km_material *materials;
-    km_image *images;
-    km_vertex_model *model;
+    const km_asset *asset;
     km_vertex_decoder *decoder;
+    km_coefficient_state coefficients;
+    int16_t *expanded;            // The points of the basis stream.
+    const Kinemesh__Level *level; // Of the latest frame; NULL if it held all points.
     km_client_frame frame;
     km_event events[KM_WIRE_MAX_EVENTS];
 } km_replica;
 
-// Safe on any description, which must outlive the replica. Close the replica even if this fails.
-km_status km_replica_open(const Kinemesh__Description *description, km_replica *replica, km_error *error);
-
 // Harmless on a zeroed replica.
 void km_replica_close(km_replica *replica);
 
-km_motion_info km_replica_motion(const km_replica *replica, uint32_t motion);
-
-// Checks that a motion exists and has `count` parameters, and copies their values.
-km_status km_replica_read_parameters(const km_replica *replica, uint32_t motion, const float *values,
-                                     size_t count, float parameters[KM_MAX_PARAMETERS], km_error *error);
-
-// Brings replica->frame up to date.
+// Brings replica->frame up to date. Safe on any frame.
 km_status km_replica_apply(km_replica *replica, uint64_t number, const Kinemesh__Frame *frame,
                            km_error *error);
 
+// All zeros before the first frame.
 void km_replica_positions(const km_replica *replica, float *positions);
 
 #endif

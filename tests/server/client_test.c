@@ -133,11 +133,11 @@ TEST(a_bad_address_is_refused) {
 }
 
 static void expect_flaw(const Kinemesh__Description *description, const char *words) {
-    km_replica replica;
+    km_asset asset;
     km_error error;
-    assert_int_equal(km_replica_open(description, &replica, &error), KM_ERROR_FORMAT);
+    assert_int_equal(km_asset_open(description, &asset, &error), KM_ERROR_FORMAT);
     assert_contains(error.message, words);
-    km_replica_close(&replica);
+    km_asset_close(&asset);
 }
 
 #define expect_flaw_after(change, words)                                                                     \
@@ -161,9 +161,10 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
     expect_flaw_after(bad.start_motion = bad.n_motions, "start_motion");
     expect_flaw_after(bad.stream_model.len /= 2, "model");
 
-    km_replica replica;
+    km_asset asset;
+    km_replica replica = {.asset = &asset};
     km_error error;
-    assert_ok(km_replica_open(good, &replica, &error), error);
+    assert_ok(km_asset_open(good, &asset, &error), error);
     Kinemesh__Event *event = TEST_MESSAGE(Event, event, .kind = 1, .subject = 99);
     const struct {
         const Kinemesh__Frame *frame;
@@ -180,6 +181,7 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
         assert_contains(error.message, cases[i].words);
     }
     km_replica_close(&replica);
+    km_asset_close(&asset);
     test_websocket_close(&websocket);
 }
 

@@ -127,7 +127,7 @@ TEST(a_refused_spawn_can_be_tried_again) {
     expect_refusal(&websocket, "instance 0 has not been spawned");
     test_send_message(&websocket, TEST_SPAWN(.character = "no\nbody\xff\xc3\xa9"));
     expect_refusal(&websocket, "\"no?body?\xc3\xa9\". This server has: demo");
-    test_send_message(&websocket, TEST_SPAWN(.stream = 5));
+    test_send_message(&websocket, TEST_SPAWN(.view = TEST_MESSAGE(View, view, .stream = 5)));
     expect_refusal(&websocket, "stream 5 is unknown");
     test_send_message(&websocket, TEST_SPAWN(.character = "demo"));
     assert_string_equal(test_expect(&websocket, DESCRIPTION, description)->name, "demo");
