@@ -12,7 +12,6 @@ typedef struct playback {
     size_t lines_given;
     km_character *character;
     km_player player;
-    km_mesh mesh;
     km_output *output;
     km_new_file trace, events;
     int16_t *points;
@@ -78,12 +77,11 @@ static km_status play(playback *p, const km_arguments *arguments, km_error *erro
     KM_TRY(km_character_open(arguments->operands[0], &p->character, error));
     KM_TRY(km_script_read(p->script_path, &p->script, error));
     const km_character_info *info = km_character_describe(p->character);
-    p->mesh = km_output_mesh(info);
     p->points = KM_NEW(int16_t, 3 * (size_t)info->point_stride);
     p->positions = KM_NEW(km_vec3, info->vertex_count);
     KM_TRY(open_table(km_option_text(arguments, "--trace"), "time,motion,x,z,heading\n", &p->trace, error));
     KM_TRY(open_table(km_option_text(arguments, "--events"), "time,event,subject,x,z\n", &p->events, error));
-    KM_TRY(km_output_open(km_option_text(arguments, "--output"), &p->mesh, info->fps, &p->output, error));
+    KM_TRY(km_open_character_output(km_option_text(arguments, "--output"), info, false, &p->output, error));
 
     km_player_start(&p->player, p->character);
     for (uint64_t frame = 0; frame < km_frame_at_time(p->script.end_seconds, info->fps); frame++) {
@@ -92,7 +90,7 @@ static km_status play(playback *p, const km_arguments *arguments, km_error *erro
         km_player_step(&p->player, p->character, 1 / info->fps, &step);
         km_pose_blend(p->character, &step.pose, p->points);
         km_pose_place(p->character, step.pose.placement, p->points, &p->positions->x);
-        KM_TRY(km_output_add_frame(p->output, p->positions, error));
+        KM_TRY(km_output_add_placed_frame(p->output, step.pose.placement, p->positions, error));
         write_tables(p, (double)frame / info->fps, &step);
     }
     km_output *finished = p->output;
@@ -125,7 +123,7 @@ const km_verb km_play_verb = {
     .options =
         {
             {"--script", NULL, "S", "timed commands, one a line", true},
-            {"--output", "-o", "OUT", "a.pc2, a.mdd, dir/%04d.obj or dir/%04d.ply", true},
+            {"--output", "-o", "OUT", "a.pc2, a.mdd, a.glb, dir/%04d.obj or dir/%04d.ply", true},
             {"--trace", NULL, "T.csv", "also write time, motion, x, z and heading for each frame", false},
             {"--events", NULL, "E.csv", "also write the events: motions, footfalls, ends of paths", false},
         },

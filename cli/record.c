@@ -19,9 +19,9 @@ typedef struct recording {
     km_script script;
     km_client *client;
     const km_character_info *info;
-    km_mesh mesh; // Borrows the client's arrays.
     km_output *output;
     km_vec3 *positions;
+    km_placement placement; // Of the last frame.
 
     uint64_t frame_count;
     uint64_t frames_allowed;
@@ -83,6 +83,7 @@ static km_status await_frame(recording *take, uint64_t number, km_error *error) 
             return KM_FAIL(error, KM_ERROR_FORMAT, "frame %" PRIu64 " came in place of frame %" PRIu64,
                            news.frame.number, number);
         } else if (news.kind == KM_NEWS_FRAME) {
+            take->placement = news.frame.placement;
             return KM_OK;
         }
     }
@@ -97,9 +98,8 @@ static km_status join_server(recording *take, const char *character, km_error *e
 
 static km_status open_output(recording *take, const char *path, km_error *error) {
     const km_character_info *info = take->info;
-    take->mesh = km_output_mesh(info);
     take->positions = KM_NEW(km_vec3, info->vertex_count);
-    return km_output_open(path, &take->mesh, info->fps, &take->output, error);
+    return km_open_character_output(path, info, true, &take->output, error);
 }
 
 static km_status record(recording *take, const km_arguments *arguments, km_error *error) {
@@ -111,7 +111,7 @@ static km_status record(recording *take, const km_arguments *arguments, km_error
     for (uint64_t number = 0; number < take->frame_count; number++) {
         KM_TRY(from_server(take, await_frame(take, number, error), error));
         km_client_positions(take->client, &take->positions->x);
-        KM_TRY(km_output_add_frame(take->output, take->positions, error));
+        KM_TRY(km_output_add_placed_frame(take->output, take->placement, take->positions, error));
     }
     km_output *finished = take->output;
     take->output = NULL;

@@ -2,12 +2,13 @@
 #ifndef KM_CLI_SCRIPTED_H
 #define KM_CLI_SCRIPTED_H
 
-#include "geometry/mesh.h"
+#include "formats/output.h"
 
 #include <kinemesh/player.h>
 
-// Borrows the character's arrays, and has no positions.
-km_mesh km_output_mesh(const km_character_info *info);
+// `info` must outlive the output. `streamed` says that the frames will have come through the vertex stream.
+km_status km_open_character_output(const char *path, const km_character_info *info, bool streamed,
+                                   km_output **output, km_error *error);
 
 // A script goes on after a line that is refused or clamped.
 void km_warn_of_refusal(const char *script, uint32_t line, const char *message);

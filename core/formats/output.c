@@ -3,20 +3,29 @@
 #include "formats/output.h"
 
 #include "base/fail.h"
+#include "base/notify.h"
 #include "formats/bounds.h"
 #include "formats/cache.h"
+#include "formats/glb.h"
 #include "formats/mesh_file.h"
 #include "formats/new_sequence.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <strings.h>
+#include <sys/mman.h>
 #include <unistd.h>
+
+static const float USUAL_TOLERANCE = 1e-3f;
 
 struct km_output {
     char *path, *folder;
     km_file_kind kind;
+    bool is_glb;
+    km_output_hints hints;
+    km_buffer placements;
     km_frame_pattern pattern; // Of a sequence.
-    km_new_file file;         // Of a cache.
+    km_new_file file;         // Of a cache or a GLB.
     km_mesh mesh;             // The caller's, but for `positions`, which holds one frame.
     km_mtl_names names;       // Of an OBJ sequence with materials.
     float fps;
@@ -31,11 +40,14 @@ static km_status cannot_write(const km_output *output, km_error *error) {
 
 static km_status check_name(km_output *output, km_error *error) {
     const char *path = output->path;
-    if (!km_is_cache_kind(output->kind) && !km_is_mesh_kind(output->kind)) {
-        return KM_FAIL(
-            error, KM_ERROR_INVALID,
-            "%s: not supported as an output; name it like a.pc2, a.mdd, dir/%%04d.obj or dir/%%04d.ply",
-            path);
+    if (output->is_glb && output->mesh.triangle_count == 0) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "%s: the mesh has no triangles; write a.pc2 or a.mdd", path);
+    }
+    if (!output->is_glb && !km_is_cache_kind(output->kind) && !km_is_mesh_kind(output->kind)) {
+        return KM_FAIL(error, KM_ERROR_INVALID,
+                       "%s: not supported as an output; name it like a.pc2, a.mdd, a.glb, dir/%%04d.obj or "
+                       "dir/%%04d.ply",
+                       path);
     }
     if (km_is_mesh_kind(output->kind) && !km_frame_pattern_find(km_file_name(path), &output->pattern)) {
         return KM_FAIL(
@@ -64,7 +76,7 @@ static km_status open_spool(km_output *output, km_error *error) {
 
 static km_status prepare(km_output *output, km_error *error) {
     KM_TRY(check_name(output, error));
-    if (km_is_cache_kind(output->kind)) {
+    if (!km_is_mesh_kind(output->kind)) {
         KM_TRY(km_new_file_open(output->path, &output->file, error));
     }
     return open_spool(output, error);
@@ -72,10 +84,12 @@ static km_status prepare(km_output *output, km_error *error) {
 
 km_status km_output_open(const char *path, const km_mesh *mesh, float fps, km_output **output,
                          km_error *error) {
+    const char *extension = strrchr(path, '.');
     km_output *opened = KM_NEW(km_output, 1);
     *opened = (km_output){.path = km_format("%s", path),
                           .folder = km_folder_of(path),
                           .kind = km_file_kind_of(path),
+                          .is_glb = extension && strcasecmp(extension, ".glb") == 0,
                           .mesh = *mesh,
                           .fps = fps};
     opened->mesh.positions = KM_NEW(km_vec3, mesh->vertex_count);
@@ -88,7 +102,16 @@ km_status km_output_open(const char *path, const km_mesh *mesh, float fps, km_ou
     return status;
 }
 
+void km_output_hint(km_output *output, km_output_hints hints) {
+    output->hints = hints;
+}
+
 km_status km_output_add_frame(km_output *output, const km_vec3 *positions, km_error *error) {
+    return km_output_add_placed_frame(output, (km_placement){0}, positions, error);
+}
+
+km_status km_output_add_placed_frame(km_output *output, km_placement placement, const km_vec3 *positions,
+                                     km_error *error) {
     if (output->frame_count == KM_MAX_FILE_FRAMES) {
         return KM_FAIL(error, KM_ERROR_LIMIT, "%s: more frames than the limit of %d", output->path,
                        KM_MAX_FILE_FRAMES);
@@ -103,6 +126,7 @@ km_status km_output_add_frame(km_output *output, const km_vec3 *positions, km_er
     if (fwrite(positions, sizeof *positions, count, output->spool) != count) {
         return cannot_write(output, error);
     }
+    km_buffer_append(&output->placements, &placement, sizeof placement);
     output->frame_count++;
     return KM_OK;
 }
@@ -134,6 +158,50 @@ static km_status write_cache(km_output *output, km_error *error) {
         fwrite(output->bytes.bytes, 1, output->bytes.size, stream);
     }
     return km_new_file_commit(&output->file, error);
+}
+
+static km_status write_morphs(km_output *output, const km_animation *animation, km_error *error) {
+    const km_output_hints *hints = &output->hints;
+    float tolerance = hints->tolerance > 0 ? hints->tolerance : USUAL_TOLERANCE;
+    km_morphs morphs = km_morphs_fit(animation, tolerance);
+    if (morphs.error > tolerance) {
+        km_notify(hints->progress, KM_NOTICE_WARNING,
+                  "%s: with %u morph targets a vertex is still up to %.1f mm from its place; a shorter "
+                  "script, a PC2 or an MDD would be closer",
+                  output->path, morphs.target_count, morphs.error * 1000);
+    }
+    bool fits =
+        km_glb_write(hints->name ? hints->name : "animation", animation, &morphs, output->file.stream);
+    km_morphs_free(&morphs);
+    if (!fits) {
+        return KM_FAIL(error, KM_ERROR_LIMIT, "%s: over the 4 GiB that a GLB can hold; write a.pc2 or a.mdd",
+                       output->path);
+    }
+    return km_new_file_commit(&output->file, error);
+}
+
+static km_status write_glb(km_output *output, km_error *error) {
+    uint32_t count = output->mesh.vertex_count;
+    size_t size = (size_t)output->frame_count * count * sizeof(km_vec3);
+    km_vec3 *positions = mmap(NULL, size, PROT_READ, MAP_SHARED, fileno(output->spool), 0);
+    if (positions == MAP_FAILED) {
+        return cannot_write(output, error);
+    }
+    uint32_t *own_points = KM_NEW(uint32_t, count);
+    for (uint32_t v = 0; v < count; v++) {
+        own_points[v] = v;
+    }
+    const uint32_t *shared = output->hints.vertex_points;
+    km_animation animation = {.mesh = &output->mesh,
+                              .vertex_points = shared ? shared : own_points,
+                              .point_count = shared ? output->hints.point_count : count,
+                              .frames = {output->frame_count, count, positions},
+                              .placements = (const km_placement *)output->placements.bytes,
+                              .fps = output->fps};
+    km_status status = write_morphs(output, &animation, error);
+    free(own_points);
+    munmap(positions, size);
+    return status;
 }
 
 static km_status write_materials(km_output *output, km_new_sequence *sequence, km_error *error) {
@@ -175,6 +243,9 @@ static km_status write_frames(km_output *output, km_error *error) {
     if (km_is_cache_kind(output->kind)) {
         return write_cache(output, error);
     }
+    if (output->is_glb) {
+        return write_glb(output, error);
+    }
     km_new_sequence sequence;
     km_status status = write_sequence(output, &sequence, error);
     km_new_sequence_close(&sequence);
@@ -196,6 +267,7 @@ void km_output_abandon(km_output *output) {
     }
     km_new_file_abandon(&output->file);
     km_buffer_free(&output->bytes);
+    km_buffer_free(&output->placements);
     km_mtl_names_free(&output->names);
     free(output->mesh.positions);
     free(output->folder);

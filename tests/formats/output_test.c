@@ -102,7 +102,7 @@ TEST(replaces_all_of_a_longer_sequence_and_nothing_else) {
 
 TEST(shows_nothing_until_it_is_committed) {
     test_write("quiet/a.pc2", "old", 3);
-    const char *const names[] = {"quiet/a.pc2", "quiet/deeper/%04d.ply"};
+    const char *const names[] = {"quiet/a.pc2", "quiet/a.glb", "quiet/deeper/%04d.ply"};
     for (size_t i = 0; i < KM_COUNT_OF(names); i++) {
         km_output *output = open_with_frames(names[i], 0, 3);
         assert_false(km_path_exists(test_path("quiet/deeper")));
@@ -123,7 +123,7 @@ TEST(puts_the_old_frames_back_if_one_cannot_be_replaced) {
 
 TEST(leaves_nothing_when_there_is_no_room) {
     test_write_text("full/other", "");
-    const char *const names[] = {"full/a.pc2", "full/frames/%d.obj"};
+    const char *const names[] = {"full/a.pc2", "full/a.glb", "full/frames/%d.obj"};
     struct rlimit usual;
     require(getrlimit(RLIMIT_FSIZE, &usual) == 0);
     signal(SIGXFSZ, SIG_IGN);
@@ -141,7 +141,7 @@ TEST(leaves_nothing_when_there_is_no_room) {
 TEST(refuses_what_it_cannot_write) {
     test_write_text("file", "");
     static const bad_text cases[] = {
-        {"a.glb", "a.glb: not supported as an output"}, {"a.obj", "needs one place for its number"},
+        {"a.fbx", "a.fbx: not supported as an output"}, {"a.obj", "needs one place for its number"},
         {"%s.obj", "needs one place for its number"},   {"%d-%d.ply", "needs one place for its number"},
         {"absent/a.pc2", "a.pc2: cannot write it"},     {"file/%d.obj", "cannot write it: Not a directory"},
     };

@@ -1,0 +1,34 @@
+#include "geometry/normals.h"
+
+#include "base/memory.h"
+
+static const float CREASE_COSINE = 0.766f;
+
+// Scaled first, since the squares of a small triangle's area would vanish.
+static km_vec3 direction_of(km_vec3 sum) {
+    float largest = fmaxf(fmaxf(fabsf(sum.x), fabsf(sum.y)), fabsf(sum.z));
+    return largest > 1e-30f ? km_normalize(km_scale(sum, 1 / largest)) : (km_vec3){0};
+}
+
+void km_smooth_normals(const km_mesh *mesh, const uint32_t *vertex_points, const km_vec3 *points,
+                       uint32_t point_count, km_vec3 *normals) {
+    km_vec3 *shared = KM_NEW(km_vec3, point_count);
+    memset(normals, 0, mesh->vertex_count * sizeof *normals);
+    for (const uint32_t *t = mesh->triangles; t != mesh->triangles + 3 * (size_t)mesh->triangle_count;
+         t += 3) {
+        km_vec3 origin = points[vertex_points[t[0]]];
+        km_vec3 area = km_cross(km_subtract(points[vertex_points[t[1]]], origin),
+                                km_subtract(points[vertex_points[t[2]]], origin));
+        for (int corner = 0; corner < 3; corner++) {
+            normals[t[corner]] = km_add(normals[t[corner]], area);
+            shared[vertex_points[t[corner]]] = km_add(shared[vertex_points[t[corner]]], area);
+        }
+    }
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        km_vec3 own = direction_of(normals[v]), smooth = direction_of(shared[vertex_points[v]]);
+        normals[v] = km_dot(own, smooth) > CREASE_COSINE ? smooth
+                     : km_dot(own, own) > 0              ? own
+                                                         : (km_vec3){0, 1, 0};
+    }
+    free(shared);
+}

@@ -1,0 +1,12 @@
+#ifndef KM_GEOMETRY_NORMALS_H
+#define KM_GEOMETRY_NORMALS_H
+
+#include "geometry/mesh.h"
+
+// A unit normal for each vertex, when the mesh's vertices lie at `points[vertex_points[v]]`. Vertices that
+// share a point share its normal, which hides seams, unless their own is more than 40 degrees from it: then
+// the mesh was split for a crease. The browser's Surface does the same.
+void km_smooth_normals(const km_mesh *mesh, const uint32_t *vertex_points, const km_vec3 *points,
+                       uint32_t point_count, km_vec3 *normals);
+
+#endif
