@@ -4,8 +4,16 @@
 //   const character = await session.spawn();
 //   await character.head(90, 1.4);
 //   session.update(performance.now()); // Once for each picture; then draw character.pose.
-export type { Description, Event, Motion, Outcome, Parameter } from "../generated/kinemesh_pb";
-export { EventKind } from "../generated/kinemesh_pb";
+export type {
+  Description,
+  Event,
+  Image,
+  Material,
+  Motion,
+  Outcome,
+  Parameter,
+} from "../generated/kinemesh_pb";
+export { AlphaMode, EventKind, Wrap } from "../generated/kinemesh_pb";
 export { choosePaces, findJump, type Paces } from "./abilities";
 export type { Character, Values } from "./character";
 export type { Socket } from "./connection";

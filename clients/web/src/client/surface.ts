@@ -1,5 +1,5 @@
 // Turns a pose's points into what a renderer needs: a position and a smooth normal for each vertex.
-import type { Description } from "../generated/kinemesh_pb";
+import { type Group, layOut, type MeshDescription } from "./layout";
 
 /**
  * Vertices that share a point share its normal, which hides seams in colours and UVs, unless their own is
@@ -8,19 +8,33 @@ import type { Description } from "../generated/kinemesh_pb";
 const CREASE_COSINE = 0.766;
 
 export class Surface {
-  /** x, y, z for each vertex, in the character's own frame. */
+  /** x, y, z for each vertex, in the character's own frame. Copies for UV seams follow the mesh's own. */
   readonly positions: Float32Array;
   /** Of unit length. */
   readonly normals: Float32Array;
+  /** Sorted by material. */
   readonly triangles: Uint32Array;
+  /** u, v for each vertex, with v upwards; or empty. */
+  readonly uvs: Float32Array;
+  /** Each material's run of `triangles`. */
+  readonly groups: readonly Group[];
+  /** The description's vertex for each one here, by which to look up its colour. */
+  readonly sources: Uint32Array;
 
+  /** The description's own, which join across UV seams. */
+  private readonly joinedTriangles: Uint32Array;
   private readonly vertexPoints: Uint32Array;
   private readonly pointNormals: Float32Array;
 
-  constructor(mesh: Pick<Description, "triangles" | "vertexPoints" | "pointCount">) {
-    this.triangles = Uint32Array.from(mesh.triangles);
+  constructor(mesh: MeshDescription) {
+    const layout = layOut(mesh);
+    this.triangles = layout.triangles;
+    this.uvs = layout.uvs;
+    this.groups = layout.groups;
+    this.sources = layout.sources;
+    this.joinedTriangles = Uint32Array.from(mesh.triangles);
     this.vertexPoints = Uint32Array.from(mesh.vertexPoints);
-    this.positions = new Float32Array(3 * mesh.vertexPoints.length);
+    this.positions = new Float32Array(3 * layout.sources.length);
     this.normals = new Float32Array(this.positions.length);
     this.pointNormals = new Float32Array(3 * mesh.pointCount);
   }
@@ -28,8 +42,19 @@ export class Surface {
   update(points: Float32Array): void {
     this.placeVertices(points);
     this.sumTriangleNormals();
-    if (this.pointNormals.length < this.normals.length) this.smoothSeams();
+    if (this.pointNormals.length < 3 * this.vertexPoints.length) this.smoothSeams();
+    this.fillCopies();
     normalise(this.normals);
+  }
+
+  private fillCopies(): void {
+    const { positions, normals, sources } = this;
+    for (let copy = this.vertexPoints.length; copy < sources.length; copy++) {
+      for (let axis = 0; axis < 3; axis++) {
+        positions[3 * copy + axis] = positions[3 * sources[copy] + axis];
+        normals[3 * copy + axis] = normals[3 * sources[copy] + axis];
+      }
+    }
   }
 
   private placeVertices(points: Float32Array): void {
@@ -44,7 +69,7 @@ export class Surface {
 
   /** Cross products are left at their length, which weights each triangle by its area. */
   private sumTriangleNormals(): void {
-    const { positions, normals, triangles } = this;
+    const { positions, normals, joinedTriangles: triangles } = this;
     normals.fill(0);
     for (let corner = 0; corner < triangles.length; corner += 3) {
       const a = 3 * triangles[corner];
@@ -68,10 +93,10 @@ export class Surface {
   private smoothSeams(): void {
     const { normals, pointNormals, vertexPoints } = this;
     pointNormals.fill(0);
-    for (let own = 0; own < normals.length; own += 3) {
+    for (let own = 0; own < 3 * vertexPoints.length; own += 3) {
       add(pointNormals, 3 * vertexPoints[own / 3], normals[own], normals[own + 1], normals[own + 2]);
     }
-    for (let own = 0; own < normals.length; own += 3) {
+    for (let own = 0; own < 3 * vertexPoints.length; own += 3) {
       const shared = 3 * vertexPoints[own / 3];
       const lengths = Math.sqrt(
         dot(normals, own, normals, own) * dot(pointNormals, shared, pointNormals, shared),

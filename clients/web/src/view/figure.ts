@@ -4,39 +4,38 @@ import {
   BufferAttribute,
   BufferGeometry,
   Color,
-  DoubleSide,
   DynamicDrawUsage,
   MathUtils,
   Mesh,
-  MeshStandardMaterial,
+  type MeshStandardMaterial,
   SRGBColorSpace,
   Vector3,
 } from "three";
 import { type Description, type Pose, Surface } from "../client";
+import { Looks } from "./looks";
 
-/** For a character without colours: fired clay, which shows form well against the pale floor. */
-const CLAY = 0xd08a62;
-
-export class Figure extends Mesh<BufferGeometry, MeshStandardMaterial> {
+export class Figure extends Mesh<BufferGeometry, MeshStandardMaterial | MeshStandardMaterial[]> {
   private readonly surface: Surface;
+  private readonly looks: Looks;
 
   constructor(description: Description) {
-    const coloured = description.colours.length > 0;
-    super(
-      new BufferGeometry(),
-      new MeshStandardMaterial({
-        color: coloured ? 0xffffff : CLAY,
-        vertexColors: coloured,
-        roughness: 0.62,
-        side: DoubleSide, // Captures have holes, and cloth is a single sheet.
-      }),
-    );
+    const looks = new Looks(description);
+    super(new BufferGeometry(), description.materials.length > 0 ? looks.materials : looks.materials[0]);
+    this.looks = looks;
     this.surface = new Surface(description);
-    const { positions, normals, triangles } = this.surface;
+    const { positions, normals, triangles, uvs, groups, sources } = this.surface;
     this.geometry.setIndex(new BufferAttribute(triangles, 1));
     this.geometry.setAttribute("position", new BufferAttribute(positions, 3).setUsage(DynamicDrawUsage));
     this.geometry.setAttribute("normal", new BufferAttribute(normals, 3).setUsage(DynamicDrawUsage));
-    if (coloured) this.geometry.setAttribute("color", linearColours(description.colours));
+    if (uvs.length > 0) this.geometry.setAttribute("uv", new BufferAttribute(uvs, 2));
+    if (description.colours.length > 0) {
+      this.geometry.setAttribute("color", linearColours(description.colours, sources));
+    }
+    for (const { start, count, material } of groups) this.geometry.addGroup(start, count, material);
+    this.visible = false; // It would flash white before its images.
+    void looks.ready.then(() => {
+      this.visible = true;
+    });
     this.castShadow = true;
     this.receiveShadow = true;
     this.frustumCulled = false; // Its bounds would have to be found anew for every picture.
@@ -60,17 +59,19 @@ export class Figure extends Mesh<BufferGeometry, MeshStandardMaterial> {
 
   override dispose(): void {
     this.geometry.dispose();
-    this.material.dispose();
+    this.looks.dispose();
     super.dispose();
   }
 }
 
-function linearColours(rgba: Uint8Array): BufferAttribute {
-  const linear = new Float32Array((3 * rgba.length) / 4);
+function linearColours(rgba: Uint8Array, sources: Uint32Array): BufferAttribute {
+  const linear = new Float32Array(4 * sources.length);
   const colour = new Color();
-  for (let at = 0; at < rgba.length; at += 4) {
+  sources.forEach((source, vertex) => {
+    const at = 4 * source;
     colour.setRGB(rgba[at] / 255, rgba[at + 1] / 255, rgba[at + 2] / 255, SRGBColorSpace);
-    colour.toArray(linear, (3 * at) / 4);
-  }
-  return new BufferAttribute(linear, 3);
+    colour.toArray(linear, 4 * vertex);
+    linear[4 * vertex + 3] = rgba[at + 3] / 255;
+  });
+  return new BufferAttribute(linear, 4);
 }

@@ -2,7 +2,7 @@ import { create, type MessageInitShape } from "@bufbuild/protobuf";
 import { describe, expect, test } from "vitest";
 import { choosePaces, findJump } from "../../src/client";
 import { checkDescription } from "../../src/client/description";
-import { type Description, DescriptionSchema } from "../../src/generated/kinemesh_pb";
+import { type Description, DescriptionSchema, MaterialSchema } from "../../src/generated/kinemesh_pb";
 
 const describing = (fields: MessageInitShape<typeof DescriptionSchema>) => create(DescriptionSchema, fields);
 const gait = (minimum: number, maximum: number) => ({
@@ -45,6 +45,10 @@ describe("the jump", () => {
 });
 
 describe("a description", () => {
+  const painted = (fields: MessageInitShape<typeof MaterialSchema>) => ({
+    materials: [create(MaterialSchema, fields)],
+    triangleMaterials: [0],
+  });
   const sound = describing({
     name: "flag",
     fps: 30,
@@ -67,6 +71,14 @@ describe("a description", () => {
     ["a triangle with an unknown vertex", { triangles: [0, 1, 3] }],
     ["a vertex with an unknown point", { pointCount: 2 }],
     ["the wrong number of colours", { colours: new Uint8Array(9) }],
+    ["a UV that is not two numbers", { uvs: [0, Number.NaN], uvTriangles: [0, 0, 0] }],
+    ["a triangle with an unknown UV", { uvs: [0, 0], uvTriangles: [0, 0, 1] }],
+    ["a triangle with an unknown material", { triangleMaterials: [0] }],
+    ["a material out of range", painted({ colour: [1, 1, 1] })],
+    [
+      "a material with an unknown image",
+      painted({ colour: [1, 1, 1, 1], texture: { case: "image", value: 0 } }),
+    ],
   ])("with %s is refused", (fault, damage) => {
     expect(() => checkDescription({ ...sound, ...damage })).toThrow(`character "flag" has ${fault}`);
   });

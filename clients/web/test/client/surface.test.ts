@@ -38,6 +38,26 @@ describe("a surface", () => {
     expect(vector(normals, 4).toArray()).toEqual([0, 1, 0]);
   });
 
+  test("copies vertices for a UV seam, smoothly however sharp the fold, and sorts triangles by material", () => {
+    const surface = new Surface({
+      pointCount: 4,
+      vertexPoints: [0, 1, 2, 3],
+      triangles: [0, 1, 2, 1, 0, 3],
+      uvs: [0, 0, 0, 1, 1, 0, 0.5, 0.5, 0, 1],
+      uvTriangles: [0, 1, 2, 4, 3, 2],
+      triangleMaterials: [2, 0],
+    });
+    surface.update(Float32Array.from([0, 0, 0, 0, 0, 1, 1, 2, 0, -1, 2, 0]));
+    expect([...surface.sources]).toEqual([0, 1, 2, 3, 0]);
+    expect([...surface.uvs]).toEqual([0, 0, 0, 1, 1, 0, 1, 0, 0.5, 0.5]);
+    expect([...surface.triangles]).toEqual([1, 4, 3, 0, 1, 2]);
+    expect(surface.groups).toEqual([
+      { start: 0, count: 3, material: 0 },
+      { start: 3, count: 3, material: 2 },
+    ]);
+    expect(vector(surface.normals, 4).toArray()).toEqual([0, 1, 0]);
+  });
+
   test("keeps a right-angled crease that the mesh was split for", () => {
     const { normals } = hinge(1);
     expect(vector(normals, 0).dot(vector(normals, 4))).toBeCloseTo(0);

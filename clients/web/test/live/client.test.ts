@@ -8,7 +8,7 @@ import { DEMO, serve } from "../support/kinemesh";
 
 async function connect() {
   const server = await serve([DEMO]);
-  const session = await Session.open(new WebSocket(`ws://${server.url.host}/stream`));
+  const session = await Session.open(new WebSocket(server.stream));
   onTestFinished(() => session.close());
   /** Plays on until `check` holds. */
   const playUntil = (character: Character, check: (pose: Pose) => void) =>

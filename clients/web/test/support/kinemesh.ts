@@ -18,6 +18,8 @@ export const DEMO = join(BUILD, "demo.kmc");
 export interface Server {
   /** The page's address. */
   url: URL;
+  /** The WebSocket's. */
+  stream: string;
   stop(): Promise<void>;
 }
 
@@ -38,7 +40,8 @@ export async function serve(operands: string[], port = "0"): Promise<Server> {
     once(createInterface(child.stdout), "line"),
     ended.then(() => Promise.reject(new Error(`kinemesh serve ended without an address:\n${log}`))),
   ]);
-  return { url: new URL(address), stop };
+  const url = new URL(address);
+  return { url, stream: `ws://${url.host}/stream`, stop };
 }
 
 /** A folder that is removed when the test ends. */
@@ -48,11 +51,16 @@ export function scratchFolder(): string {
   return folder;
 }
 
+/** Rejects if the program fails. */
+export async function run(words: string[]): Promise<void> {
+  const running = promisify(execFile)(PROGRAM, words);
+  onTestFinished(() => void running.child.kill());
+  await running;
+}
+
 /** Builds a manifest, and returns the character file's path. */
 export async function build(manifest: string): Promise<string> {
   const file = join(scratchFolder(), "character.kmc");
-  const running = promisify(execFile)(PROGRAM, ["build", manifest, "-o", file]);
-  onTestFinished(() => void running.child.kill());
-  await running;
+  await run(["build", manifest, "-o", file]);
   return file;
 }

@@ -7,6 +7,7 @@ import { Wiretap } from "./wiretap";
 /** Small, because every pixel costs; but wide enough for the desktop layout. */
 export const DESKTOP = { width: 720, height: 400 };
 export const PHONE = { width: 360, height: 560 };
+export const MIDDLE = { x: DESKTOP.width / 2 - 80, y: DESKTOP.height / 2 - 130, width: 160, height: 270 };
 
 /** Red, green and blue. */
 export type Pixel = number[];
@@ -66,18 +67,21 @@ export class Visitor {
 
   /** The middle of the desktop's stage, which holds the character and nothing of the page's controls. */
   async middlePixels(): Promise<Pixel[]> {
-    const clip = { x: DESKTOP.width / 2 - 80, y: DESKTOP.height / 2 - 130, width: 160, height: 270 };
-    const png = await this.page.screenshot({ clip });
-    const bytes = await this.page.evaluate(async (base64) => {
-      const file = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-      const image = await createImageBitmap(new Blob([file]));
-      const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
-      context?.drawImage(image, 0, 0);
-      return context?.getImageData(0, 0, image.width, image.height).data.join() ?? "";
-    }, png.toString("base64"));
-    const values = bytes.split(",").map(Number);
-    return Array.from({ length: values.length / 4 }, (_, pixel) => values.slice(4 * pixel, 4 * pixel + 3));
+    return pixelsOf(this.page, await this.page.screenshot({ clip: MIDDLE }));
   }
+}
+
+/** Has the page decode a PNG. */
+export async function pixelsOf(page: Page, png: Buffer): Promise<Pixel[]> {
+  const bytes = await page.evaluate(async (base64) => {
+    const file = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+    const image = await createImageBitmap(new Blob([file]));
+    const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+    context?.drawImage(image, 0, 0);
+    return context?.getImageData(0, 0, image.width, image.height).data.join() ?? "";
+  }, png.toString("base64"));
+  const values = bytes.split(",").map(Number);
+  return Array.from({ length: values.length / 4 }, (_, pixel) => values.slice(4 * pixel, 4 * pixel + 3));
 }
 
 /** Strongly coloured or dark, which the floor, the sky and the shadow never are. */
