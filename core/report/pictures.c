@@ -1,6 +1,7 @@
 #include "report/pictures.h"
 
 #include "base/memory.h"
+#include "formats/image.h"
 
 enum { SHEET_POSES = 10, SHEET_WIDTH = 1200, TALLEST_SHEET = 260, OVERSAMPLING = 2, HEAT_CELLS = 64 };
 static const float VIEW_ANGLE = -60 * KM_RADIANS_PER_DEGREE;
@@ -12,16 +13,77 @@ typedef struct canvas {
     float *depths;
 } canvas;
 
-static km_vec3 colour_of(const km_character_info *info, const uint32_t *corners) {
-    if (!info->colours) {
-        return CLAY;
+// What gives the surface its colour. An image that cannot be decoded has no pixels.
+typedef struct palette {
+    const km_character_info *info;
+    km_pixels *images;
+} palette;
+
+static palette palette_create(const km_character_info *info) {
+    palette paints = {info, KM_NEW(km_pixels, info->image_count)};
+    for (uint32_t i = 0; info->uvs && i < info->image_count; i++) {
+        km_image_decode("", info->images[i].bytes, info->images[i].size, &paints.images[i], NULL);
     }
-    const uint8_t *rgba = info->colours + 4 * (size_t)corners[0];
-    return (km_vec3){rgba[0], rgba[1], rgba[2]};
+    return paints;
+}
+
+static void palette_free(palette *paints) {
+    for (uint32_t i = 0; i < paints->info->image_count; i++) {
+        free(paints->images[i].rgba);
+    }
+    free(paints->images);
+}
+
+static size_t pixel_at(float place, km_wrap wrap, uint32_t count) {
+    place = wrap == KM_WRAP_REPEAT   ? place - floorf(place)
+            : wrap == KM_WRAP_MIRROR ? fabsf(remainderf(place, 2))
+                                     : place;
+    return (size_t)km_clamp(place * (float)count, 0, (float)count - 1);
+}
+
+static const uint8_t *texel_at(const palette *paints, const km_material *material, size_t triangle,
+                               const float *shares) {
+    if (material->image == KM_NO_IMAGE || !paints->images[material->image].rgba) {
+        return NULL;
+    }
+    const km_pixels *image = &paints->images[material->image];
+    float u = 0, v = 0;
+    for (size_t k = 0; k < 3; k++) {
+        const float *uv = paints->info->uvs + 2 * (size_t)paints->info->uv_triangles[3 * triangle + k];
+        u += shares[k] * uv[0];
+        v += shares[k] * uv[1];
+    }
+    return image->rgba + 4 * (pixel_at(1 - v, material->wrap[1], image->height) * image->width +
+                              pixel_at(u, material->wrap[0], image->width));
+}
+
+// The sRGB colour where a triangle's corners have these shares. False where the surface is mostly clear.
+static bool colour_at(const palette *paints, size_t triangle, const float *shares, km_vec3 *colour) {
+    const km_character_info *info = paints->info;
+    if (!info->colours && info->material_count == 0) {
+        *colour = CLAY;
+        return true;
+    }
+    km_material material =
+        info->material_count ? info->materials[info->triangle_materials[triangle]] : km_material_defaults("");
+    const uint8_t *texel = texel_at(paints, &material, triangle, shares);
+    float rgba[4];
+    for (size_t i = 0; i < 4; i++) {
+        float own = info->colours ? 0 : UINT8_MAX;
+        for (size_t k = 0; info->colours && k < 3; k++) {
+            own += shares[k] * (float)info->colours[4 * (size_t)info->triangles[3 * triangle + k] + i];
+        }
+        // sRGB is nearly a power of linear light, so products can be taken in it.
+        float tint = i < 3 ? km_srgb_of_linear(material.colour[i]) : material.colour[i];
+        rgba[i] = KM_MIN(own * tint * (texel ? (float)texel[i] / UINT8_MAX : 1), UINT8_MAX);
+    }
+    *colour = (km_vec3){rgba[0], rgba[1], rgba[2]};
+    return material.alpha_mode == KM_ALPHA_OPAQUE ||
+           rgba[3] >= UINT8_MAX * (material.alpha_mode == KM_ALPHA_MASK ? material.alpha_cutoff : 0.5f);
 }
 
 // Corners are in pixels, with z towards the eye.
-static void draw_triangle(canvas *c, const km_vec3 *p, km_vec3 colour) {
+static void draw_triangle(canvas *c, const km_vec3 *p, const palette *paints, size_t triangle) {
     km_vec3 normal = km_cross(km_subtract(p[1], p[0]), km_subtract(p[2], p[0]));
     float facing = fabsf(km_dot(km_normalize(normal), km_normalize((km_vec3){-0.3f, -0.5f, 0.8f})));
     int left = (int)km_clamp(fminf(fminf(p[0].x, p[1].x), p[2].x), 0, (float)c->width);
@@ -31,15 +93,16 @@ static void draw_triangle(canvas *c, const km_vec3 *p, km_vec3 colour) {
     for (int y = top; y <= bottom && normal.z != 0; y++) {
         for (int x = left; x <= right; x++) {
             km_vec3 here = {(float)x + 0.5f, (float)y + 0.5f, 0};
-            float depth = 0, least = 1;
+            float depth = 0, least = 1, shares[3];
             for (int k = 0; k < 3; k++) {
-                float share =
-                    km_cross(km_subtract(p[(k + 1) % 3], here), km_subtract(p[(k + 2) % 3], here)).z /
-                    normal.z;
-                depth += share * p[k].z;
-                least = KM_MIN(least, share);
+                shares[k] = km_cross(km_subtract(p[(k + 1) % 3], here), km_subtract(p[(k + 2) % 3], here)).z /
+                            normal.z;
+                depth += shares[k] * p[k].z;
+                least = KM_MIN(least, shares[k]);
             }
-            if (least >= 0 && depth > c->depths[y * c->width + x]) {
+            km_vec3 colour;
+            if (least >= 0 && depth > c->depths[y * c->width + x] &&
+                colour_at(paints, triangle, shares, &colour)) {
                 c->depths[y * c->width + x] = depth;
                 c->colours[y * c->width + x] = km_scale(colour, 0.4f + 0.6f * facing);
             }
@@ -99,18 +162,19 @@ km_picture km_contact_sheet(km_watch *watch, km_layer layer) {
                                                                     : (km_vec3){226, 230, 236};
         c.depths[i] = -INFINITY;
     }
+    palette paints = palette_create(info);
     for (uint32_t i = 0; i < SHEET_POSES; i++) {
-        for (const uint32_t *t = info->triangles; t != info->triangles + 3 * (size_t)info->triangle_count;
-             t += 3) {
+        for (size_t t = 0; t < info->triangle_count; t++) {
             km_vec3 corners[3];
             for (int k = 0; k < 3; k++) {
-                km_vec3 p = km_frame(&poses, i)[t[k]];
+                km_vec3 p = km_frame(&poses, i)[info->triangles[3 * t + k]];
                 corners[k] = (km_vec3){cell * ((float)i + 0.5f) + (p.x - (low.x + high.x) / 2) * scale,
                                        margin + (high.y - p.y) * scale, p.z * scale};
             }
-            draw_triangle(&c, corners, colour_of(info, t));
+            draw_triangle(&c, corners, &paints, t);
         }
     }
+    palette_free(&paints);
     km_frames_free(&poses);
     return develop(c);
 }

@@ -1,6 +1,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "character/container.h"
+#include "character/materials.h"
 #include "character/private.h"
 #include "tests/puppet/stage.h"
 
@@ -76,6 +77,59 @@ TEST(a_file_with_a_good_checksum_and_bad_values_is_refused_or_plays) {
     assert_true(refused > 50 && played > 100);
 }
 
+static km_status open_with(const km_sections *sections, km_character **character, km_error *error) {
+    assert_ok(km_container_write(test_path("painted.kmc"), sections, error), *error);
+    return km_character_open(test_path("painted.kmc"), character, error);
+}
+
+TEST(materials_are_kept_and_checked) {
+    // The name has a byte that is not UTF-8, and a character that straddles the limit.
+    km_material material =
+        km_material_defaults("\xe9\n123456789012345678901234567890123456789012345678901234567890\xc3\xa9");
+    material.image = 1;
+    material.colour[2] = 0.25f;
+    km_image images[] = {{KM_IMAGE_PNG, 3, (const uint8_t *)"one"},
+                         {KM_IMAGE_JPEG, 3, (const uint8_t *)"two"}};
+    km_mesh mesh = {.material_count = 1, .image_count = 2, .materials = &material, .images = images};
+    km_buffer records = {0}, places = {0}, bytes = {0};
+    km_materials_store(&mesh, &records, &places, &bytes);
+    uint32_t *choices = KM_NEW(uint32_t, athlete->info.triangle_count);
+    km_sections s = athlete->data;
+    s.materials = (km_material_record *)records.bytes;
+    s.materials_count = 1;
+    s.images = (km_image_record *)places.bytes;
+    s.images_count = 2;
+    s.image_bytes = bytes.bytes;
+    s.image_bytes_count = bytes.size;
+    s.triangle_materials = choices;
+    s.triangle_materials_count = athlete->info.triangle_count;
+
+    km_character *painted;
+    km_error error;
+    assert_ok(open_with(&s, &painted, &error), error);
+    const km_material *kept = painted->info.materials;
+    assert_string_equal(kept->name, "??123456789012345678901234567890123456789012345678901234567890");
+    require(kept->colour[2] == 0.25f && kept->image == 1 && painted->info.images[1].type == KM_IMAGE_JPEG);
+    assert_memory_equal(painted->info.images[1].bytes, "two", 3);
+    km_character_close(painted);
+
+    km_material_record *record = (km_material_record *)records.bytes;
+    km_image_record *place = (km_image_record *)places.bytes + 1;
+    uint32_t *words[] = {choices,          &record->alpha_mode, (uint32_t *)&record->image,
+                         &record->wrap[1], &place->type,        &place->offset,
+                         &place->size};
+    for (size_t i = 0; i < KM_COUNT_OF(words); i++) {
+        *words[i] += 3;
+        assert_int_equal(open_with(&s, &painted, &error), KM_ERROR_FORMAT);
+        assert_contains(error.message, "impossible values in its materials");
+        *words[i] -= 3;
+    }
+    free(choices);
+    km_buffer_free(&records);
+    km_buffer_free(&places);
+    km_buffer_free(&bytes);
+}
+
 TEST(both_kernels_blend_to_the_rounded_weighted_sum) {
     km_random random = {5};
     enum { MOST = 3 * (PUPPET_MOST_VERTICES + 32) };
@@ -105,6 +159,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(damage_is_named),
         cmocka_unit_test(a_file_with_a_good_checksum_and_bad_values_is_refused_or_plays),
+        cmocka_unit_test(materials_are_kept_and_checked),
         cmocka_unit_test(both_kernels_blend_to_the_rounded_weighted_sum),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,3 +1,4 @@
+#include "base/random.h"
 #include "formats/file_kind.h"
 #include "formats/mesh_file.h"
 #include "formats/output.h"
@@ -86,6 +87,24 @@ TEST(writes_sequences_with_colours_and_uvs_into_new_folders) {
     assert_int_equal(count_entries("new/obj"), 3);
 }
 
+TEST(warns_when_a_glb_cannot_keep_its_tolerance) {
+    enum { VERTICES = 200, FRAMES = 600 }; // Noise, which takes a morph target for each frame.
+    km_mesh cloud = {.vertex_count = VERTICES, .triangle_count = 1, .triangles = (uint32_t[]){0, 1, 2}};
+    km_output *output;
+    assert_ok(km_output_open(test_path("noise.glb"), &cloud, 25, &output, &error), error);
+    km_output_hint(output, (km_output_hints){.progress = &noting});
+    km_random random = {3};
+    for (int f = 0; f < FRAMES; f++) {
+        float values[3 * VERTICES];
+        for (size_t i = 0; i < KM_COUNT_OF(values); i++) {
+            values[i] = km_random_between(&random, 0, 1);
+        }
+        assert_ok(km_output_add_frame(output, (km_vec3 *)values, &error), error);
+    }
+    assert_ok(km_output_commit(output, &error), error);
+    assert_contains(take_notices(), "noise.glb: with 512 morph targets a vertex is still up to");
+}
+
 TEST(takes_other_percent_signs_as_text) {
     assert_ok(km_output_commit(open_with_frames("100%d/%s%n%02d%.obj", 0, 1), &error), error);
     expect_frame("100%d/%s%n00%.obj", 0);
@@ -162,6 +181,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(writes_caches_byte_for_byte),
         cmocka_unit_test(writes_sequences_with_colours_and_uvs_into_new_folders),
+        cmocka_unit_test(warns_when_a_glb_cannot_keep_its_tolerance),
         cmocka_unit_test(takes_other_percent_signs_as_text),
         cmocka_unit_test(replaces_all_of_a_longer_sequence_and_nothing_else),
         cmocka_unit_test(shows_nothing_until_it_is_committed),

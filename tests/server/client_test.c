@@ -1,5 +1,6 @@
 // The C client library.
 #include "clients/c/replica.h"
+#include "proto/wire_material.h"
 #include "tests/server/twin.h"
 #include "tests/server/websocket.h"
 
@@ -158,6 +159,7 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
     expect_flaw_after(bad.n_vertex_points = 10, "triangles");
     expect_flaw_after(bad.colours.len--, "colours");
     expect_flaw_after(bad.n_uvs = 2, "uvs");
+    expect_flaw_after(bad.n_materials = 1, "triangle_materials");
     expect_flaw_after(bad.start_motion = bad.n_motions, "start_motion");
     expect_flaw_after(bad.stream_model.len /= 2, "model");
 
@@ -183,6 +185,32 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
     test_websocket_close(&websocket);
 }
 
+TEST(materials_are_checked_and_what_is_unknown_in_them_is_passed_over) {
+    Kinemesh__Image *image =
+        TEST_MESSAGE(Image, image, .media_type = "image/jpeg", .data = {1, (uint8_t[]){7}});
+    const Kinemesh__Description *description =
+        TEST_MESSAGE(Description, description, .n_images = 1, .images = &image);
+    km_material sent = {"skin", {0.1f, 0.2f, 0.3f, 0.4f},       0.5f, 0.6f, 0.7f, KM_ALPHA_MASK, true,
+                        0,      {KM_WRAP_CLAMP, KM_WRAP_MIRROR}},
+                got;
+    Kinemesh__Material message = km_material_to_wire(&sent);
+    require(km_material_from_wire(&message, description, &got));
+    assert_memory_equal(got.colour, sent.colour, sizeof sent.colour);
+    require(got.metallic == 0.5f && got.roughness == 0.6f && got.alpha_cutoff == 0.7f && got.double_sided);
+    require(got.alpha_mode == KM_ALPHA_MASK && got.wrap[0] == KM_WRAP_CLAMP && got.wrap[1] == KM_WRAP_MIRROR);
+    require(got.image == 0 && km_image_from_wire(image).type == KM_IMAGE_JPEG);
+
+    image->media_type = "image/avif";
+    message.alpha_mode = 9;
+    require(km_material_from_wire(&message, description, &got));
+    require(got.image == KM_NO_IMAGE && got.alpha_mode == KM_ALPHA_OPAQUE);
+    message.image = 1;
+    assert_false(km_material_from_wire(&message, description, &got));
+    message.image = 0;
+    message.roughness = NAN;
+    assert_false(km_material_from_wire(&message, description, &got));
+}
+
 TEST(a_stopping_server_is_reported_in_its_own_words) {
     km_client *client = test_client_join(&server, true, 0);
     test_server_stop(&server);
@@ -201,6 +229,7 @@ int main(void) {
         cmocka_unit_test(a_port_with_no_server_is_reported),
         cmocka_unit_test(a_bad_address_is_refused),
         cmocka_unit_test(a_description_or_frame_that_does_not_fit_is_refused),
+        cmocka_unit_test(materials_are_checked_and_what_is_unknown_in_them_is_passed_over),
         cmocka_unit_test(a_stopping_server_is_reported_in_its_own_words),
     };
     demo = test_character_open(test_demo);
