@@ -3,6 +3,8 @@
 #include "base/fail.h"
 #include "formats/manifest.h"
 #include "formats/mesh_file.h"
+#include "formats/rigs/rig_file.h"
+#include "formats/rigs/skin.h"
 #include "formats/script.h"
 #include "formats/take.h"
 #include "formats/text.h"
@@ -33,8 +35,10 @@ static void set_bounds(json_t *facts, km_box box) {
 
 static void set_format(json_t *facts, const char *path) {
     static const char *const names[] = {
-        [KM_FILE_OBJ] = "obj", [KM_FILE_PLY] = "ply",           [KM_FILE_PC2] = "pc2",
-        [KM_FILE_MDD] = "mdd", [KM_FILE_MANIFEST] = "manifest", [KM_FILE_SCRIPT] = "script"};
+        [KM_FILE_OBJ] = "obj",        [KM_FILE_PLY] = "ply",           [KM_FILE_PC2] = "pc2",
+        [KM_FILE_MDD] = "mdd",        [KM_FILE_MANIFEST] = "manifest", [KM_FILE_SCRIPT] = "script",
+        [KM_FILE_BVH] = "bvh",        [KM_FILE_GLTF] = "gltf",         [KM_FILE_FBX] = "fbx",
+        [KM_FILE_COLLADA] = "collada"};
     json_object_set_new(facts, "format", json_string(names[km_file_kind_of(path)]));
 }
 
@@ -99,6 +103,59 @@ static km_status describe_take(const char *path, const km_progress *progress, js
         take.is_cache ? describe_cache(&take.cache, facts, error) : describe_meshes(&take, facts, error);
     km_take_close(&take);
     return status;
+}
+
+// An animation's frames are counted at the rate that a manifest has by default.
+static void set_animations(json_t *facts, const km_rig *rig) {
+    json_t *animations = json_array();
+    size_t total = 0;
+    for (uint32_t a = 0; a < rig->animations.count; a++) {
+        const km_rig_animation *animation = &rig->animations.at[a];
+        uint32_t frames = km_animation_frames(animation, KM_DEFAULT_FPS);
+        json_array_append_new(animations, json_pack("{ss so si}", "name", animation->name, "seconds",
+                                                    json_float(animation->seconds), "frames", (int)frames));
+        total += frames;
+    }
+    set_count(facts, "frames", KM_MAX(total, 1));
+    json_object_set_new(
+        facts, "fps",
+        json_float(total > 0 && rig->animations.at->fps > 0 ? rig->animations.at->fps : KM_DEFAULT_FPS));
+    json_object_set_new(facts, "animations", animations);
+}
+
+static void set_names(json_t *facts, const km_rig *rig) {
+    json_t *meshes = json_array(), *joints = json_array();
+    for (uint32_t p = 0; p < rig->parts.count; p++) {
+        if (p == 0 || rig->parts.at[p].node != rig->parts.at[p - 1].node) {
+            json_array_append_new(meshes, json_string(rig->nodes.at[rig->parts.at[p].node].name));
+        }
+    }
+    for (uint32_t n = 0; n < rig->nodes.count; n++) {
+        if (rig->nodes.at[n].is_joint) {
+            json_array_append_new(joints, json_string(rig->nodes.at[n].name));
+        }
+    }
+    json_object_set_new(facts, "meshes", meshes);
+    json_object_set_new(facts, "joint_names", joints);
+}
+
+static km_status describe_rig(const char *path, const km_progress *progress, json_t *facts, km_error *error) {
+    km_rig rig;
+    KM_TRY(km_rig_read(path, progress, &rig, error));
+    km_mesh mesh = km_skin_mesh(&rig);
+    set_format(facts, path);
+    if (mesh.vertex_count > 0) {
+        set_mesh(facts, &mesh, 1);
+    } else {
+        set_count(facts, "vertices", 0);
+        set_count(facts, "triangles", 0);
+    }
+    set_count(facts, "joints", km_rig_joint_count(&rig));
+    set_animations(facts, &rig);
+    set_names(facts, &rig);
+    km_mesh_free(&mesh);
+    km_rig_free(&rig);
+    return KM_OK;
 }
 
 static json_t *json_motion(const km_source *source, const km_source_motion *motion) {
@@ -167,7 +224,9 @@ km_status km_info_of_file(const char *path, json_t **facts, km_error *error) {
     km_file_kind kind = km_is_folder(path) ? KM_FILE_UNKNOWN : km_file_kind_of(path);
     km_status status = kind == KM_FILE_MANIFEST ? describe_manifest(path, &progress, found, error)
                        : kind == KM_FILE_SCRIPT ? describe_script(path, found, error)
-                                                : describe_take(path, &progress, found, error);
+
+                       : km_is_rig_kind(kind) ? describe_rig(path, &progress, found, error)
+                                              : describe_take(path, &progress, found, error);
     if (json_array_size(notes) > 0) {
         json_object_set(found, "notes", notes);
     }

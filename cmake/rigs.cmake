@@ -1,1 +1,3 @@
 # Reading rigs.
+pkg_check_modules(assimp REQUIRED QUIET IMPORTED_TARGET assimp)
+target_link_libraries(km_formats PUBLIC PkgConfig::assimp)

@@ -10,10 +10,10 @@ km_file_kind km_file_kind_of(const char *path) {
         const char *extension;
         km_file_kind kind;
     } kinds[] = {
-        {".obj", KM_FILE_OBJ},       {".ply", KM_FILE_PLY},       {".pc2", KM_FILE_PC2},
-        {".mdd", KM_FILE_MDD},       {".yaml", KM_FILE_MANIFEST}, {".yml", KM_FILE_MANIFEST},
-        {".txt", KM_FILE_SCRIPT},    {".bvh", KM_FILE_SKELETAL},  {".glb", KM_FILE_SKELETAL},
-        {".gltf", KM_FILE_SKELETAL}, {".fbx", KM_FILE_SKELETAL},  {".dae", KM_FILE_SKELETAL},
+        {".obj", KM_FILE_OBJ},    {".ply", KM_FILE_PLY},       {".pc2", KM_FILE_PC2},
+        {".mdd", KM_FILE_MDD},    {".yaml", KM_FILE_MANIFEST}, {".yml", KM_FILE_MANIFEST},
+        {".txt", KM_FILE_SCRIPT}, {".bvh", KM_FILE_BVH},       {".glb", KM_FILE_GLTF},
+        {".gltf", KM_FILE_GLTF},  {".fbx", KM_FILE_FBX},       {".dae", KM_FILE_COLLADA},
     };
     const char *extension = strrchr(path, '.');
     for (size_t i = 0; extension && i < KM_COUNT_OF(kinds); i++) {

@@ -12,7 +12,10 @@ typedef enum km_file_kind {
     KM_FILE_MDD,
     KM_FILE_MANIFEST,
     KM_FILE_SCRIPT,
-    KM_FILE_SKELETAL, // BVH, glTF, FBX and Collada: known, so that they can be refused by name.
+    KM_FILE_BVH,
+    KM_FILE_GLTF, // Or GLB.
+    KM_FILE_FBX,
+    KM_FILE_COLLADA,
 } km_file_kind;
 
 // By the extension, in either case.
@@ -24,6 +27,10 @@ static inline bool km_is_mesh_kind(km_file_kind kind) {
 
 static inline bool km_is_cache_kind(km_file_kind kind) {
     return kind == KM_FILE_PC2 || kind == KM_FILE_MDD;
+}
+
+static inline bool km_is_rig_kind(km_file_kind kind) {
+    return kind >= KM_FILE_BVH && kind <= KM_FILE_COLLADA;
 }
 
 // The part of `path` after its last slash.

@@ -6,8 +6,6 @@
 #include "formats/number.h"
 #include "formats/text.h"
 
-static const float DEFAULT_FPS = 30;
-
 // In metres.
 static const float SMALLEST_UNIT = 1e-6f, LARGEST_UNIT = 1000;
 static const float SMALLEST_TOLERANCE = 1e-4f, LARGEST_TOLERANCE = 1;
@@ -104,20 +102,46 @@ static km_status read_range(km_yaml *yaml, km_node list, km_manifest_clip *clip)
     return KM_OK;
 }
 
-static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_manifest_clip *clip) {
-    enum { SOURCE, RANGE, FPS, UNITS, UP, ALIGNED, KEY_COUNT };
-    static const char *const keys[KEY_COUNT + 1] = {"source", "range", "fps", "units", "up", "aligned"};
-    static const char *const unsupported[] = {"animation", "rig", "studio", NULL};
+// An animation with no source is the rig's own.
+static km_status read_animation(km_yaml *yaml, km_node node, const km_manifest *manifest,
+                                km_manifest_clip *clip) {
+    const char *text = NULL;
+    KM_TRY(km_yaml_text(yaml, node, "animation", &text));
+    if (!text) {
+        return KM_OK;
+    }
+    if (!manifest->has_rig) {
+        return KM_YAML_FAIL(yaml, node,
+                            "\"animation\" needs a \"rig\": the glTF, GLB or FBX file with the character");
+    }
+    clip->animation = km_format("%s", text);
+    if (!clip->file.path) {
+        clip->file.path = km_format("%s", manifest->mesh.path);
+        clip->file.line = km_yaml_line(node);
+    }
+    return km_is_rig_kind(km_file_kind_of(clip->file.path))
+               ? KM_OK
+               : KM_YAML_FAIL(yaml, node, "%s has no animations to choose from", clip->file.path);
+}
+
+static km_status read_clip(km_yaml *yaml, km_node node, const char *name, const km_manifest *manifest,
+                           km_manifest_clip *clip) {
+    enum { SOURCE, ANIMATION, RANGE, FPS, UNITS, UP, ALIGNED, KEY_COUNT };
+    static const char *const keys[KEY_COUNT + 1] = {"source", "animation", "range",  "fps",
+                                                    "units",  "up",        "aligned"};
+    static const char *const unsupported[] = {"studio", NULL};
     if (node->type != YAML_MAPPING_NODE) {
         return read_path(yaml, node, "a clip", &clip->file);
     }
     km_node values[KEY_COUNT];
     KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, unsupported, values));
-    if (!values[SOURCE]) {
-        return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"", name);
+    if (!values[SOURCE] && !values[ANIMATION]) {
+        return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"%s", name,
+                            manifest->has_rig ? " or \"animation\"" : "");
     }
     KM_TRY(read_aligned(yaml, values[ALIGNED]));
     KM_TRY(read_path(yaml, values[SOURCE], "source", &clip->file));
+    KM_TRY(read_animation(yaml, values[ANIMATION], manifest, clip));
     KM_TRY(read_range(yaml, values[RANGE], clip));
     KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &clip->fps));
     KM_TRY(read_unit(yaml, values[UNITS], &clip->file.coordinates.unit));
@@ -134,9 +158,11 @@ static km_status read_clips(km_yaml *yaml, km_node root, km_node map, km_manifes
     source->clips = KM_NEW(km_source_clip, source->clip_count);
     manifest->clips = KM_NEW(km_manifest_clip, source->clip_count);
     for (uint32_t i = 0; i < source->clip_count; i++) {
-        manifest->clips[i].file.coordinates = manifest->mesh.coordinates;
+        // A rig's units and axes say nothing of the takes that are put on it.
+        manifest->clips[i].file.coordinates =
+            manifest->has_rig ? (km_coordinates){0} : manifest->mesh.coordinates;
         km_node node = km_yaml_entry(yaml, map, i, source->clips[i].name);
-        KM_TRY(read_clip(yaml, node, source->clips[i].name, &manifest->clips[i]));
+        KM_TRY(read_clip(yaml, node, source->clips[i].name, manifest, &manifest->clips[i]));
     }
     return KM_OK;
 }
@@ -157,6 +183,66 @@ static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) 
         KM_TRY(read_vector(yaml, at, "at", &joint->at));
     }
     return KM_OK;
+}
+
+static km_status read_leave_out(km_yaml *yaml, km_node list, km_manifest *manifest) {
+    manifest->leave_out_count = km_yaml_count(list);
+    if (manifest->leave_out_count > KM_MAX_RIG_NODES) {
+        return KM_YAML_FAIL(yaml, list, "more meshes than the limit of %d", KM_MAX_RIG_NODES);
+    }
+    manifest->leave_out = list ? KM_NEW(km_manifest_pattern, manifest->leave_out_count) : NULL;
+    for (uint32_t i = 0; list && i < manifest->leave_out_count; i++) {
+        km_node item = km_yaml_item(yaml, list, i);
+        const char *text = "";
+        KM_TRY(km_yaml_text(yaml, item, "a mesh to leave out", &text));
+        km_rig_name(manifest->leave_out[i].text, text);
+        manifest->leave_out[i].line = km_yaml_line(item);
+    }
+    return KM_OK;
+}
+
+static km_status read_retarget(km_yaml *yaml, km_node node, km_joint_map *map) {
+    uint32_t count;
+    KM_TRY(km_yaml_named(yaml, node, "retarget", KM_MAX_JOINTS, &count));
+    map->pairs = KM_NEW(km_joint_pair, count > 0 ? KM_MAX_JOINTS : 0);
+    for (uint32_t i = 0; i < count; i++) {
+        char key[KM_NAME_SIZE];
+        km_node list = km_yaml_entry(yaml, node, i, key);
+        for (uint32_t j = 0; j < km_yaml_count(list); j++) {
+            const char *text = "";
+            KM_TRY(km_yaml_text(yaml, km_yaml_item(yaml, list, j), "a joint", &text));
+            if (map->count == KM_MAX_JOINTS) {
+                return KM_YAML_FAIL(yaml, list, "more joints than the limit of %d", KM_MAX_JOINTS);
+            }
+            km_joint_pair *pair = &map->pairs[map->count++];
+            km_rig_name(pair->key, key);
+            km_rig_name(pair->joint, text);
+            pair->line = km_yaml_line(list);
+        }
+    }
+    return KM_OK;
+}
+
+static km_status read_rig(km_yaml *yaml, km_node rig, km_node leave_out, km_node retarget,
+                          km_manifest *manifest) {
+    if (rig && manifest->mesh.path) {
+        return KM_YAML_FAIL(yaml, rig, "the rig has the mesh; remove \"mesh\" or \"rig\"");
+    }
+    if (!rig && (leave_out || retarget)) {
+        return KM_YAML_FAIL(yaml, leave_out ? leave_out : retarget, "\"%s\" needs a \"rig\"",
+                            leave_out ? "leave_out" : "retarget");
+    }
+    manifest->has_rig = rig != NULL;
+    KM_TRY(read_path(yaml, rig, "rig", &manifest->mesh));
+    KM_TRY(read_leave_out(yaml, leave_out, manifest));
+    return read_retarget(yaml, retarget, &manifest->retarget);
+}
+
+static km_status read_budget(km_yaml *yaml, km_node node, km_manifest *manifest) {
+    KM_TRY(km_yaml_index(yaml, node, "max_vertices", &manifest->max_vertices));
+    manifest->max_vertices_line = node ? km_yaml_line(node) : 0;
+    return node && manifest->max_vertices < 3 ? KM_YAML_FAIL(yaml, node, "max_vertices must be at least 3")
+                                              : KM_OK;
 }
 
 // The file's name without its extension; for "walker/character.yaml", the folder's.
@@ -188,20 +274,26 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         START,
         RULES,
         JOINTS,
+        RIG,
+        LEAVE_OUT,
+        RETARGET,
+        BUDGET,
         COUNT
     };
-    static const char *const keys[COUNT + 1] = {"name",    "mesh",        "fps",     "units", "up",
-                                                "forward", "tolerance",   "aligned", "clips", "motions",
-                                                "start",   "transitions", "joints"};
-    static const char *const unsupported[] = {"rig", "studio", NULL};
+    static const char *const keys[COUNT + 1] = {
+        "name",    "mesh",  "fps",         "units",  "up",  "forward",   "tolerance", "aligned",     "clips",
+        "motions", "start", "transitions", "joints", "rig", "leave_out", "retarget",  "max_vertices"};
+    static const char *const unsupported[] = {"studio", NULL};
     km_node values[COUNT];
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
     km_source *source = &manifest->source;
     name_after_file(yaml->path, source->name);
-    source->fps = DEFAULT_FPS;
+    source->fps = KM_DEFAULT_FPS;
     KM_TRY(read_aligned(yaml, values[ALIGNED]));
     KM_TRY(km_yaml_name(yaml, values[NAME], "name", source->name));
     KM_TRY(read_path(yaml, values[MESH], "mesh", &manifest->mesh));
+    KM_TRY(read_rig(yaml, values[RIG], values[LEAVE_OUT], values[RETARGET], manifest));
+    KM_TRY(read_budget(yaml, values[BUDGET], manifest));
     KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &source->fps));
     KM_TRY(read_unit(yaml, values[UNITS], &manifest->mesh.coordinates.unit));
     KM_TRY(read_axis(yaml, values[UP], "up", &manifest->mesh.coordinates.up));
@@ -217,7 +309,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
 km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *error) {
     *manifest = (km_manifest){.path = path};
     km_file_kind kind = km_file_kind_of(path);
-    if (km_is_folder(path) || km_is_mesh_kind(kind) || km_is_cache_kind(kind) || kind == KM_FILE_SKELETAL) {
+    if (km_is_folder(path) || km_is_mesh_kind(kind) || km_is_cache_kind(kind) || km_is_rig_kind(kind)) {
         return KM_FAIL(error, KM_ERROR_INVALID,
                        "%s: not a manifest; name the clips in a YAML file, like \"clips: {walk: frames/}\"",
                        path);
@@ -230,13 +322,23 @@ km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *er
     return status;
 }
 
+km_status km_manifest_locate(const km_manifest *manifest, uint32_t line, km_status status, km_error *error) {
+    if (status != KM_OK && !manifest->is_unwritten) {
+        km_error_prefix(error, "%s:%u", manifest->path, line);
+    }
+    return status;
+}
+
 km_source km_manifest_release(km_manifest *manifest) {
     for (uint32_t i = 0; i < manifest->source.clip_count; i++) {
         free(manifest->clips[i].file.path);
+        free(manifest->clips[i].animation);
     }
     free(manifest->clips);
     free(manifest->mesh.path);
     free(manifest->joints);
+    free(manifest->leave_out);
+    free(manifest->retarget.pairs);
     km_source source = manifest->source;
     *manifest = (km_manifest){0};
     return source;

@@ -3,7 +3,10 @@
 #define KM_FORMATS_MANIFEST_H
 
 #include "formats/coordinates.h"
+#include "formats/rigs/humanoid.h"
 #include "formats/source.h"
+
+enum { KM_DEFAULT_FPS = 30 };
 
 // Each `line` is for the errors that only the files can show; 0 if the key is absent.
 typedef struct km_manifest_file {
@@ -15,7 +18,8 @@ typedef struct km_manifest_file {
 
 typedef struct km_manifest_clip {
     km_manifest_file file;
-    float fps; // 0 if not given.
+    char *animation; // NULL if not given.
+    float fps;       // 0 if not given.
     uint32_t range_line, first, last;
 } km_manifest_clip;
 
@@ -25,10 +29,21 @@ typedef struct km_manifest_joint {
     uint32_t line;
 } km_manifest_joint;
 
+typedef struct km_manifest_pattern {
+    char text[KM_RIG_NAME_SIZE];
+    uint32_t line;
+} km_manifest_pattern;
+
 typedef struct km_manifest {
     const char *path;
-    km_source source;      // Without its mesh and frames. `forward` is in the mesh file's axes.
-    km_manifest_file mesh; // Its path is NULL if none is given.
+    bool is_unwritten;              // It stands in for a folder or a rig, and has no lines to point at.
+    km_source source;               // Without its mesh and frames. `forward` is in the mesh file's axes.
+    km_manifest_file mesh;          // Its path is NULL if none is given.
+    bool has_rig;                   // Then `mesh` is the rig's file.
+    km_manifest_pattern *leave_out; // NULL if the key is absent.
+    uint32_t leave_out_count;
+    km_joint_map retarget;
+    uint32_t max_vertices, max_vertices_line;
     km_manifest_clip *clips;
     uint32_t forward_line;
     uint32_t vertex_lines[KM_MAX_MOTIONS];
@@ -38,6 +53,9 @@ typedef struct km_manifest {
 
 // `path` must outlive the manifest. Release it whatever happens.
 km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *error);
+
+// Puts the manifest's line before a failure, and returns `status`.
+km_status km_manifest_locate(const km_manifest *manifest, uint32_t line, km_status status, km_error *error);
 
 // Frees all but the source, which becomes the caller's.
 km_source km_manifest_release(km_manifest *manifest);

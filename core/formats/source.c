@@ -5,7 +5,9 @@
 #include "formats/bounds.h"
 #include "formats/conform.h"
 #include "formats/mesh_file.h"
+#include "formats/rigs/baker.h"
 #include "formats/take.h"
+#include "geometry/simplify.h"
 
 // Rates nearer than this share are one rate, written two ways: 29.97 and 30000/1001.
 static const float SAME_RATE = 3e-4f;
@@ -18,29 +20,41 @@ typedef struct loading {
     km_take *takes; // One for each clip.
     const km_progress *progress;
     km_error *error;
+    km_baker *baker; // NULL without a rig.
 } loading;
 
-// Puts the manifest's line before a failure.
 static km_status at_line(const loading *l, uint32_t line, km_status status) {
-    if (status != KM_OK) {
-        km_error_prefix(l->error, "%s:%u", l->manifest->path, line);
+    return km_manifest_locate(l->manifest, line, status, l->error);
+}
+
+static bool is_baked(const loading *l, const km_manifest_clip *clip) {
+    return l->baker && km_is_rig_kind(km_file_kind_of(clip->file.path)) && !km_is_folder(clip->file.path);
+}
+
+static km_status measure_clip(const loading *l, const km_manifest_clip *clip, km_take *take,
+                              km_baked_span *span) {
+    if (is_baked(l, clip)) {
+        return km_baker_measure(l->baker, clip, span);
     }
-    return status;
+    KM_TRY(km_take_open(clip->file.path, clip->file.literal_length, l->progress, take, l->error));
+    *span = (km_baked_span){0, take->frame_count, km_take_fps(take, l->manifest->source.fps)};
+    return KM_OK;
 }
 
 // Settles the clip's range and rate.
 static km_status open_clip(const loading *l, km_manifest_clip *clip, km_take *take) {
-    KM_TRY(at_line(l, clip->file.line,
-                   km_take_open(clip->file.path, clip->file.literal_length, l->progress, take, l->error)));
+    km_baked_span span = {0};
+    KM_TRY(at_line(l, clip->file.line, measure_clip(l, clip, take, &span)));
     if (clip->range_line == 0) {
-        clip->last = take->frame_count - 1;
-    } else if (clip->last >= take->frame_count) {
+        clip->first = span.first;
+        clip->last = span.frame_count - 1;
+    } else if (clip->last >= span.frame_count) {
         return at_line(l, clip->range_line,
                        KM_FAIL(l->error, KM_ERROR_INVALID, "the range ends at %u, but %s has frames 0 to %u",
-                               clip->last, clip->file.path, take->frame_count - 1));
+                               clip->last, clip->file.path, span.frame_count - 1));
     }
     float fps = l->manifest->source.fps;
-    clip->fps = clip->fps > 0 ? clip->fps : km_take_fps(take, fps);
+    clip->fps = clip->fps > 0 ? clip->fps : span.fps;
     clip->fps = fabsf(clip->fps / fps - 1) < SAME_RATE ? fps : clip->fps;
     return KM_OK;
 }
@@ -85,13 +99,20 @@ static km_status read_mesh(const loading *l) {
     KM_TRY(choose_mesh(l));
     km_manifest *manifest = l->manifest;
     km_source *source = &manifest->source;
-    KM_TRY(at_line(l, manifest->mesh.line, km_mesh_read(manifest->mesh.path, &source->mesh, l->error)));
+    KM_TRY(at_line(l, manifest->mesh.line,
+                   km_mesh_read_with_materials(manifest->mesh.path, l->progress, &source->mesh, l->error)));
     if (source->mesh.triangle_count == 0) {
         return at_line(l, manifest->mesh.line,
                        KM_FAIL(l->error, KM_ERROR_INVALID,
                                "%s has no faces; set \"mesh\" to a file that has them", manifest->mesh.path));
     }
     warn_of_loose_vertices(l);
+    return KM_OK;
+}
+
+static km_status check_reach_vertices(const loading *l) {
+    const km_manifest *manifest = l->manifest;
+    const km_source *source = &manifest->source;
     for (uint32_t i = 0; i < source->motion_count; i++) {
         if (source->motions[i].vertex >= source->mesh.vertex_count) {
             return at_line(l, manifest->vertex_lines[i],
@@ -114,7 +135,8 @@ static km_status check_size(const loading *l) {
     uint64_t frames = 0;
     for (const km_manifest_clip *clip = l->manifest->clips; clip < l->manifest->clips + source->clip_count;
          clip++) {
-        frames += KM_MAX(clip->last - clip->first + 1, resampled_count(clip, source->fps));
+        frames +=
+            KM_MAX(is_baked(l, clip) ? 0 : clip->last - clip->first + 1, resampled_count(clip, source->fps));
     }
     if (frames * source->mesh.vertex_count > KM_MAX_POSITIONS) {
         return KM_FAIL(
@@ -139,6 +161,10 @@ static km_status read_clip(const loading *l, uint32_t index) {
     km_source *source = &l->manifest->source;
     km_source_clip *clip = &source->clips[index];
     clip->first_frame = wanted->first;
+    if (is_baked(l, wanted)) {
+        return at_line(l, wanted->file.line,
+                       km_baker_bake(l->baker, index, resampled_count(wanted, source->fps)));
+    }
     KM_TRY(at_line(l, wanted->file.line,
                    km_take_read(&l->takes[index], wanted->first, wanted->last - wanted->first + 1,
                                 &source->mesh, &clip->frames, l->error)));
@@ -151,26 +177,57 @@ static km_status read_clip(const loading *l, uint32_t index) {
     return KM_OK;
 }
 
+static km_status keep_to_budget(const loading *l) {
+    km_source *source = &l->manifest->source;
+    uint32_t before = source->mesh.vertex_count, budget = l->manifest->max_vertices, marks[KM_MAX_MOTIONS];
+    if (budget == 0 || before <= budget) {
+        return KM_OK;
+    }
+    km_frames *runs[KM_MAX_CLIPS];
+    for (uint32_t i = 0; i < source->clip_count; i++) {
+        runs[i] = &source->clips[i].frames;
+    }
+    for (uint32_t i = 0; i < source->motion_count; i++) {
+        marks[i] = source->motions[i].vertex;
+    }
+    if (!km_simplify(&source->mesh, runs, source->clip_count, budget, marks, source->motion_count)) {
+        return at_line(l, l->manifest->max_vertices_line,
+                       KM_FAIL(l->error, KM_ERROR_INVALID,
+                               "no triangle is left within %u vertices; raise max_vertices", budget));
+    }
+    for (uint32_t i = 0; i < source->motion_count; i++) {
+        source->motions[i].vertex = marks[i];
+    }
+    km_notify(l->progress, KM_NOTICE_FACT, "Simplified from %u to %u vertices", before,
+              source->mesh.vertex_count);
+    return KM_OK;
+}
+
 // Every clip is opened before any is read, so that a wrong name or a size beyond the limit is refused at
 // once.
 static km_status load(const loading *l) {
     uint32_t count = l->manifest->source.clip_count;
+    KM_TRY(l->baker ? km_baker_open(l->baker) : KM_OK);
     for (uint32_t i = 0; i < count; i++) {
         KM_TRY(open_clip(l, &l->manifest->clips[i], &l->takes[i]));
     }
-    KM_TRY(read_mesh(l));
+    KM_TRY(l->baker ? KM_OK : read_mesh(l));
+    KM_TRY(check_reach_vertices(l));
     KM_TRY(check_size(l));
     km_notify(l->progress, KM_NOTICE_STEP, "Reading %u clip%s", count, count == 1 ? "" : "s");
     for (uint32_t i = 0; i < count; i++) {
         KM_TRY(read_clip(l, i));
     }
-    return km_conform(l->manifest, l->progress, l->error);
+    KM_TRY(km_conform(l->manifest, l->progress, l->error));
+    return keep_to_budget(l);
 }
 
 km_status km_manifest_load_files(km_manifest *manifest, const km_progress *progress, km_error *error) {
     uint32_t count = manifest->source.clip_count;
-    loading l = {manifest, KM_NEW(km_take, count), progress, error};
+    km_baker baker = {manifest, progress, error};
+    loading l = {manifest, KM_NEW(km_take, count), progress, error, manifest->has_rig ? &baker : NULL};
     km_status status = load(&l);
+    km_baker_close(&baker);
     for (uint32_t i = 0; i < count; i++) {
         km_take_close(&l.takes[i]);
     }

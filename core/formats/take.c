@@ -32,10 +32,9 @@ km_status km_take_open(const char *source, uint32_t literal_length, const km_pro
                        km_take *take, km_error *error) {
     km_file_kind kind = km_is_folder(source) ? KM_FILE_OBJ : km_file_kind_of(source);
     *take = (km_take){.source = source, .is_cache = km_is_cache_kind(kind)};
-    if (kind == KM_FILE_SKELETAL) {
+    if (km_is_rig_kind(kind)) {
         return KM_FAIL(error, KM_ERROR_INVALID,
-                       "%s: rigs and skeletal animation are not supported; bake it to a PC2 or MDD cache",
-                       source);
+                       "%s moves a skeleton; add \"rig:\" with the file that has the character", source);
     }
     if (take->is_cache) {
         KM_TRY(km_cache_open(source, &take->cache, error));

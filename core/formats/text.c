@@ -178,6 +178,14 @@ char *km_text_tidy(const char *text) {
     return (char *)tidied.bytes;
 }
 
+void km_text_cut(char *text, size_t most_bytes) {
+    size_t length = strnlen(text, most_bytes);
+    while (length > 0 && (text[length] & 0xc0) == 0x80) {
+        length--;
+    }
+    text[length] = '\0';
+}
+
 km_status km_text_read_typed(const char *path, size_t most_bytes, char **text, km_error *error) {
     km_mapped_file file;
     KM_TRY(km_map_at_most(path, most_bytes, &file, error));

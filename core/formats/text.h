@@ -22,6 +22,9 @@ km_status km_text_decode(const char *path, km_mapped_file file, km_buffer *text,
 // that are not UTF-8 become KM_UNKNOWN_CHARACTER, so that they do no harm in comments.
 char *km_text_tidy(const char *text);
 
+// Shortens UTF-8 text to at most `most_bytes`, between two characters.
+void km_text_cut(char *text, size_t most_bytes);
+
 // Reads, decodes and tidies a file that a person typed.
 km_status km_text_read_typed(const char *path, size_t most_bytes, char **text, km_error *error);
 

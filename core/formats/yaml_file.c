@@ -131,8 +131,8 @@ static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *k
         uint32_t index = 0;
         if (unsupported && km_choose(text, unsupported, "key", &index, NULL) == KM_OK) {
             return KM_YAML_FAIL(yaml, key,
-                                "\"%s\" is not supported; clips must be OBJ or PLY sequences, or PC2 "
-                                "or MDD caches, of one mesh",
+                                "\"%s\" is not supported; clips must be animations of a rig, OBJ or PLY "
+                                "sequences, or PC2 or MDD caches, of one mesh",
                                 text);
         }
         KM_TRY(km_yaml_choice(yaml, key, "key", keys, &index));

@@ -77,7 +77,7 @@ TEST(reads_what_real_exporters_wrote) {
     size_t checked = 0;
     for (size_t i = 0; i < json_array_size(samples); i++) {
         const char *name = json_string_value(json_object_get(json_array_get(samples, i), "file"));
-        if (km_file_kind_of(name) != KM_FILE_SKELETAL) {
+        if (!km_is_rig_kind(km_file_kind_of(name))) {
             expect_sample(name, json_object_get(json_array_get(samples, i), "facts"));
             checked++;
         }

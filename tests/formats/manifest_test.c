@@ -134,11 +134,11 @@ TEST(suggests_the_key_or_name_that_was_meant) {
 
 TEST(says_what_is_not_supported) {
     static const bad_text cases[] = {
-        {"name: k\nrig: k.glb\n", "m.yaml:2: \"rig\" is not supported"},
+        {"name: k\nstudio: s.yaml\n", "m.yaml:2: \"studio\" is not supported"},
         {CLIPS "studio: s.yaml\n", "m.yaml:2: \"studio\" is not supported"},
         {CLIPS "aligned: false\n", "m.yaml:2: \"aligned: false\" is not supported"},
         {"clips: {a: {source: a, aligned: false}}\n", "\"aligned: false\" is not supported"},
-        {"clips: {a: {animation: Idle}}\n", "\"animation\" is not supported"},
+        {"clips: {a: {animation: Idle}}\n", "\"animation\" needs a \"rig\""},
     };
     expect_refusals(cases, KM_COUNT_OF(cases));
     assert_ok(read_text(CLIPS "aligned: true\n"), error);

@@ -186,7 +186,7 @@ TEST(names_the_manifests_line_and_the_file) {
         {"mesh: points.obj\nclips: {a: walk.pc2}\n", "points.obj has no faces"},
         {"mesh: six.obj\nclips: {a: walk.pc2}\n", "walk.pc2: 5 vertices, but the mesh has 6"},
         {"mesh: six.obj\nclips: {a: other.obj}\n", "other.obj: frame 0: its faces are not those of the mesh"},
-        {"clips: {a: a.bvh}\n", "a.bvh: rigs and skeletal animation are not supported"},
+        {"clips: {a: a.bvh}\n", "a.bvh moves a skeleton; add \"rig:\""},
         {"clips: {a: a.abc}\n", "a.abc: this kind of file is not supported"},
         {"clips: {a: {source: walk.pc2, range: [0, 13]}}\n", "walk.pc2 has frames 0 to 12"},
         {"clips: {a: mesh.obj}\nforward: y\n", "m.yaml:2: forward must point along the floor"},
