@@ -1,3 +1,4 @@
+#include "base/random.h"
 #include "formats/file_kind.h"
 #include "formats/mesh_file.h"
 #include "formats/output.h"
@@ -86,6 +87,24 @@ TEST(writes_sequences_with_colours_and_uvs_into_new_folders) {
     assert_int_equal(count_entries("new/obj"), 3);
 }
 
+TEST(warns_when_a_glb_cannot_keep_its_tolerance) {
+    enum { VERTICES = 200, FRAMES = 600 }; // Noise, which takes a morph target for each frame.
+    km_mesh cloud = {.vertex_count = VERTICES, .triangle_count = 1, .triangles = (uint32_t[]){0, 1, 2}};
+    km_output *output;
+    assert_ok(km_output_open(test_path("noise.glb"), &cloud, 25, &output, &error), error);
+    km_output_hint(output, (km_output_hints){.progress = &noting});
+    km_random random = {3};
+    for (int f = 0; f < FRAMES; f++) {
+        float values[3 * VERTICES];
+        for (size_t i = 0; i < KM_COUNT_OF(values); i++) {
+            values[i] = km_random_between(&random, 0, 1);
+        }
+        assert_ok(km_output_add_frame(output, (km_vec3 *)values, &error), error);
+    }
+    assert_ok(km_output_commit(output, &error), error);
+    assert_contains(take_notices(), "noise.glb: with 512 morph targets a vertex is still up to");
+}
+
 TEST(takes_other_percent_signs_as_text) {
     assert_ok(km_output_commit(open_with_frames("100%d/%s%n%02d%.obj", 0, 1), &error), error);
     expect_frame("100%d/%s%n00%.obj", 0);
@@ -102,7 +121,7 @@ TEST(replaces_all_of_a_longer_sequence_and_nothing_else) {
 
 TEST(shows_nothing_until_it_is_committed) {
     test_write("quiet/a.pc2", "old", 3);
-    const char *const names[] = {"quiet/a.pc2", "quiet/deeper/%04d.ply"};
+    const char *const names[] = {"quiet/a.pc2", "quiet/a.glb", "quiet/deeper/%04d.ply"};
     for (size_t i = 0; i < KM_COUNT_OF(names); i++) {
         km_output *output = open_with_frames(names[i], 0, 3);
         assert_false(km_path_exists(test_path("quiet/deeper")));
@@ -123,7 +142,7 @@ TEST(puts_the_old_frames_back_if_one_cannot_be_replaced) {
 
 TEST(leaves_nothing_when_there_is_no_room) {
     test_write_text("full/other", "");
-    const char *const names[] = {"full/a.pc2", "full/frames/%d.obj"};
+    const char *const names[] = {"full/a.pc2", "full/a.glb", "full/frames/%d.obj"};
     struct rlimit usual;
     require(getrlimit(RLIMIT_FSIZE, &usual) == 0);
     signal(SIGXFSZ, SIG_IGN);
@@ -141,7 +160,7 @@ TEST(leaves_nothing_when_there_is_no_room) {
 TEST(refuses_what_it_cannot_write) {
     test_write_text("file", "");
     static const bad_text cases[] = {
-        {"a.glb", "a.glb: not supported as an output"}, {"a.obj", "needs one place for its number"},
+        {"a.fbx", "a.fbx: not supported as an output"}, {"a.obj", "needs one place for its number"},
         {"%s.obj", "needs one place for its number"},   {"%d-%d.ply", "needs one place for its number"},
         {"absent/a.pc2", "a.pc2: cannot write it"},     {"file/%d.obj", "cannot write it: Not a directory"},
     };
@@ -162,6 +181,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(writes_caches_byte_for_byte),
         cmocka_unit_test(writes_sequences_with_colours_and_uvs_into_new_folders),
+        cmocka_unit_test(warns_when_a_glb_cannot_keep_its_tolerance),
         cmocka_unit_test(takes_other_percent_signs_as_text),
         cmocka_unit_test(replaces_all_of_a_longer_sequence_and_nothing_else),
         cmocka_unit_test(shows_nothing_until_it_is_committed),
