@@ -9,6 +9,8 @@
 
 #define MOST_THREADS 256
 #define MOST_SESSIONS 1000000
+#define MOST_CHARACTERS 100000000
+#define MOST_LOAD 1000 // Percent. Far above 100, nothing is ever refused for load.
 #define MOST_SECONDS 3600
 
 // Released with free().
@@ -21,10 +23,13 @@ static char *path_beside_program(const char *name) {
 
 static bool read_options(const km_arguments *arguments, km_server_options *options) {
     long port = options->port, threads = options->thread_count, sessions = options->max_sessions,
-         handshake = options->handshake_seconds, idle = options->idle_seconds;
+         handshake = options->handshake_seconds, idle = options->idle_seconds,
+         characters = options->max_characters, load = options->max_load;
     if (!km_option_integer(arguments, "--port", 0, UINT16_MAX, &port) ||
         !km_option_integer(arguments, "--threads", 1, MOST_THREADS, &threads) ||
         !km_option_integer(arguments, "--max-sessions", 1, MOST_SESSIONS, &sessions) ||
+        !km_option_integer(arguments, "--max-characters", 1, MOST_CHARACTERS, &characters) ||
+        !km_option_integer(arguments, "--max-load", 1, MOST_LOAD, &load) ||
         !km_option_integer(arguments, "--handshake-seconds", 1, MOST_SECONDS, &handshake) ||
         !km_option_integer(arguments, "--idle-seconds", 2, MOST_SECONDS, &idle)) {
         return false;
@@ -32,6 +37,9 @@ static bool read_options(const km_arguments *arguments, km_server_options *optio
     options->port = (uint16_t)port;
     options->thread_count = (unsigned)threads;
     options->max_sessions = (uint32_t)sessions;
+    options->max_characters = (uint32_t)characters;
+    options->max_load = (unsigned)load;
+    options->private_bases = km_option_text(arguments, "--private-basis");
     options->handshake_seconds = (unsigned)handshake;
     options->idle_seconds = (unsigned)idle;
     if (km_option_text(arguments, "--host")) {
@@ -95,6 +103,10 @@ const km_verb km_serve_verb = {
             {"--port", NULL, "P", "the port; 0 takes any free one (8080)", false},
             {"--threads", NULL, "N", "threads that tick sessions (one a core)", false},
             {"--max-sessions", NULL, "N", "refuse sessions beyond this many (4096)", false},
+            {"--max-characters", NULL, "N", "refuse characters beyond this many in all (65536)", false},
+            {"--max-load", NULL, "PERCENT", "refuse new work when this busy (85)", false},
+            {"--private-basis", NULL, "NAMES",
+             "offer only the vertex stream for these characters: a,b or \"*\"", false},
             {"--handshake-seconds", NULL, "S", "time for a client to say hello (10)", false},
             {"--idle-seconds", NULL, "S", "drop a client that answers no ping for this long (120)", false},
             {"--web", NULL, "DIR", "static files to serve (web, beside this program)", false},

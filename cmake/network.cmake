@@ -12,7 +12,7 @@ km_library(km_proto proto km_base PkgConfig::libprotobuf-c)
 target_sources(km_proto PRIVATE ${generated}/kinemesh.pb-c.c)
 target_include_directories(km_proto SYSTEM PUBLIC ${generated})
 
-km_library(km_server server km_proto km_play km_codec PkgConfig::libuv PkgConfig::libwebsockets)
+km_library(km_server server km_proto km_play km_codec PkgConfig::openssl PkgConfig::libuv PkgConfig::libwebsockets)
 
 # Others link this into their programs, so it must not reach km_geometry and its GPL solver.
 km_library(km_client clients/c km_proto km_codec PkgConfig::libwebsockets)
@@ -20,7 +20,7 @@ target_include_directories(km_client PUBLIC clients/c/include)
 
 # The tests run the real program on the demo character, and hold it to a player of their own.
 find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
-km_tests(server km_client km_play PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
+km_tests(server km_client km_test_puppet PkgConfig::openssl PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
 target_sources(server_test_helpers PRIVATE loadtest/bench/peer.c)
 add_library(count_allocations MODULE EXCLUDE_FROM_ALL tests/server/preload/count_allocations.c)
 set_target_properties(count_allocations PROPERTIES LIBRARY_OUTPUT_DIRECTORY tests)

@@ -5,6 +5,7 @@
 #include "proto/wire.h"
 #include "proto/wire_material.h"
 
+#include <openssl/sha.h>
 #include <stdio.h>
 
 // A Motion, with room for all that it points to.
@@ -84,11 +85,29 @@ static void pack_description(km_catalog_entry *entry) {
     describe_mesh(info, &description);
     describe_materials(info, &description);
 
+    Kinemesh__Level levels[KM_MAX_LEVELS], *level_list[KM_MAX_LEVELS];
+    for (uint32_t i = 0; i < info->level_count; i++) {
+        kinemesh__level__init(level_list[i] = &levels[i]);
+        levels[i].point_count = info->levels[i].point_count;
+        levels[i].n_parents = info->point_count - levels[i].point_count;
+        levels[i].parents = (uint32_t *)info->levels[i].parents;
+    }
+    description.n_levels = info->level_count;
+    description.levels = level_list;
+
+    Kinemesh__BasisSummary basis = KINEMESH__BASIS_SUMMARY__INIT;
+    basis.hash = entry->basis_hash;
+    basis.size = (uint32_t)info->basis_size;
+    basis.error = info->basis_error;
+    description.basis = entry->basis_hash[0] ? &basis : NULL;
+
     wire_motion *motions = KM_NEW(wire_motion, info->motion_count);
     description.motions = KM_NEW(Kinemesh__Motion *, info->motion_count);
     description.n_motions = info->motion_count;
+    entry->parameter_counts = KM_NEW(uint8_t, info->motion_count);
     for (uint32_t i = 0; i < info->motion_count; i++) {
         description.motions[i] = describe_motion(km_character_motion(entry->character, i), &motions[i]);
+        entry->parameter_counts[i] = (uint8_t)description.motions[i]->n_parameters;
     }
 
     Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
@@ -115,11 +134,37 @@ static km_status open_entry(const char *path, km_catalog_entry *entry, km_error 
         return KM_FAIL(error, KM_ERROR_FORMAT, "%s: the stream model has %u points, but the character has %u",
                        path, km_vertex_model_point_count(entry->model), info->point_count);
     }
-    pack_description(entry);
+    unsigned char digest[SHA256_DIGEST_LENGTH];
+    SHA256(info->basis, info->basis_size, digest);
+    for (size_t i = 0; i < sizeof digest; i++) {
+        snprintf(entry->basis_hash + 2 * i, 3, "%02x", digest[i]);
+    }
     return KM_OK;
 }
 
-km_status km_catalog_open(const char *const *paths, size_t count, km_catalog *catalog, km_error *error) {
+// A name that fits no character is an error: a slip of the hand must not publish a basis.
+static km_status withhold_bases(km_catalog *catalog, const char *names, km_error *error) {
+    for (const char *name = names; name; name = strchr(name, ',') ? strchr(name, ',') + 1 : NULL) {
+        size_t length = strcspn(name, ","), found = 0;
+        for (km_catalog_entry *entry = catalog->entries; entry != catalog->entries + catalog->count;
+             entry++) {
+            if (strcmp(name, "*") == 0 ||
+                (strlen(entry->info->name) == length && strncmp(entry->info->name, name, length) == 0)) {
+                entry->basis_hash[0] = '\0';
+                found++;
+            }
+        }
+        if (found == 0) {
+            return KM_FAIL(error, KM_ERROR_INVALID,
+                           "cannot keep the basis of \"%.*s\" private: no such character is served",
+                           (int)length, name);
+        }
+    }
+    return KM_OK;
+}
+
+km_status km_catalog_open(const char *const *paths, size_t count, const char *private_bases,
+                          km_catalog *catalog, km_error *error) {
     *catalog = (km_catalog){.entries = KM_NEW(km_catalog_entry, count), .count = count};
     for (size_t i = 0; i < count; i++) {
         km_catalog_entry *entry = &catalog->entries[i];
@@ -134,6 +179,11 @@ km_status km_catalog_open(const char *const *paths, size_t count, km_catalog *ca
         }
         catalog->most_points = KM_MAX(catalog->most_points, entry->info->point_stride);
         catalog->frame_bound = KM_MAX(catalog->frame_bound, km_vertex_model_frame_bound(entry->model));
+        catalog->largest_basis = KM_MAX(catalog->largest_basis, entry->info->basis_size);
+    }
+    KM_TRY(withhold_bases(catalog, private_bases, error));
+    for (size_t i = 0; i < count; i++) {
+        pack_description(&catalog->entries[i]);
     }
     return KM_OK;
 }
@@ -141,6 +191,7 @@ km_status km_catalog_open(const char *const *paths, size_t count, km_catalog *ca
 void km_catalog_close(km_catalog *catalog) {
     for (size_t i = 0; i < catalog->count; i++) {
         free(catalog->entries[i].description);
+        free(catalog->entries[i].parameter_counts);
         km_vertex_model_close(catalog->entries[i].model);
         km_character_close(catalog->entries[i].character);
     }
@@ -163,4 +214,13 @@ km_status km_catalog_find(const km_catalog *catalog, const char *name, const km_
     }
     return KM_FAIL(error, KM_ERROR_INVALID, "no character is named \"%.*s\". This server has: %s",
                    KM_NAME_SIZE, name, names);
+}
+
+const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const char *hash) {
+    for (size_t i = 0; *hash && i < catalog->count; i++) {
+        if (strcmp(catalog->entries[i].basis_hash, hash) == 0) {
+            return &catalog->entries[i];
+        }
+    }
+    return NULL;
 }

@@ -24,34 +24,43 @@ km_connection *km_connection_open(km_hub *hub, struct lws *socket) {
     return connection;
 }
 
+void km_connection_count_instance(km_connection *connection, const km_catalog_entry *entry, int change) {
+    km_hub *hub = connection->hub;
+    connection->holdings[entry - hub->catalog.entries].instances += change;
+    hub->instances[entry - hub->catalog.entries] += change;
+    hub->counts.instances += change;
+}
+
 static void free_connection(km_connection *connection) {
+    km_hub *hub = connection->hub;
+    for (size_t i = 0; connection->viewer && i < hub->catalog.count; i++) {
+        km_connection_count_instance(connection, &hub->catalog.entries[i],
+                                     -(int)connection->holdings[i].instances);
+    }
     LIST_REMOVE(connection, link);
-    connection->hub->counts.connections--;
+    hub->counts.connections--;
+    hub->capacity.stepped_sessions -= connection->viewer && connection->stepped;
     km_viewer_free(connection->viewer);
     km_buffer_free(&connection->incoming);
+    free(connection->holdings);
     free(connection->failure);
     free(connection);
 }
 
-static uint32_t *instance_count(km_hub *hub, const km_catalog_entry *entry) {
-    return &hub->instances[entry - hub->catalog.entries];
-}
-
-static bool is_allocated(const km_connection *connection, const km_letter *letter) {
-    return letter->kind != KM_LETTER_TICK && letter != &connection->description;
+static bool is_allocated(const km_letter *letter) {
+    return letter->kind == KM_LETTER_ANSWER || letter->kind == KM_LETTER_MESSAGE;
 }
 
 void km_connection_close(km_connection *connection) {
     connection->socket = NULL;
     connection->hub->counts.sessions -= connection->welcomed;
     for (km_letter *letter; (letter = km_letters_pop(&connection->outgoing));) {
-        if (is_allocated(connection, letter)) {
+        if (is_allocated(letter)) {
             free(letter);
         }
     }
     if (connection->viewer) {
-        --*instance_count(connection->hub, connection->viewer->entry);
-        km_worker_post(connection->worker, &connection->viewer->leave);
+        km_worker_post(connection->hub->workers[connection->worker], &connection->viewer->leave);
     } else {
         free_connection(connection);
     }
@@ -89,39 +98,36 @@ void km_connection_send(km_connection *connection, km_letter_kind kind,
         letter->kind = kind;
         letter->bytes = (uint8_t *)(letter + 1);
         letter->size = kinemesh__server_message__pack(message, letter->bytes);
+        connection->queued_size += letter->size;
         queue(connection, letter);
     }
 }
 
-static km_worker *least_loaded_worker(const km_hub *hub) {
-    km_worker *best = hub->workers[0];
-    for (unsigned i = 1; i < hub->worker_count; i++) {
-        if (km_worker_load(hub->workers[i]) < km_worker_load(best)) {
-            best = hub->workers[i];
-        }
-    }
-    return best;
+void km_connection_join(km_connection *connection) {
+    km_hub *hub = connection->hub;
+    hub->capacity.stepped_sessions += connection->stepped;
+    connection->holdings = KM_NEW(km_holding, hub->catalog.count);
+    connection->viewer = km_viewer_create(connection, connection->stepped, connection->fixed_views);
+    connection->worker = km_capacity_idlest_worker(&hub->capacity);
+    connection->holds_credit = true;
+    km_worker_post(hub->workers[connection->worker], &connection->viewer->join);
 }
 
-void km_connection_join(km_connection *connection, const km_catalog_entry *entry) {
-    connection->description =
-        (km_letter){.kind = KM_LETTER_MESSAGE, .bytes = entry->description, .size = entry->description_size};
-    queue(connection, &connection->description);
-
-    ++*instance_count(connection->hub, entry);
-    connection->viewer = km_viewer_create(connection, entry, connection->stepped);
-    connection->worker = least_loaded_worker(connection->hub);
-    km_worker_post(connection->worker, &connection->viewer->join);
-    connection->holds_credit = true;
-    km_connection_offer_credit(connection);
+void km_connection_describe(km_connection *connection, const km_catalog_entry *entry) {
+    km_letter *letter = &connection->holdings[entry - connection->hub->catalog.entries].description;
+    if (is_open(connection) && !letter->bytes) {
+        *letter =
+            (km_letter){.kind = KM_LETTER_LOAN, .bytes = entry->description, .size = entry->description_size};
+        queue(connection, letter);
+    }
 }
 
 void km_connection_offer_credit(km_connection *connection) {
     if (is_open(connection) && connection->holds_credit &&
-        connection->ticks_sent < connection->ticks_allowed &&
+        connection->next_tick < connection->ticks_allowed &&
         connection->ticks_sent - connection->ticks_acknowledged < connection->window) {
         connection->holds_credit = false;
-        km_worker_post(connection->worker, &connection->viewer->tick);
+        km_worker_post(connection->hub->workers[connection->worker], &connection->viewer->tick);
     }
 }
 
@@ -129,6 +135,7 @@ void km_connection_take_back(km_connection *connection, km_letter *letter) {
     if (letter->kind == KM_LETTER_LEAVE) {
         free_connection(connection);
     } else if (is_open(connection)) {
+        connection->next_tick++;
         queue(connection, letter);
     }
 }
@@ -141,7 +148,8 @@ static void finish_letter(km_connection *connection) {
         connection->ticks_sent++;
         connection->holds_credit = true;
         km_connection_offer_credit(connection);
-    } else if (is_allocated(connection, letter)) {
+    } else if (is_allocated(letter)) {
+        connection->queued_size -= letter->size;
         free(letter);
     }
 }

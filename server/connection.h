@@ -10,6 +10,12 @@
 // The largest command, a full path, takes about 1 KB.
 #define KM_MAX_MESSAGE_BYTES 16384
 
+// What a connection has of one entry of the catalog.
+typedef struct km_holding {
+    uint32_t instances;
+    km_letter description; // Lends the catalog's bytes, once it has been queued.
+} km_holding;
+
 typedef struct km_connection {
     km_hub *hub;
     LIST_ENTRY(km_connection) link;
@@ -19,19 +25,25 @@ typedef struct km_connection {
     km_letters outgoing;
     size_t sent_size;       // How much of the first of them has gone.
     bool choked;            // The socket did not take all of the last write.
-    km_letter description;  // Lends the catalog's bytes.
+    size_t queued_size;     // Of the answers among them.
     uint32_t open_requests; // Read, and not yet answered on the socket.
     km_error *failure;      // Why it is closing, or NULL.
     Kinemesh__CloseCode close_code;
 
     bool welcomed;
     bool stepped;
-    km_worker *worker; // These two are NULL until a character is spawned.
-    km_viewer *viewer;
+    bool fixed_views;
+    uint32_t budget, budget_passed;
+    bool budget_is_away;
+
+    km_viewer *viewer; // NULL until a character is spawned; then the next two hold.
+    unsigned worker;
+    km_holding *holdings;
 
     bool holds_credit; // The viewer's tick letter is here, and empty.
     uint32_t window;
     uint64_t ticks_sent, ticks_acknowledged;
+    uint64_t next_tick;     // Of a stepped session: its number, as far as letters have told.
     uint64_t ticks_allowed; // By Advance. Without limit in real time.
 } km_connection;
 
@@ -53,8 +65,13 @@ bool km_connection_prepare_close(const km_connection *connection);
 void km_connection_send(km_connection *connection, km_letter_kind kind,
                         const Kinemesh__ServerMessage *message);
 
-// Queues the character's Description, and starts a session of it on the worker with the least to do.
-void km_connection_join(km_connection *connection, const km_catalog_entry *entry);
+// Starts a session on the worker with the least to do. Post it a spawn, and then offer credit.
+void km_connection_join(km_connection *connection);
+
+// Queues the character's Description, unless it has been already.
+void km_connection_describe(km_connection *connection, const km_catalog_entry *entry);
+
+void km_connection_count_instance(km_connection *connection, const km_catalog_entry *entry, int change);
 
 // Lets the worker make one more Tick, if the last has gone out and the client is ready for another.
 void km_connection_offer_credit(km_connection *connection);

@@ -2,6 +2,9 @@
 
 #include "base/fail.h"
 #include "proto/arena.h"
+#include "server/replies.h"
+#include "server/requests.h"
+#include "server/session.h"
 
 #include <inttypes.h>
 
@@ -12,10 +15,8 @@
 // Bounds the memory that a client can tie up with commands for later, or by not reading its answers.
 #define MAX_OPEN_REQUESTS 256
 
-#define MAX_INSTANCES 1
-
-// Thirty years. Keeps the conversion to a tick's number defined.
-#define LATEST_SECONDS 1e9
+// Beyond one basis: the answers that may wait for a client which asks on without reading.
+#define MAX_QUEUED_BYTES (1 << 20)
 
 #define MALFORMED KINEMESH__CLOSE_CODE__CLOSE_CODE_MALFORMED
 
@@ -24,7 +25,7 @@ static void send_welcome(km_connection *connection) {
     Kinemesh__Limits limits = KINEMESH__LIMITS__INIT;
     limits.message_bytes = KM_MAX_MESSAGE_BYTES;
     limits.open_requests = MAX_OPEN_REQUESTS;
-    limits.instances = MAX_INSTANCES;
+    limits.instances = KM_MAX_INSTANCES;
 
     Kinemesh__Welcome welcome = KINEMESH__WELCOME__INIT;
     welcome.version = KINEMESH__VERSION__VERSION_CURRENT;
@@ -53,6 +54,7 @@ static void send_welcome(km_connection *connection) {
 
 static void hear_hello(km_connection *connection, const Kinemesh__Hello *hello) {
     km_hub *hub = connection->hub;
+    km_error error;
     bool stepped = hello->clock == KINEMESH__CLOCK__CLOCK_STEPPED;
     if (connection->welcomed) {
         km_connection_fail(connection, MALFORMED, "a second Hello came");
@@ -62,14 +64,13 @@ static void hear_hello(km_connection *connection, const Kinemesh__Hello *hello) 
                            hello->version, KINEMESH__VERSION__VERSION_CURRENT);
     } else if (!stepped && hello->clock != KINEMESH__CLOCK__CLOCK_REAL_TIME) {
         km_connection_fail(connection, MALFORMED, "Hello asks for clock %d, which is unknown", hello->clock);
-    } else if (hub->counts.sessions >= hub->options.max_sessions) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_FULL,
-                           "the server is full: its limit on sessions is %u. Try again later",
-                           hub->options.max_sessions);
+    } else if (km_hub_check_room(hub, &error) != KM_OK) {
+        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_FULL, "%s", error.message);
     } else {
         hub->counts.sessions++;
         connection->welcomed = true;
         connection->stepped = stepped;
+        connection->fixed_views = hello->fixed_views;
         connection->ticks_allowed = stepped ? 0 : UINT64_MAX;
         connection->window = hello->window ? KM_MIN(hello->window, MAX_WINDOW) : DEFAULT_WINDOW;
         send_welcome(connection);
@@ -81,113 +82,11 @@ static bool open_request(km_connection *connection) {
     if (++connection->open_requests > MAX_OPEN_REQUESTS) {
         km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_TOO_MANY_REQUESTS,
                            "more than %d requests are waiting for an answer", MAX_OPEN_REQUESTS);
+    } else if (connection->queued_size > MAX_QUEUED_BYTES + connection->hub->catalog.largest_basis) {
+        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_TOO_MANY_REQUESTS,
+                           "%zu bytes of answers have not been read", connection->queued_size);
     }
     return !connection->failure;
-}
-
-static void send_reply(km_connection *connection, uint32_t id, Kinemesh__Reply *reply) {
-    reply->id = id;
-    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
-    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_REPLY;
-    message.reply = reply;
-    km_connection_send(connection, KM_LETTER_ANSWER, &message);
-}
-
-static void send_refusal(km_connection *connection, uint32_t id, km_error *error) {
-    km_make_utf8(error->message); // It may quote the client.
-    Kinemesh__Refusal refusal = KINEMESH__REFUSAL__INIT;
-    refusal.reason = error->message;
-    Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
-    reply.result_case = KINEMESH__REPLY__RESULT_REFUSAL;
-    reply.refusal = &refusal;
-    send_reply(connection, id, &reply);
-}
-
-static km_status read_spawn(const km_connection *connection, const Kinemesh__Spawn *spawn,
-                            const km_catalog_entry **entry, km_error *error) {
-    if (connection->viewer) {
-        return KM_FAIL(error, KM_ERROR_LIMIT, "the session has its character already, and holds only one");
-    }
-    if (spawn->view && spawn->view->stream) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "stream %d is unknown; this server has the vertex stream",
-                       spawn->view->stream);
-    }
-    return km_catalog_find(&connection->hub->catalog, spawn->character, entry, error);
-}
-
-static void hear_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
-    if (!open_request(connection)) {
-        return;
-    }
-    const km_catalog_entry *entry = NULL;
-    km_error error;
-    if (read_spawn(connection, spawn, &entry, &error) != KM_OK) {
-        send_refusal(connection, spawn->id, &error);
-        return;
-    }
-    km_connection_join(connection, entry);
-    Kinemesh__Spawned spawned = KINEMESH__SPAWNED__INIT;
-    spawned.character = (char *)entry->info->name;
-    spawned.fps = entry->info->fps;
-    Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
-    reply.result_case = KINEMESH__REPLY__RESULT_SPAWNED;
-    reply.spawned = &spawned;
-    send_reply(connection, spawn->id, &reply);
-}
-
-static km_status read_order(const km_connection *connection, const Kinemesh__Command *command,
-                            km_order *order, km_error *error) {
-    if (!connection->viewer || command->instance >= MAX_INSTANCES) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "instance %u has not been spawned", command->instance);
-    }
-    if (command->when_case == KINEMESH__COMMAND__WHEN_TIME) {
-        if (!(command->time >= 0 && command->time <= LATEST_SECONDS)) {
-            return KM_FAIL(error, KM_ERROR_INVALID, "the time is %g, but it must be from 0 to %g seconds",
-                           command->time, LATEST_SECONDS);
-        }
-        order->tick = km_frame_at_time(command->time, connection->viewer->entry->info->fps);
-    }
-    return km_command_from_wire(command, &order->command, error);
-}
-
-static void hear_command(km_connection *connection, const Kinemesh__Command *command) {
-    if (!open_request(connection)) {
-        return;
-    }
-    km_order *order = KM_NEW(km_order, 1);
-    order->letter = (km_letter){.kind = KM_LETTER_ORDER, .viewer = connection->viewer};
-    order->id = command->id;
-    order->status = read_order(connection, command, order, &order->error);
-    if (order->status == KM_OK) {
-        km_worker_post(connection->worker, &order->letter);
-    } else {
-        km_dialogue_settle(connection, order);
-    }
-}
-
-static void send_outcome(km_connection *connection, km_order *order) {
-    const km_character *character = connection->viewer->entry->character;
-    Kinemesh__Outcome outcome = KINEMESH__OUTCOME__INIT;
-    outcome.motion = order->outcome.motion;
-    outcome.n_parameters = km_character_motion(character, outcome.motion).parameter_count;
-    outcome.parameters = order->outcome.parameters;
-    outcome.clamped = order->outcome.clamped;
-    outcome.tick = order->tick;
-    Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
-    reply.result_case = KINEMESH__REPLY__RESULT_OUTCOME;
-    reply.outcome = &outcome;
-    send_reply(connection, order->id, &reply);
-}
-
-void km_dialogue_settle(km_connection *connection, km_order *order) {
-    if (order->status == KM_OK) {
-        connection->hub->counts.commands_accepted++;
-        send_outcome(connection, order);
-    } else {
-        connection->hub->counts.commands_refused++;
-        send_refusal(connection, order->id, &order->error);
-    }
-    free(order);
 }
 
 static void hear_ack(km_connection *connection, const Kinemesh__Ack *ack) {
@@ -211,13 +110,49 @@ static void hear_advance(km_connection *connection, const Kinemesh__Advance *adv
 }
 
 static void hear_ping(km_connection *connection, const Kinemesh__Ping *ping) {
-    if (open_request(connection)) {
-        Kinemesh__Pong pong = KINEMESH__PONG__INIT;
-        pong.token = ping->token;
-        Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
-        message.body_case = KINEMESH__SERVER_MESSAGE__BODY_PONG;
-        message.pong = &pong;
-        km_connection_send(connection, KM_LETTER_ANSWER, &message);
+    Kinemesh__Pong pong = KINEMESH__PONG__INIT;
+    pong.token = ping->token;
+    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
+    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_PONG;
+    message.pong = &pong;
+    km_connection_send(connection, KM_LETTER_ANSWER, &message);
+}
+
+void km_dialogue_settle(km_connection *connection, km_order *order) {
+    connection->next_tick = order->tick;
+    connection->budget_is_away &= order->kind != KM_ORDER_BUDGET;
+    km_reply_to_order(connection, order);
+    if (connection->socket) {
+        km_request_budget(connection);
+    }
+}
+
+// The messages that get an answer.
+static void hear_request(km_connection *connection, const Kinemesh__ClientMessage *message) {
+    switch (message->body_case) {
+    case KINEMESH__CLIENT_MESSAGE__BODY_SPAWN:
+        km_request_spawn(connection, message->spawn);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_REMOVE:
+        km_request_remove(connection, message->remove);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_SET_VIEW:
+        km_request_view(connection, message->set_view);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_COMMAND:
+        km_request_command(connection, message->command);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_COMMANDS:
+        km_request_commands(connection, message->commands);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_BASIS:
+        km_request_basis(connection, message->fetch_basis);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_PING:
+        hear_ping(connection, message->ping);
+        break;
+    default:
+        km_connection_fail(connection, MALFORMED, "a message has no body that this server knows");
     }
 }
 
@@ -230,23 +165,20 @@ static void hear_message(km_connection *connection, const Kinemesh__ClientMessag
     case KINEMESH__CLIENT_MESSAGE__BODY_HELLO:
         hear_hello(connection, message->hello);
         break;
-    case KINEMESH__CLIENT_MESSAGE__BODY_SPAWN:
-        hear_spawn(connection, message->spawn);
-        break;
-    case KINEMESH__CLIENT_MESSAGE__BODY_COMMAND:
-        hear_command(connection, message->command);
-        break;
     case KINEMESH__CLIENT_MESSAGE__BODY_ACK:
         hear_ack(connection, message->ack);
-        break;
-    case KINEMESH__CLIENT_MESSAGE__BODY_PING:
-        hear_ping(connection, message->ping);
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_ADVANCE:
         hear_advance(connection, message->advance);
         break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_BUDGET:
+        connection->budget = message->budget->bytes_per_second;
+        km_request_budget(connection);
+        break;
     default:
-        km_connection_fail(connection, MALFORMED, "a message has no body that this server knows");
+        if (open_request(connection)) {
+            hear_request(connection, message);
+        }
     }
 }
 

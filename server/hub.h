@@ -2,8 +2,8 @@
 #ifndef KM_SERVER_HUB_H
 #define KM_SERVER_HUB_H
 
+#include "server/capacity.h"
 #include "server/server.h"
-#include "server/worker.h"
 
 #include <libwebsockets.h>
 #include <sys/queue.h>
@@ -14,6 +14,7 @@
 typedef struct km_hub_counts {
     uint32_t connections; // Now. One counts until its worker has let go of it.
     uint32_t sessions;    // Now: connections that have been welcomed.
+    uint32_t instances;   // Now.
     uint64_t bytes_sent;
     uint64_t commands_accepted;
     uint64_t commands_refused;
@@ -25,6 +26,7 @@ typedef struct km_hub {
     km_catalog catalog;
     km_worker **workers;
     unsigned worker_count;
+    km_capacity capacity;
     LIST_HEAD(, km_connection) connections;
     bool stopping;
     km_hub_counts counts;
@@ -33,5 +35,9 @@ typedef struct km_hub {
     uint32_t *instances; // For each entry of the catalog, how many are playing.
     uint8_t fragment[LWS_PRE + KM_FRAGMENT_BYTES];
 } km_hub;
+
+// Whether that worker can take another character, and whether the server can take another session.
+km_status km_hub_check_load(const km_hub *hub, unsigned worker, km_error *error);
+km_status km_hub_check_room(const km_hub *hub, km_error *error);
 
 #endif

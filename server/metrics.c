@@ -55,7 +55,10 @@ static void write_ticks(const km_hub *hub, km_buffer *text) {
         total.ticks_shown += counts.ticks_shown;
         total.ticks_without_credit += counts.ticks_without_credit;
         total.ticks_late += counts.ticks_late;
+        total.frames_shown += counts.frames_shown;
     }
+    add_single(text, "kinemesh_frames_total", "counter", "Frames of one character that were sent.",
+               (double)total.frames_shown);
     const char *name = "kinemesh_ticks_total";
     begin_family(text, name, "counter",
                  "Ticks that were sent, or skipped for a slow client or a late worker.");
@@ -90,6 +93,8 @@ void km_metrics_write(const km_hub *hub, km_buffer *text) {
     add_single(text, "kinemesh_sessions", "gauge", "Sessions.", counts->sessions);
     add_single(text, "kinemesh_sessions_limit", "gauge", "The most sessions that the server takes.",
                hub->options.max_sessions);
+    add_single(text, "kinemesh_load", "gauge", "The share of its time that a new session would find taken.",
+               km_capacity_load(&hub->capacity, km_capacity_idlest_worker(&hub->capacity)));
     write_instances(hub, text);
     write_ticks(hub, text);
     write_commands(hub, text);

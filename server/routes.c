@@ -8,9 +8,15 @@
 #define STREAM_PATH "/stream"
 #define PLAIN_TEXT "text/plain; charset=utf-8"
 #define PROMETHEUS_TEXT "text/plain; version=0.0.4; charset=utf-8"
+#define BASIS_PATH "/basis/"
 #define COMMON_HEADERS "cache-control: no-cache\r\nx-content-type-options: nosniff\r\n"
+// A page from anywhere may open the WebSocket, and could fetch the basis through that too.
+#define BASIS_HEADERS                                                                                        \
+    "cache-control: public, max-age=31536000, immutable\r\naccess-control-allow-origin: "                    \
+    "*\r\nx-content-type-options: nosniff\r\n"
 
 enum { KEEP_OPEN = 0, HANG_UP = -1, UPGRADE_ANSWERED = 1 };
+enum { STALLED_SECONDS = 60 }; // For one fragment of a download.
 
 static const struct {
     const char *extension, *type;
@@ -79,11 +85,45 @@ static int serve_metrics(const km_hub *hub, struct lws *socket) {
 }
 
 static int serve_readiness(const km_hub *hub, struct lws *socket) {
-    const char *obstacle = hub->stopping                                       ? "stopping\n"
-                           : hub->counts.sessions >= hub->options.max_sessions ? "full\n"
-                                                                               : NULL;
+    const char *obstacle = hub->stopping                           ? "stopping\n"
+                           : km_hub_check_room(hub, NULL) != KM_OK ? "full\n"
+                                                                   : NULL;
     return complete(socket, obstacle ? write_text(socket, "503 Service Unavailable", obstacle)
                                      : write_text(socket, "200 OK", "ready\n"));
+}
+
+bool km_route_continue(struct lws *socket, km_download *download, uint8_t *fragment) {
+    size_t size = KM_MIN(download->size, KM_FRAGMENT_BYTES);
+    memcpy(fragment + LWS_PRE, download->bytes, size);
+    *download = (km_download){download->bytes + size, download->size - size};
+    if (lws_write(socket, fragment + LWS_PRE, size, download->size ? LWS_WRITE_HTTP : LWS_WRITE_HTTP_FINAL) <
+        0) {
+        return false;
+    }
+    if (download->size == 0) {
+        return complete(socket, true) == KEEP_OPEN;
+    }
+    lws_set_timeout(socket, PENDING_TIMEOUT_HTTP_CONTENT, STALLED_SECONDS);
+    lws_callback_on_writable(socket);
+    return true;
+}
+
+// It goes out a fragment at a time, so that a slow client holds no copy of it.
+static int serve_basis(const km_character_info *info, struct lws *socket, km_download *download) {
+    uint8_t head[LWS_PRE + 512];
+    int size = snprintf(
+        (char *)head + LWS_PRE, sizeof head - LWS_PRE,
+        "HTTP/1.1 200 OK\r\ncontent-type: application/octet-stream\r\ncontent-length: %zu\r\n" BASIS_HEADERS
+        "\r\n",
+        info->basis_size);
+    bool written = lws_write(socket, head + LWS_PRE, (size_t)size, LWS_WRITE_HTTP_HEADERS) >= 0;
+    if (!written || is_head(socket)) {
+        return complete(socket, written);
+    }
+    *download = (km_download){info->basis, info->basis_size};
+    lws_set_timeout(socket, PENDING_TIMEOUT_HTTP_CONTENT, STALLED_SECONDS);
+    lws_callback_on_writable(socket);
+    return KEEP_OPEN;
 }
 
 // No part may begin with a dot, which keeps requests inside the folder and away from hidden files.
@@ -108,7 +148,7 @@ static int serve_file(const km_hub *hub, struct lws *socket, const char *path) {
     return result;
 }
 
-int km_route_request(const km_hub *hub, struct lws *socket, const char *path) {
+int km_route_request(const km_hub *hub, struct lws *socket, const char *path, km_download *download) {
     if (lws_hdr_total_length(socket, WSI_TOKEN_GET_URI) <= 0 && !is_head(socket)) {
         write_text(socket, "405 Method Not Allowed\r\nallow: GET, HEAD\r\nconnection: close",
                    "use GET or HEAD\n");
@@ -127,7 +167,10 @@ int km_route_request(const km_hub *hub, struct lws *socket, const char *path) {
         return complete(
             socket, write_text(socket, "426 Upgrade Required\r\nupgrade: websocket", "use a WebSocket\n"));
     }
-    return serve_file(hub, socket, path);
+    bool asks_for_basis = strncmp(path, BASIS_PATH, strlen(BASIS_PATH)) == 0;
+    const km_catalog_entry *entry =
+        asks_for_basis ? km_catalog_find_basis(&hub->catalog, path + strlen(BASIS_PATH)) : NULL;
+    return entry ? serve_basis(entry->info, socket, download) : serve_file(hub, socket, path);
 }
 
 int km_route_upgrade(struct lws *socket, const char *protocol) {

@@ -22,7 +22,7 @@ struct km_server {
     uv_loop_t loop;
     km_mailbox inbox; // From the workers.
     uv_signal_t signals[KM_COUNT_OF(stop_signals)];
-    uv_timer_t grace;
+    uv_timer_t grace, sampler;
     uint64_t grace_end_ms;
     km_sockets sockets;
     km_listener *listener;
@@ -36,6 +36,8 @@ km_server_options km_server_defaults(void) {
         .port = 8080,
         .thread_count = km_thread_count(),
         .max_sessions = 4096,
+        .max_characters = 65536,
+        .max_load = 85,
         .handshake_seconds = 10,
         .idle_seconds = 120,
     };
@@ -60,6 +62,11 @@ static void check_grace(uv_timer_t *timer) {
         uv_timer_stop(timer);
         uv_stop(&server->loop);
     }
+}
+
+static void sample_load(uv_timer_t *timer) {
+    km_hub *hub = timer->data;
+    km_capacity_sample(&hub->capacity, hub->workers);
 }
 
 static void stop_listening(km_server *server) {
@@ -87,6 +94,8 @@ static void open_handles(km_server *server) {
     km_mailbox_open(&server->inbox, &server->loop, read_inbox, server);
     uv_timer_init(&server->loop, &server->grace);
     server->grace.data = server;
+    uv_timer_init(&server->loop, &server->sampler);
+    server->sampler.data = &server->hub;
     for (size_t i = 0; i < KM_COUNT_OF(stop_signals); i++) {
         uv_signal_init(&server->loop, &server->signals[i]);
         server->signals[i].data = server;
@@ -97,6 +106,7 @@ static void open_handles(km_server *server) {
 static void close_handles(km_server *server) {
     km_mailbox_close(&server->inbox);
     uv_close((uv_handle_t *)&server->grace, NULL);
+    uv_close((uv_handle_t *)&server->sampler, NULL);
     for (size_t i = 0; i < KM_COUNT_OF(stop_signals); i++) {
         uv_close((uv_handle_t *)&server->signals[i], NULL);
     }
@@ -116,7 +126,8 @@ static void fit_descriptor_limit(uint32_t max_sessions) {
 static km_status start(km_server *server, km_error *error) {
     km_hub *hub = &server->hub;
     const km_server_options *options = &hub->options;
-    KM_TRY(km_catalog_open(options->character_paths, options->character_count, &hub->catalog, error));
+    KM_TRY(km_catalog_open(options->character_paths, options->character_count, options->private_bases,
+                           &hub->catalog, error));
     hub->instances = KM_NEW(uint32_t, hub->catalog.count);
 
     fit_descriptor_limit(options->max_sessions);
@@ -129,6 +140,8 @@ static km_status start(km_server *server, km_error *error) {
     for (; hub->worker_count < options->thread_count; hub->worker_count++) {
         KM_TRY(km_worker_start(&hub->catalog, &server->inbox, &hub->workers[hub->worker_count], error));
     }
+    hub->capacity = km_capacity_create(hub->worker_count, options->max_load / 100.0);
+    uv_timer_start(&server->sampler, sample_load, KM_CAPACITY_SAMPLE_MS, KM_CAPACITY_SAMPLE_MS);
     return KM_OK;
 }
 
@@ -176,6 +189,7 @@ void km_server_close(km_server *server) {
     km_catalog_close(&hub->catalog);
     free(hub->workers);
     free(hub->instances);
+    free(hub->capacity.workers);
     free(server->url);
     free(server);
 }

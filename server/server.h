@@ -21,7 +21,9 @@ typedef struct km_server_options {
     const char *host;
     uint16_t port; // 0 takes any free one.
     unsigned thread_count;
-    uint32_t max_sessions;
+    uint32_t max_sessions, max_characters;
+    unsigned max_load;          // Percent of a thread's time, beyond which new work is refused.
+    const char *private_bases;  // Characters' names with commas between, or "*", or NULL.
     unsigned handshake_seconds; // For an HTTP request to arrive, and again for Hello.
     unsigned idle_seconds;      // For a WebSocket to show that it is alive. From 2 to 65,535.
     const km_progress *log;     // May be NULL.

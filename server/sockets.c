@@ -59,7 +59,12 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
     }
     switch (reason) {
     case LWS_CALLBACK_HTTP:
-        return km_route_request(hub_of(socket), socket, in);
+        return km_route_request(hub_of(socket), socket, in, user);
+    case LWS_CALLBACK_HTTP_WRITEABLE:
+        return !user || ((km_download *)user)->size == 0 ||
+                       km_route_continue(socket, user, hub_of(socket)->fragment)
+                   ? 0
+                   : -1;
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
         return km_route_upgrade(socket, in);
     case LWS_CALLBACK_ESTABLISHED:
@@ -76,6 +81,7 @@ static const struct lws_protocols protocols[] = {
     // Without a packet size that holds a whole fragment and its header, each 4 KB waits for its own turn.
     {.name = "kinemesh",
      .callback = on_event,
+     .per_session_data_size = sizeof(km_download),
      .rx_buffer_size = 1024,
      .tx_packet_size = LWS_PRE + KM_FRAGMENT_BYTES},
     {0},

@@ -2,116 +2,107 @@
 
 #include "base/memory.h"
 
-#include <assert.h>
-#include <math.h>
+// A Tick is framed here and not by protobuf-c, which would need all its Frames at once and size each twice.
+// These are the keys of ServerMessage.tick, Tick.number and Tick.frames, and room for them with their
+// varints.
+enum { TICK_KEY = 1 << 3 | 2, NUMBER_KEY = 1 << 3, FRAME_KEY = 2 << 3 | 2, HEAD_ROOM = 32, PREFIX_ROOM = 11 };
 
-// More than all of a Tick but its vertices can take: 100 bytes, and 20 for each event.
-#define TICK_OVERHEAD_BOUND (128 + 20 * KM_WIRE_MAX_EVENTS)
-
-#define NO_MOTION UINT32_MAX
-
-km_viewer_scratch km_viewer_scratch_create(const km_catalog *catalog) {
-    return (km_viewer_scratch){
-        .workspace = km_vertex_workspace_create(catalog->most_points, km_best_kernels()),
-        .points = KM_NEW(int16_t, 3 * (size_t)catalog->most_points),
-        .vertices = KM_NEW(uint8_t, catalog->frame_bound),
-    };
-}
-
-void km_viewer_scratch_free(km_viewer_scratch *scratch) {
-    km_vertex_workspace_free(scratch->workspace);
-    free(scratch->points);
-    free(scratch->vertices);
-}
-
-static size_t tick_bound(const km_catalog_entry *entry) {
-    return km_vertex_model_frame_bound(entry->model) + TICK_OVERHEAD_BOUND;
-}
-
-km_viewer *km_viewer_create(struct km_connection *connection, const km_catalog_entry *entry, bool stepped) {
+km_viewer *km_viewer_create(struct km_connection *connection, bool stepped, bool fixed_views) {
     km_viewer *viewer = KM_NEW(km_viewer, 1);
     *viewer = (km_viewer){
         .connection = connection,
-        .entry = entry,
         .stepped = stepped,
         .join = {.kind = KM_LETTER_JOIN, .viewer = viewer},
-        // Not zeroed, so that the pages which only the worst frame needs stay untouched.
-        .tick = {.kind = KM_LETTER_TICK,
-                 .viewer = viewer,
-                 .bytes = km_reallocate(NULL, tick_bound(entry), 1)},
+        .tick = {.kind = KM_LETTER_TICK, .viewer = viewer},
         .leave = {.kind = KM_LETTER_LEAVE, .viewer = viewer},
-        .encoder = km_vertex_encoder_create(entry->model),
-        .motion = NO_MOTION,
+        .throttle = {.heeds_misses = !fixed_views},
+        .tick_bound = HEAD_ROOM,
     };
     return viewer;
 }
 
 void km_viewer_free(km_viewer *viewer) {
     if (viewer) {
-        km_vertex_encoder_free(viewer->encoder);
-        free(viewer->tick.bytes);
+        for (uint32_t i = 0; i < viewer->feed_count; i++) {
+            km_feed_free(viewer->feeds[i]);
+        }
+        free(viewer->feeds);
+        free(viewer->buffer);
         free(viewer);
     }
 }
 
-void km_viewer_witness(km_viewer *viewer, const km_step *step) {
-    for (uint32_t i = 0; i < step->event_count; i++) {
-        if (viewer->event_count == KM_WIRE_MAX_EVENTS) {
-            memmove(viewer->events, viewer->events + 1, --viewer->event_count * sizeof(km_event));
-        }
-        viewer->events[viewer->event_count++] = step->events[i];
-    }
+static size_t room_for(const km_feed *feed) {
+    return feed ? PREFIX_ROOM + km_feed_bound(feed) : 0;
 }
 
-// Returns `state`, filled in, or NULL if the client has it already.
-static Kinemesh__MotionState *changed_state(km_viewer *viewer, const km_step *step,
-                                            Kinemesh__MotionState *state) {
-    uint32_t count = km_character_motion(viewer->entry->character, step->motion).parameter_count;
-    bool changed = viewer->motion != step->motion;
-    for (uint32_t i = 0; i < count; i++) {
-        changed = changed || viewer->parameters[i] != step->parameters[i];
-        viewer->parameters[i] = step->parameters[i];
+void km_viewer_follow(km_viewer *viewer, const km_order *order) {
+    if (order->kind == KM_ORDER_BUDGET) {
+        viewer->throttle.budget = order->bytes_per_second;
+        viewer->throttle.failed_raises = 0;
     }
-    kinemesh__motion_state__init(state);
-    state->motion = viewer->motion = step->motion;
-    state->n_parameters = count;
-    state->parameters = viewer->parameters;
-    return changed ? state : NULL;
+    if (order->status != KM_OK || !order->entry) {
+        return;
+    }
+    if (order->instance == viewer->feed_count) {
+        viewer->feeds = km_reallocate(viewer->feeds, ++viewer->feed_count, sizeof *viewer->feeds);
+        viewer->feeds[order->instance] = NULL;
+    }
+    km_feed **feed = &viewer->feeds[order->instance];
+    viewer->tick_bound -= room_for(*feed);
+    if (order->kind == KM_ORDER_VIEW) {
+        km_feed_ask(*feed, order->view);
+    } else {
+        km_feed_free(*feed);
+        *feed = order->kind == KM_ORDER_SPAWN ? km_feed_create(order->entry, order->view) : NULL;
+    }
+    viewer->tick_bound += room_for(*feed);
 }
 
-static void pack_tick(km_viewer *viewer, uint64_t number, Kinemesh__Frame *frame) {
-    Kinemesh__Tick tick = KINEMESH__TICK__INIT;
-    tick.number = number;
-    tick.n_frames = 1;
-    tick.frames = &frame;
-    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
-    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_TICK;
-    message.tick = &tick;
-    viewer->tick.size = kinemesh__server_message__pack(&message, viewer->tick.bytes);
-    assert(viewer->tick.size <= tick_bound(viewer->entry));
+void km_viewer_begin_tick(km_viewer *viewer) {
+    if (viewer->buffer_size < viewer->tick_bound) {
+        // Not zeroed or copied, so that the pages which only the worst Tick needs stay untouched.
+        free(viewer->buffer);
+        viewer->buffer = km_reallocate(NULL, viewer->buffer_size = viewer->tick_bound, 1);
+    }
+    viewer->frames_size = 0;
 }
 
-void km_viewer_show(km_viewer *viewer, uint64_t number, const km_step *step, km_viewer_scratch *scratch) {
-    Kinemesh__Frame frame = KINEMESH__FRAME__INIT;
-    frame.x = llround(step->pose.placement.x * KM_WIRE_STEPS_PER_METRE);
-    frame.z = llround(step->pose.placement.z * KM_WIRE_STEPS_PER_METRE);
-    frame.heading = step->pose.placement.heading;
-
-    Kinemesh__MotionState state;
-    frame.state = changed_state(viewer, step, &state);
-
-    Kinemesh__Event events[KM_WIRE_MAX_EVENTS], *event_list[KM_WIRE_MAX_EVENTS];
-    for (uint32_t i = 0; i < viewer->event_count; i++) {
-        events[i] = km_event_to_wire(viewer->events[i]);
-        event_list[i] = &events[i];
+// Returns the number of bytes written.
+static size_t write_field_head(uint8_t *bytes, uint8_t key, uint64_t value) {
+    size_t size = 0;
+    for (bytes[size++] = key; value >= 0x80; value >>= 7) {
+        bytes[size++] = (uint8_t)(value | 0x80);
     }
-    frame.events = event_list;
-    frame.n_events = viewer->event_count;
-    viewer->event_count = 0;
+    bytes[size++] = (uint8_t)value;
+    return size;
+}
 
-    km_pose_blend(viewer->entry->character, &step->pose, scratch->points);
-    frame.vertices.data = scratch->vertices;
-    frame.vertices.len =
-        km_vertex_encode(viewer->encoder, scratch->workspace, scratch->points, scratch->vertices);
-    pack_tick(viewer, number, &frame);
+bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_step *step,
+                    km_feed_scratch *scratch) {
+    km_feed *feed = viewer->feeds[instance];
+    km_view view = km_throttle_view(&viewer->throttle, feed->asked, feed->entry->info->level_count);
+    if (view.hidden || (view.interval > 1 && (number + instance) % view.interval != 0)) {
+        return false;
+    }
+    uint8_t prefix[PREFIX_ROOM], *start = viewer->buffer + HEAD_ROOM + viewer->frames_size;
+    size_t guess = view.basis ? 2 : 3,
+           size = km_feed_pack(feed, instance, step, view, scratch, start + guess);
+    size_t prefix_size = write_field_head(prefix, FRAME_KEY, size);
+    if (prefix_size != guess) {
+        memmove(start + prefix_size, start + guess, size);
+    }
+    memcpy(start, prefix, prefix_size);
+    viewer->frames_size += prefix_size + size;
+    return true;
+}
+
+void km_viewer_end_tick(km_viewer *viewer, uint64_t number) {
+    uint8_t inner[PREFIX_ROOM], outer[PREFIX_ROOM];
+    size_t inner_size = write_field_head(inner, NUMBER_KEY, number);
+    size_t outer_size = write_field_head(outer, TICK_KEY, inner_size + viewer->frames_size);
+    viewer->tick.bytes = viewer->buffer + HEAD_ROOM - inner_size - outer_size;
+    viewer->tick.size = outer_size + inner_size + viewer->frames_size;
+    memcpy(viewer->tick.bytes, outer, outer_size);
+    memcpy(viewer->tick.bytes + outer_size, inner, inner_size);
 }

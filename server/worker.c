@@ -19,13 +19,11 @@ struct km_worker {
     km_mailbox inbox;
     km_mailbox *outbox;
     atomic_bool stopping;
-    _Atomic uint64_t ticks_shown, ticks_without_credit, ticks_late;
-
-    uint32_t load; // The socket thread's.
+    _Atomic uint64_t ticks_shown, ticks_without_credit, ticks_late, frames_shown, busy_ns;
 
     // The worker thread's.
     uv_loop_t loop;
-    km_viewer_scratch scratch;
+    km_feed_scratch scratch;
     double phase; // Where in its frame period the newest session ticks, from 0 to 1.
 };
 
@@ -45,29 +43,56 @@ static void send_back(km_worker *worker, km_letter *letter) {
     km_mailbox_ring(worker->outbox);
 }
 
+static void start_clock(km_running_session *running);
+
 static void obey_orders(km_running_session *running) {
+    float fps = running->session.fps;
     for (km_order *order; (order = km_session_obey(&running->session));) {
+        km_viewer_follow(running->viewer, order);
         send_back(running->worker, &order->letter);
+    }
+    if (running->session.fps != fps && !running->viewer->stepped) {
+        start_clock(running);
     }
 }
 
-// Steps the session. Only a tick that is sent is blended and encoded, so a skipped one costs next to nothing.
+// Only a step that is sent is blended and encoded, so a skipped one costs next to nothing.
+static void step_instances(km_running_session *running, bool shown) {
+    km_session *session = &running->session;
+    km_viewer *viewer = running->viewer;
+    uint64_t frames = 0;
+    for (uint32_t i = 0; i < session->slot_count; i++) {
+        if (session->instances[i]) {
+            km_step step;
+            km_session_step(session, session->instances[i], &step);
+            km_feed_witness(viewer->feeds[i], &step);
+            frames +=
+                shown && km_viewer_show(viewer, session->next_tick, i, &step, &running->worker->scratch);
+        }
+    }
+    running->worker->frames_shown += frames;
+}
+
 static void tick(km_running_session *running, bool late) {
     km_worker *worker = running->worker;
     km_viewer *viewer = running->viewer;
-    km_step step;
-    uint64_t number = km_session_step(&running->session, &step);
-    km_viewer_witness(viewer, &step);
-    if (late) {
-        worker->ticks_late++;
-    } else if (!viewer->has_credit) {
-        worker->ticks_without_credit++;
-    } else {
+    bool shown = !late && viewer->has_credit;
+    size_t sent = 0;
+    if (shown) {
+        km_viewer_begin_tick(viewer);
+    }
+    step_instances(running, shown);
+    if (!shown) {
+        ++*(late ? &worker->ticks_late : &worker->ticks_without_credit);
+    } else if (viewer->frames_size > 0 || viewer->stepped) {
         worker->ticks_shown++;
-        km_viewer_show(viewer, number, &step, &worker->scratch);
+        km_viewer_end_tick(viewer, running->session.next_tick);
+        sent = viewer->tick.size;
         viewer->has_credit = false;
         send_back(worker, &viewer->tick);
     }
+    km_throttle_count(&viewer->throttle, running->session.fps, sent, !shown && !late);
+    running->session.next_tick++;
     obey_orders(running);
 }
 
@@ -81,9 +106,11 @@ static void wait_until_due(km_running_session *running) {
 
 static void on_due(uv_timer_t *timer) {
     km_running_session *running = timer->data;
+    double period_ms = running->period_ms;
+    uint64_t start_ns = uv_hrtime();
     read_inbox(running->worker);
-    if (uv_is_closing((uv_handle_t *)timer)) {
-        return;
+    if (uv_is_closing((uv_handle_t *)timer) || running->period_ms != period_ms) {
+        return; // It has ended, or its clock has started anew.
     }
     double lag_ms = (double)uv_now(timer->loop) - running->due_ms;
     double periods_missed = fmax(floor(lag_ms / running->period_ms), 0);
@@ -93,13 +120,14 @@ static void on_due(uv_timer_t *timer) {
     tick(running, false);
     running->due_ms += (periods_missed + 1) * running->period_ms;
     wait_until_due(running);
+    running->worker->busy_ns += uv_hrtime() - start_ns;
 }
 
 // Gives each session its own moment in the frame period, so that work and traffic do not come in bursts.
 static void start_clock(km_running_session *running) {
     km_worker *worker = running->worker;
     worker->phase = fmod(worker->phase + GOLDEN_RATIO, 1);
-    running->period_ms = 1000.0 / running->viewer->entry->info->fps;
+    running->period_ms = 1000.0 / running->session.fps;
     double periods_now = (double)uv_now(&worker->loop) / running->period_ms;
     running->due_ms = (ceil(periods_now - worker->phase) + worker->phase) * running->period_ms;
     wait_until_due(running);
@@ -109,12 +137,8 @@ static void start_session(km_worker *worker, km_viewer *viewer) {
     km_running_session *running = viewer->running = KM_NEW(km_running_session, 1);
     running->worker = worker;
     running->viewer = viewer;
-    km_session_start(&running->session, viewer->entry->character);
     uv_timer_init(&worker->loop, &running->timer);
     running->timer.data = running;
-    if (!viewer->stepped) {
-        start_clock(running);
-    }
 }
 
 static void end_session(uv_handle_t *timer) {
@@ -168,7 +192,7 @@ static void free_worker(km_worker *worker) {
     km_mailbox_close(&worker->inbox);
     uv_run(&worker->loop, UV_RUN_DEFAULT);
     uv_loop_close(&worker->loop);
-    km_viewer_scratch_free(&worker->scratch);
+    km_feed_scratch_free(&worker->scratch);
     free(worker);
 }
 
@@ -181,7 +205,7 @@ km_status km_worker_start(const km_catalog *catalog, km_mailbox *outbox, km_work
         return KM_FAIL(error, KM_ERROR_IO, "cannot start a worker's event loop: %s", uv_strerror(result));
     }
     made->outbox = outbox;
-    made->scratch = km_viewer_scratch_create(catalog);
+    made->scratch = km_feed_scratch_create(catalog);
     km_mailbox_open(&made->inbox, &made->loop, on_ring, made);
     result = uv_thread_create(&made->thread, run, made);
     if (result < 0) {
@@ -200,8 +224,6 @@ void km_worker_stop(km_worker *worker) {
 }
 
 void km_worker_post(km_worker *worker, km_letter *letter) {
-    worker->load += letter->kind == KM_LETTER_JOIN;
-    worker->load -= letter->kind == KM_LETTER_LEAVE;
     // Credit for a real-time session is of no use before its next tick, which reads the inbox anyway.
     bool can_wait = letter->kind == KM_LETTER_TICK && !letter->viewer->stepped;
     km_mailbox_post(&worker->inbox, letter);
@@ -210,10 +232,7 @@ void km_worker_post(km_worker *worker, km_letter *letter) {
     }
 }
 
-uint32_t km_worker_load(const km_worker *worker) {
-    return worker->load;
-}
-
 km_worker_counts km_worker_count(const km_worker *worker) {
-    return (km_worker_counts){worker->ticks_shown, worker->ticks_without_credit, worker->ticks_late};
+    return (km_worker_counts){worker->ticks_shown, worker->ticks_without_credit, worker->ticks_late,
+                              worker->frames_shown, 1e-9 * (double)worker->busy_ns};
 }

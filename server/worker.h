@@ -13,6 +13,8 @@ typedef struct km_worker_counts {
     uint64_t ticks_shown;
     uint64_t ticks_without_credit; // Skipped because the client was not ready.
     uint64_t ticks_late;           // Skipped because the worker was not.
+    uint64_t frames_shown;
+    double busy_seconds; // On the wall clock, in ticks of real-time sessions.
 } km_worker_counts;
 
 // Letters come back through `outbox`, which must outlive the worker, as must the catalog.
@@ -23,9 +25,6 @@ void km_worker_stop(km_worker *worker);
 
 // Hands over a letter whose kind goes to a worker.
 void km_worker_post(km_worker *worker, km_letter *letter);
-
-// Viewers that have been posted a join and no leave.
-uint32_t km_worker_load(const km_worker *worker);
 
 km_worker_counts km_worker_count(const km_worker *worker);
 

@@ -132,8 +132,6 @@ TEST(a_refused_spawn_can_be_tried_again) {
     test_send_message(&websocket, TEST_SPAWN(.character = "demo"));
     assert_string_equal(test_expect(&websocket, DESCRIPTION, description)->name, "demo");
     assert_string_equal(test_expect(&websocket, REPLY, reply)->spawned->character, "demo");
-    test_send_message(&websocket, TEST_SPAWN(.character = "demo"));
-    expect_refusal(&websocket, "holds only one");
     test_websocket_close(&websocket);
 }
 

@@ -99,12 +99,20 @@ const Kinemesh__ServerMessage *test_expect_body(test_websocket *websocket, int b
     return message;
 }
 
-test_websocket test_greet(const test_server *server, bool stepped, uint32_t window) {
+static test_websocket greet(const test_server *server, bool stepped, uint32_t window, bool fixed) {
     test_websocket websocket = test_websocket_open(server);
-    test_send_message(&websocket,
-                      TEST_HELLO(.version = 1, .clock = (Kinemesh__Clock)stepped, .window = window));
+    test_send_message(&websocket, TEST_HELLO(.version = 1, .clock = (Kinemesh__Clock)stepped,
+                                             .window = window, .fixed_views = fixed));
     assert_int_equal(test_expect(&websocket, WELCOME, welcome)->version, 1);
     return websocket;
+}
+
+test_websocket test_greet(const test_server *server, bool stepped, uint32_t window) {
+    return greet(server, stepped, window, true);
+}
+
+test_websocket test_greet_adaptively(const test_server *server, uint32_t window) {
+    return greet(server, false, window, false);
 }
 
 test_websocket test_join(const test_server *server, bool stepped, uint32_t window) {

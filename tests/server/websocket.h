@@ -60,7 +60,10 @@ const Kinemesh__ServerMessage *test_expect_body(test_websocket *websocket, int b
 // Opens, says Hello and reads the Welcome.
 test_websocket test_greet(const test_server *server, bool stepped, uint32_t window);
 
-// The same, and then spawns the first character and reads up to the Reply.
+// In real time, letting the server lower views.
+test_websocket test_greet_adaptively(const test_server *server, uint32_t window);
+
+// Greets, and then spawns the first character and reads up to the Reply.
 test_websocket test_join(const test_server *server, bool stepped, uint32_t window);
 
 // Spawns in real time with a small receive buffer and reads nothing, so the server stalls in the Description.

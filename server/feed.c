@@ -1,0 +1,128 @@
+#include "server/feed.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+
+// More than all of a Frame but its payload can take: 100 bytes, and 20 for each event.
+#define FRAME_OVERHEAD_BOUND (128 + 20 * KM_WIRE_MAX_EVENTS)
+
+#define NO_MOTION UINT32_MAX
+
+km_feed_scratch km_feed_scratch_create(const km_catalog *catalog) {
+    return (km_feed_scratch){
+        .workspace = km_vertex_workspace_create(catalog->most_points, km_best_kernels()),
+        .points = KM_NEW(int16_t, 3 * (size_t)catalog->most_points),
+        .payload = KM_NEW(uint8_t, catalog->frame_bound + KM_COEFFICIENT_FRAME_BOUND),
+    };
+}
+
+void km_feed_scratch_free(km_feed_scratch *scratch) {
+    km_vertex_workspace_free(scratch->workspace);
+    free(scratch->points);
+    free(scratch->payload);
+}
+
+km_feed *km_feed_create(const km_catalog_entry *entry, km_view view) {
+    km_feed *feed = KM_NEW(km_feed, 1);
+    feed->entry = entry;
+    feed->motion = NO_MOTION;
+    km_view_from_wire(NULL, &feed->view, NULL);
+    km_feed_ask(feed, view);
+    return feed;
+}
+
+void km_feed_free(km_feed *feed) {
+    if (feed) {
+        km_vertex_encoder_free(feed->encoder);
+        free(feed);
+    }
+}
+
+void km_feed_ask(km_feed *feed, km_view view) {
+    if (view.basis) {
+        km_vertex_encoder_free(feed->encoder);
+        feed->encoder = NULL;
+    } else if (!feed->encoder) {
+        feed->encoder = km_vertex_encoder_create(feed->entry->model);
+        feed->coefficients.precision = 0;
+    }
+    feed->asked = view;
+}
+
+size_t km_feed_bound(const km_feed *feed) {
+    return FRAME_OVERHEAD_BOUND +
+           (feed->encoder ? km_vertex_model_frame_bound(feed->entry->model) : KM_COEFFICIENT_FRAME_BOUND);
+}
+
+void km_feed_witness(km_feed *feed, const km_step *step) {
+    for (uint32_t i = 0; i < step->event_count; i++) {
+        if (feed->event_count == KM_WIRE_MAX_EVENTS) {
+            memmove(feed->events, feed->events + 1, --feed->event_count * sizeof(km_event));
+        }
+        feed->events[feed->event_count++] = step->events[i];
+    }
+}
+
+// Returns `state`, filled in, or NULL if the client has it already.
+static Kinemesh__MotionState *changed_state(km_feed *feed, const km_step *step,
+                                            Kinemesh__MotionState *state) {
+    uint32_t count = feed->entry->parameter_counts[step->motion];
+    bool changed = feed->motion != step->motion;
+    for (uint32_t i = 0; i < count; i++) {
+        changed = changed || feed->parameters[i] != step->parameters[i];
+        feed->parameters[i] = step->parameters[i];
+    }
+    kinemesh__motion_state__init(state);
+    state->motion = feed->motion = step->motion;
+    state->n_parameters = count;
+    state->parameters = feed->parameters;
+    return changed ? state : NULL;
+}
+
+static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view view,
+                                  km_feed_scratch *scratch) {
+    const km_character_info *info = feed->entry->info;
+    if (view.basis) {
+        float coefficients[KM_MAX_COMPONENTS];
+        km_pose_coefficients(feed->entry->character, pose, coefficients);
+        size_t size = km_coefficients_encode(&feed->coefficients, coefficients, info->component_count,
+                                             view.precision, scratch->payload);
+        return (ProtobufCBinaryData){size, scratch->payload};
+    }
+    km_vertex_encoder_set_precision(feed->encoder, view.precision);
+    km_vertex_encoder_set_detail(feed->encoder,
+                                 view.level ? info->levels[view.level - 1].point_count : info->point_count);
+    km_pose_blend(feed->entry->character, pose, scratch->points);
+    size_t size = km_vertex_encode(feed->encoder, scratch->workspace, scratch->points, scratch->payload);
+    return (ProtobufCBinaryData){size, scratch->payload};
+}
+
+size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_step *step, km_view view,
+                    km_feed_scratch *scratch, uint8_t *bytes) {
+    Kinemesh__Frame frame = KINEMESH__FRAME__INIT;
+    frame.instance = instance;
+    frame.x = llround(step->pose.placement.x * KM_WIRE_STEPS_PER_METRE);
+    frame.z = llround(step->pose.placement.z * KM_WIRE_STEPS_PER_METRE);
+    frame.heading = step->pose.placement.heading;
+
+    Kinemesh__MotionState state;
+    frame.state = changed_state(feed, step, &state);
+
+    Kinemesh__Event events[KM_WIRE_MAX_EVENTS], *event_list[KM_WIRE_MAX_EVENTS];
+    for (uint32_t i = 0; i < feed->event_count; i++) {
+        events[i] = km_event_to_wire(feed->events[i]);
+        event_list[i] = &events[i];
+    }
+    frame.events = event_list;
+    frame.n_events = feed->event_count;
+    feed->event_count = 0;
+
+    Kinemesh__View wire_view;
+    if (!km_views_equal(view, feed->view)) {
+        wire_view = km_view_to_wire(feed->view = view);
+        frame.view = &wire_view;
+    }
+    *(view.basis ? &frame.coefficients : &frame.vertices) = encode(feed, &step->pose, view, scratch);
+    return kinemesh__frame__pack(&frame, bytes);
+}

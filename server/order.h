@@ -1,0 +1,48 @@
+// A client's request on its way to a session, and then its result on the way back.
+#ifndef KM_SERVER_ORDER_H
+#define KM_SERVER_ORDER_H
+
+#include "server/mailbox.h"
+#include "server/view.h"
+
+typedef enum km_order_kind {
+    KM_ORDER_SPAWN,
+    KM_ORDER_REMOVE,
+    KM_ORDER_VIEW,
+    KM_ORDER_BUDGET,
+    KM_ORDER_COMMAND,
+    KM_ORDER_COMMANDS,
+} km_order_kind;
+
+// One command. Its status may be a failure from the start.
+typedef struct km_directive {
+    uint32_t instance;
+    km_command command;
+    km_status status;
+    km_outcome outcome; // These two if the status is KM_OK.
+    uint32_t parameter_count;
+    km_error error; // If not.
+} km_directive;
+
+// Allocated, with its directives.
+typedef struct km_order {
+    km_letter letter; // First, so that a KM_LETTER_ORDER can be cast to its order.
+    km_order_kind kind;
+    uint32_t id;
+    double seconds; // On the session's clock; 0 for at once.
+    uint64_t tick;  // Afterwards: the one that it acted before.
+    km_status status;
+    km_error error;
+
+    uint32_t instance;             // A spawn's comes back here.
+    const km_catalog_entry *entry; // To spawn; afterwards, of whatever instance it was for.
+    km_placement placement;
+    km_view view;
+    float fps; // Of the session, after a spawn.
+    uint32_t bytes_per_second;
+
+    uint32_t directive_count;
+    km_directive directives[];
+} km_order;
+
+#endif

@@ -1,0 +1,143 @@
+#include "server/requests.h"
+
+#include "base/fail.h"
+#include "server/replies.h"
+
+#include <math.h>
+
+#define MOST_COMMANDS 256
+#define LATEST_SECONDS 1e9 // Thirty years. Keeps the conversion to a tick's number defined.
+#define FURTHEST_PLACE 1e5 // Metres, as for a command's points.
+
+static km_order *new_order(km_order_kind kind, uint32_t id, size_t directive_count) {
+    km_order *order = km_allocate(1, sizeof *order + directive_count * sizeof *order->directives);
+    order->letter.kind = KM_LETTER_ORDER;
+    order->kind = kind;
+    order->id = id;
+    order->directive_count = (uint32_t)directive_count;
+    return order;
+}
+
+// With no session, every instance is unknown.
+static void pass_on(km_connection *connection, km_order *order) {
+    order->letter.viewer = connection->viewer;
+    if (connection->viewer && order->status == KM_OK) {
+        km_worker_post(connection->hub->workers[connection->worker], &order->letter);
+        return;
+    }
+    for (km_directive *d = order->directives; d != order->directives + order->directive_count; d++) {
+        d->status = KM_FAIL(&d->error, KM_ERROR_INVALID, "instance %u has not been spawned", d->instance);
+    }
+    if (order->status == KM_OK && (order->kind == KM_ORDER_REMOVE || order->kind == KM_ORDER_VIEW)) {
+        order->status =
+            KM_FAIL(&order->error, KM_ERROR_INVALID, "instance %u has not been spawned", order->instance);
+    }
+    km_reply_to_order(connection, order);
+}
+
+static km_status read_spawn(const km_connection *connection, const Kinemesh__Spawn *spawn, km_order *order) {
+    const km_hub *hub = connection->hub;
+    KM_TRY(km_catalog_find(&hub->catalog, spawn->character, &order->entry, &order->error));
+    KM_TRY(km_view_from_wire(spawn->view, &order->view, &order->error));
+    KM_TRY(km_view_check(order->view, order->entry, &order->error));
+    if (!(fabsf(spawn->x) <= FURTHEST_PLACE && fabsf(spawn->z) <= FURTHEST_PLACE &&
+          isfinite(spawn->heading))) {
+        return KM_FAIL(&order->error, KM_ERROR_INVALID,
+                       "x and z must be numbers from -%g to %g, and heading a number", FURTHEST_PLACE,
+                       FURTHEST_PLACE);
+    }
+    order->placement = (km_placement){spawn->x, spawn->z, spawn->heading};
+    if (hub->counts.instances >= hub->options.max_characters) {
+        return KM_FAIL(&order->error, KM_ERROR_LIMIT, "the server is full: its limit on characters is %u",
+                       hub->options.max_characters);
+    }
+    unsigned worker = connection->viewer ? connection->worker : km_capacity_idlest_worker(&hub->capacity);
+    return km_hub_check_load(hub, worker, &order->error);
+}
+
+void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
+    km_order *order = new_order(KM_ORDER_SPAWN, spawn->id, 0);
+    if (read_spawn(connection, spawn, order) != KM_OK) {
+        km_reply_refusal(connection, order->id, &order->error);
+        free(order);
+        return;
+    }
+    bool is_first = !connection->viewer;
+    if (is_first) {
+        km_connection_join(connection);
+    }
+    km_connection_count_instance(connection, order->entry, 1);
+    km_capacity_promise(&connection->hub->capacity, connection->worker, order->entry->info, order->view);
+    pass_on(connection, order);
+    if (is_first) {
+        km_request_budget(connection);
+        km_connection_offer_credit(connection);
+    }
+}
+
+void km_request_remove(km_connection *connection, const Kinemesh__Remove *remove) {
+    km_order *order = new_order(KM_ORDER_REMOVE, remove->id, 0);
+    order->instance = remove->instance;
+    pass_on(connection, order);
+}
+
+void km_request_view(km_connection *connection, const Kinemesh__SetView *set_view) {
+    km_order *order = new_order(KM_ORDER_VIEW, set_view->id, 0);
+    order->instance = set_view->instance;
+    order->status = km_view_from_wire(set_view->view, &order->view, &order->error);
+    pass_on(connection, order);
+}
+
+// Only one is on its way at a time, so that a client cannot pile them up.
+void km_request_budget(km_connection *connection) {
+    if (connection->viewer && !connection->budget_is_away &&
+        connection->budget != connection->budget_passed) {
+        km_order *order = new_order(KM_ORDER_BUDGET, 0, 0);
+        order->bytes_per_second = connection->budget_passed = connection->budget;
+        connection->budget_is_away = true;
+        pass_on(connection, order);
+    }
+}
+
+static void read_directive(const Kinemesh__Command *command, km_directive *directive) {
+    directive->instance = command->instance;
+    directive->status = km_command_from_wire(command, &directive->command, &directive->error);
+}
+
+void km_request_command(km_connection *connection, const Kinemesh__Command *command) {
+    km_order *order = new_order(KM_ORDER_COMMAND, command->id, 1);
+    read_directive(command, order->directives);
+    double seconds = command->when_case == KINEMESH__COMMAND__WHEN_TIME ? command->time : 0;
+    if (!(seconds >= 0 && seconds <= LATEST_SECONDS)) {
+        order->directives->status =
+            KM_FAIL(&order->directives->error, KM_ERROR_INVALID,
+                    "the time is %g, but it must be from 0 to %g seconds", seconds, LATEST_SECONDS);
+    }
+    order->seconds = order->directives->status == KM_OK ? seconds : 0;
+    pass_on(connection, order);
+}
+
+void km_request_commands(km_connection *connection, const Kinemesh__Commands *commands) {
+    bool fits = commands->n_commands <= MOST_COMMANDS;
+    km_order *order = new_order(KM_ORDER_COMMANDS, commands->id, fits ? commands->n_commands : 0);
+    for (uint32_t i = 0; i < order->directive_count; i++) {
+        read_directive(commands->commands[i], &order->directives[i]);
+        fits &= commands->commands[i]->when_case != KINEMESH__COMMAND__WHEN_TIME;
+    }
+    if (!fits) {
+        order->status = KM_FAIL(&order->error, KM_ERROR_LIMIT,
+                                "Commands holds at most %d, and none with a time", MOST_COMMANDS);
+    }
+    pass_on(connection, order);
+}
+
+void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fetch) {
+    const km_catalog_entry *entry = km_catalog_find_basis(&connection->hub->catalog, fetch->hash);
+    if (entry) {
+        km_reply_basis(connection, fetch->id, entry->info);
+        return;
+    }
+    km_error error;
+    km_error_set(&error, KM_ERROR_INVALID, "this server offers no basis with that hash");
+    km_reply_refusal(connection, fetch->id, &error);
+}

@@ -1,0 +1,17 @@
+// Checking a client's requests, and passing them to its session as orders. Each is answered, now or later.
+#ifndef KM_SERVER_REQUESTS_H
+#define KM_SERVER_REQUESTS_H
+
+#include "server/connection.h"
+
+void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn);
+void km_request_remove(km_connection *connection, const Kinemesh__Remove *remove);
+void km_request_view(km_connection *connection, const Kinemesh__SetView *set_view);
+void km_request_command(km_connection *connection, const Kinemesh__Command *command);
+void km_request_commands(km_connection *connection, const Kinemesh__Commands *commands);
+void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fetch);
+
+// Passes the connection's budget on, once it has a session. This one is not answered.
+void km_request_budget(km_connection *connection);
+
+#endif
