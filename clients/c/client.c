@@ -236,16 +236,6 @@ const char *km_client_offer(const km_client *client, size_t index) {
     return index < welcome->n_characters ? welcome->characters[index]->name : NULL;
 }
 
-static Kinemesh__View view_to_wire(km_client_view view) {
-    Kinemesh__View wire = KINEMESH__VIEW__INIT;
-    wire.stream = view.basis ? KINEMESH__STREAM__STREAM_BASIS : KINEMESH__STREAM__STREAM_VERTEX;
-    wire.level = view.level;
-    wire.precision = view.precision;
-    wire.interval = view.interval;
-    wire.hidden = view.hidden;
-    return wire;
-}
-
 // Does nothing if the client has it, or if there is none to have: then the server refuses the view, and says
 // why.
 static km_status fetch_basis(km_client *client, uint32_t instance, km_error *error) {
@@ -271,7 +261,7 @@ static km_status check_instance(const km_client *client, uint32_t instance, km_e
 
 km_status km_client_add(km_client *client, const km_client_entry *entry, uint32_t *instance,
                         km_error *error) {
-    Kinemesh__View view = view_to_wire(entry->view);
+    Kinemesh__View view = km_view_message(entry->view);
     Kinemesh__Spawn spawn = KINEMESH__SPAWN__INIT;
     spawn.character = (char *)entry->character;
     spawn.view = &view;
@@ -313,7 +303,7 @@ km_status km_client_set_view(km_client *client, uint32_t instance, km_client_vie
     if (view.basis) {
         KM_TRY(fetch_basis(client, instance, error));
     }
-    Kinemesh__View wire = view_to_wire(view);
+    Kinemesh__View wire = km_view_message(view);
     Kinemesh__SetView change = KINEMESH__SET_VIEW__INIT;
     change.instance = instance;
     change.view = &wire;

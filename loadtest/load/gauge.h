@@ -1,0 +1,28 @@
+// Reads what the server says of itself at /metrics.
+#ifndef KM_LOAD_GAUGE_H
+#define KM_LOAD_GAUGE_H
+
+#include "clients/c/address.h"
+#include "loadtest/load/channel.h"
+
+// Each is NaN if the server did not say.
+typedef struct km_reading {
+    double time; // km_load_clock(), when it came.
+    double cpu_seconds, resident_bytes;
+} km_reading;
+
+// Start from {0}, and end with km_channel_close().
+typedef struct km_gauge {
+    km_channel channel;
+    km_reading reading;
+} km_gauge;
+
+// The reading is there once the channel is no longer open. A gauge is used once.
+void km_gauge_read(km_gauge *gauge, uv_loop_t *loop, const struct sockaddr *address, const km_address *url);
+
+// Seconds, from any start.
+static inline double km_load_clock(void) {
+    return (double)uv_hrtime() * 1e-9;
+}
+
+#endif

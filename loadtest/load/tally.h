@@ -1,0 +1,52 @@
+// What one trial asks of a server, and what it counts. docs/load-testing.md defines the figures.
+#ifndef KM_LOAD_TALLY_H
+#define KM_LOAD_TALLY_H
+
+#include "loadtest/load/histogram.h"
+
+#include <kinemesh/error.h>
+
+#include <stdbool.h>
+
+typedef struct km_plan {
+    long sessions, characters; // The second is for each session.
+    long seconds;
+    double ramp_seconds; // NaN to suit the load.
+    long seed, ack_every, decoded;
+    double least_on_time; // Percent.
+    double most_p99_ms;   // Infinite for no limit.
+    long most_refusals;
+    bool quiet;
+    bool searching; // Earlier trials have left the server's heap grown, so its memory says nothing.
+} km_plan;
+
+// Frames count in the second when they were due. NaN stands for no figure.
+typedef struct km_second {
+    uint64_t frames_expected, frames_on_time, bytes;
+    double p50_ms, p99_ms, server_cores;
+} km_second;
+
+typedef struct km_tally {
+    km_plan plan;
+    uint64_t sessions, characters; // That the server took.
+    uint64_t frames_expected, frames_received, frames_on_time, frames_decoded;
+    uint64_t frame_bytes, setup_bytes;
+    uint64_t commands, commands_unanswered;
+    uint64_t errors, sessions_refused, spawns_refused, commands_refused;
+    km_error first_error, first_refusal;
+    km_histogram latency, lateness;
+    double server_cores, server_bytes, server_bytes_before, own_cores; // NaN for no figure.
+    km_second *seconds; // plan.seconds of them. Release with free().
+} km_tally;
+
+static inline uint64_t km_tally_refusals(const km_tally *tally) {
+    return tally->sessions_refused + tally->spawns_refused + tally->commands_refused;
+}
+
+// NaN if there is no whole.
+double km_ratio(double part, uint64_t whole);
+
+// Whether every threshold was met. If not, `reason` names the first that was missed.
+bool km_tally_holds(const km_tally *tally, km_error *reason);
+
+#endif

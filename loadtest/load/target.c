@@ -1,0 +1,58 @@
+#include "loadtest/load/target.h"
+
+#include "base/fail.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static bool answers(const struct addrinfo *address) {
+    struct timeval patience = {.tv_sec = 5};
+    int probe = socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (probe < 0) {
+        return false;
+    }
+    setsockopt(probe, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    bool connected = connect(probe, address->ai_addr, address->ai_addrlen) == 0;
+    close(probe);
+    return connected;
+}
+
+static km_status resolve(km_target *target, km_error *error) {
+    char port[16];
+    snprintf(port, sizeof port, "%d", target->url.port);
+    int status = getaddrinfo(target->url.host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM},
+                             &target->addresses);
+    if (status != 0) {
+        return KM_FAIL(error, KM_ERROR_IO, "cannot find the host: %s", gai_strerror(status));
+    }
+    const struct addrinfo *chosen = target->addresses;
+    while (chosen->ai_next && !answers(chosen)) {
+        chosen = chosen->ai_next;
+    }
+    target->address = chosen->ai_addr;
+    return KM_OK;
+}
+
+km_status km_target_open(const char *url, const char *character, km_client_view view, km_target *target,
+                         km_error *error) {
+    *target = (km_target){.view = view};
+    KM_TRY(km_address_parse(url, &target->url, error));
+    km_client_options options = km_client_defaults();
+    options.stepped = true;
+    uint32_t instance = 0;
+    KM_TRY(km_client_connect(url, &options, &target->scout, error));
+    KM_TRY(km_client_add(target->scout, &(km_client_entry){character, view}, &instance, error));
+    km_client_hang_up(target->scout);
+    target->asset = km_client_asset(target->scout, instance);
+    target->steering = km_steering_create(target->asset);
+    return resolve(target, error);
+}
+
+void km_target_close(km_target *target) {
+    if (target->addresses) {
+        freeaddrinfo(target->addresses);
+    }
+    free(target->steering.motions);
+    km_client_close(target->scout);
+}

@@ -1,0 +1,26 @@
+// The server and the character under test.
+#ifndef KM_LOAD_TARGET_H
+#define KM_LOAD_TARGET_H
+
+#include "clients/c/address.h"
+#include "loadtest/load/steering.h"
+
+#include <netdb.h>
+
+typedef struct km_target {
+    km_address url;
+    struct addrinfo *addresses;
+    const struct sockaddr *address; // The one of them that answers.
+    km_client *scout;               // Has hung up. Owns the asset.
+    const km_asset *asset;
+    km_client_view view;
+    km_steering steering;
+} km_target;
+
+// Visits the server once, for the description and the basis that all sessions then share. Close the target
+// even if this fails.
+km_status km_target_open(const char *url, const char *character, km_client_view view, km_target *target,
+                         km_error *error);
+void km_target_close(km_target *target);
+
+#endif
