@@ -6,7 +6,9 @@ export default defineConfig({
   // three.js alone is larger than the default limit.
   build: { chunkSizeWarningLimit: 800 },
   // `npm run dev` takes its characters from a `kinemesh serve` on the default port.
-  server: { proxy: { "/stream": { target: "ws://127.0.0.1:8080", ws: true } } },
+  server: {
+    proxy: { "/stream": { target: "ws://127.0.0.1:8080", ws: true }, "/basis": "http://127.0.0.1:8080" },
+  },
   test: {
     include: ["test/**/*.test.ts"],
     // Software WebGL and character builds each take every core, and a busy machine makes them slow.

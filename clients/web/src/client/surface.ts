@@ -5,7 +5,7 @@ import { type Group, layOut, type MeshDescription } from "./layout";
  * Vertices that share a point share its normal, which hides seams in colours and UVs, unless their own is
  * further from it than this cosine (40 degrees): then the mesh was split for a crease, or for a sheet's two sides.
  */
-const CREASE_COSINE = 0.766;
+export const CREASE_COSINE = 0.766;
 
 export class Surface {
   /** x, y, z for each vertex, in the character's own frame. Copies for UV seams follow the mesh's own. */

@@ -3,6 +3,8 @@ import { type Character, DisconnectedError, messageOf, Session } from "../client
 import type { Stage } from "../view/stage";
 import { Chooser } from "./chooser";
 import { Controls } from "./controls";
+import { Crowd } from "./crowd";
+import { offerCrowd } from "./crowd-control";
 import { find } from "./dom";
 import { MotionPanel } from "./motion-panel";
 import { Notice } from "./notice";
@@ -57,6 +59,8 @@ export class App {
     const { stage, notice } = this;
     const panel = new MotionPanel(character, notice, () => stage.marks.hideGoal());
     const controls = new Controls(character, stage, panel, notice, signal);
+    const crowd = new Crowd(session, character, stage, (error) => notice.showFailure(error));
+    session.basisOf(character).catch((error) => console.warn(messageOf(error)));
     let lastPictureMs: number | undefined;
     let nextReadoutMs = 0;
 
@@ -66,12 +70,15 @@ export class App {
       session.update(nowMs);
       if (!character.pose) return;
       if (lastPictureMs === undefined) this.goLive();
-      stage.draw(character, (nowMs - (lastPictureMs ?? nowMs)) / 1000);
+      stage.draw(character, (nowMs - (lastPictureMs ?? nowMs)) / 1000, crowd);
+      if (lastPictureMs === undefined)
+        offerCrowd(session.capacity, (count) => crowd.resize(count - 1), signal);
+      crowd.update(nowMs);
       lastPictureMs = nowMs;
       controls.steer();
       panel.show(character.pose);
       if (nowMs < nextReadoutMs) return;
-      showReadouts(session.statistics, character.pose);
+      showReadouts(session, character.pose, character.viewInForce);
       nextReadoutMs = nowMs + READOUT_INTERVAL_MS;
     };
     requestAnimationFrame(drawPicture);

@@ -35,6 +35,7 @@ const fragmentShader = `
 
 export class Floor extends Group {
   private readonly uniforms = { middle: { value: new Vector2() }, reach: { value: 1 } };
+  private readonly shadow: Mesh;
   private tileMetres = 1;
 
   constructor() {
@@ -48,10 +49,15 @@ export class Floor extends Group {
     tiles.scale.setScalar(TILE_REACH);
     tiles.renderOrder = -2;
     const shadow = new Mesh(square(), new ShadowMaterial({ ...layer, color: 0x232c45, opacity: 0.3 }));
-    shadow.scale.setScalar(SHADOW_REACH);
     shadow.renderOrder = -1;
     shadow.receiveShadow = true;
+    this.shadow = shadow;
     this.add(tiles, shadow);
+  }
+
+  /** Takes the shadows of a crowd that spreads `radius` character sizes. */
+  spreadShadow(radius: number): void {
+    this.shadow.scale.setScalar(SHADOW_REACH + radius);
   }
 
   /** Tiles are a power of ten metres, so they still tell the character's true size. */

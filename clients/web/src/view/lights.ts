@@ -4,6 +4,7 @@ import { DirectionalLight, Group, HemisphereLight } from "three";
 /** Half the width of what the shadow covers, in character sizes: enough for a jump with raised arms. */
 const SHADOW_HALF_WIDTH = 1.3;
 const SHADOW_PIXELS = 1024;
+const CROWD_SHADOW_PIXELS = 2048;
 
 export class Lights extends Group {
   private readonly sun = new DirectionalLight(0xfff3e2, 2.3);
@@ -17,26 +18,35 @@ export class Lights extends Group {
     this.sun.target.position.set(0, 0.6, 0);
     this.sun.position.set(-1.2, 3.8, 2.4);
     this.sun.castShadow = true;
-    this.sun.shadow.mapSize.setScalar(SHADOW_PIXELS);
-    this.sun.shadow.radius = 3;
     this.add(this.sky, this.sun, this.sun.target, rim);
   }
 
   fit(size: number): void {
     this.scale.setScalar(size);
+  }
+
+  /** Casts the shadows of a crowd that spreads `radius` character sizes, or with 0 of one character. */
+  cover(radius: number): void {
     const { shadow } = this.sun;
-    const half = SHADOW_HALF_WIDTH * size;
+    const size = this.scale.x;
+    const half = (SHADOW_HALF_WIDTH + radius) * size;
+    const pixels = radius > 0 ? CROWD_SHADOW_PIXELS : SHADOW_PIXELS;
+    if (shadow.mapSize.x !== pixels) {
+      shadow.mapSize.setScalar(pixels);
+      shadow.map?.setSize(pixels, pixels);
+    }
+    shadow.radius = radius > 0 ? 1.5 : 3; // A crowd's pixels are wider.
     Object.assign(shadow.camera, {
       left: -half,
       right: half,
       bottom: -half,
       top: half,
-      near: size,
-      far: 8 * size,
+      near: (1 - radius) * size,
+      far: (8 + radius) * size,
     });
     shadow.camera.updateProjectionMatrix();
     // As wide as the blur, or lit surfaces would shade themselves in stripes.
-    shadow.normalBias = (2 * half * (shadow.radius + 1)) / SHADOW_PIXELS;
+    shadow.normalBias = (2 * half * (shadow.radius + 1)) / pixels;
     shadow.bias = -0.0004;
   }
 

@@ -1,24 +1,35 @@
-// The three.js scene: one character on a lit floor, seen by a following camera.
-import { NeutralToneMapping, Scene, WebGLRenderer } from "three";
-import { type Character, type Description, EventKind, type Pose } from "../client";
-import { Figure } from "./figure";
+// The three.js scene: characters on a lit floor, seen by a camera that follows one of them.
+import { Box3, NeutralToneMapping, Scene, Vector3, WebGLRenderer } from "three";
+import { type Character, type Description, EventKind, type Placement, type Pose } from "../client";
+import { type Figure, Figures } from "./figures";
 import { Floor } from "./floor";
 import { FloorMarks } from "./floor-marks";
 import { FollowCamera } from "./follow-camera";
 import { Lights } from "./lights";
+import { levelFor, Sight } from "./sight";
 
 /** Denser screens cost more to fill and look no better. */
 const MAX_PIXEL_RATIO = 2;
 
+/** Characters of the same description as the one that is followed. */
+export interface Company {
+  readonly characters: readonly Character[];
+  /** How far they spread, in character sizes. */
+  readonly radius: number;
+}
+
 export class Stage {
   readonly camera: FollowCamera;
   readonly marks = new FloorMarks();
+  /** The largest dimension of the character last drawn, in metres. */
+  size = 1;
 
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
   private readonly floor = new Floor();
   private readonly lights = new Lights();
-  private shown: { description: Description; figure: Figure } | undefined;
+  private readonly sight: Sight;
+  private figures: Figures | undefined;
   private resized = true;
 
   /** Undefined if the browser has no WebGL 2. */
@@ -36,6 +47,7 @@ export class Stage {
     this.renderer.toneMapping = NeutralToneMapping;
     this.renderer.shadowMap.enabled = true;
     this.camera = new FollowCamera(canvas);
+    this.sight = new Sight(this.camera.camera);
     this.scene.add(this.floor, this.marks, this.lights);
     // Resizing clears the canvas, so it waits for the next picture.
     new ResizeObserver(() => {
@@ -43,22 +55,31 @@ export class Stage {
     }).observe(canvas);
   }
 
-  /** Draws the character as it is now, `seconds` after the last picture. It replaces any other. */
-  draw({ description, pose, events }: Character, seconds: number): void {
+  /** Draws the character and its company as they are now, `seconds` after the last picture. */
+  draw({ description, pose, events, basis }: Character, seconds: number, company?: Company): void {
     if (!pose) return;
-    if (this.shown?.description !== description) this.introduce(description, pose);
-    else this.shown.figure.show(pose);
+    const figures =
+      this.figures?.description === description ? this.figures : this.introduce(description, pose);
 
     for (const { kind, x, z } of events) {
       if (kind === EventKind.FOOT_DOWN) this.marks.addFootprint(x, z);
       if (kind === EventKind.PATH_FINISHED) this.marks.hideGoal();
     }
     this.marks.age(seconds);
+    this.floor.spreadShadow(company?.radius ?? 0);
+    this.lights.cover(company?.radius ?? 0);
     this.floor.centreOn(pose.x, pose.z);
     this.lights.centreOn(pose.x, pose.z);
     this.camera.follow(pose.x, pose.z, seconds);
     if (this.resized) this.resize();
+    this.sight.update(this.canvas.height / this.renderer.getPixelRatio());
+    figures.show([{ pose, level: 0 }, ...this.inSight(company?.characters ?? [])], basis);
     this.renderer.render(this.scene, this.camera.camera);
+  }
+
+  /** How large the character would look there in the last picture. 0 if it would be out of it. */
+  pixelsAt(placement: Placement): number {
+    return this.sight.pixels(placement, this.size);
   }
 
   /** The place on the floor under a pointer. */
@@ -67,21 +88,30 @@ export class Stage {
     return this.camera.pickFloor((2 * (clientX - left)) / width - 1, 1 - (2 * (clientY - top)) / height);
   }
 
-  private introduce(description: Description, pose: Pose): void {
-    this.shown?.figure.removeFromParent().dispose();
-    const figure = new Figure(description);
-    figure.show(pose);
-    this.scene.add(figure);
-    this.shown = { description, figure };
+  /** Nearest first. */
+  private inSight(characters: readonly Character[]): Figure[] {
+    const seen = characters.flatMap(({ description, pose }) => {
+      const pixels = pose ? this.pixelsAt(pose) : 0;
+      return pose && pixels > 0 ? [{ pose, pixels, level: levelFor(description, pixels) }] : [];
+    });
+    return seen.sort((a, b) => b.pixels - a.pixels);
+  }
+
+  private introduce(description: Description, pose: Pose): Figures {
+    this.figures?.removeFromParent().dispose();
+    this.figures = new Figures(this.renderer, description);
+    this.scene.add(this.figures);
 
     // Everything is scaled to the character, so a mouse and a whale are staged alike.
-    const extent = figure.measure();
+    const extent = new Box3().setFromArray(pose.points).expandByPoint(new Vector3()).getSize(new Vector3());
     const height = Math.max(extent.y, description.height);
     const size = Math.max(extent.x, height, extent.z, description.pointUnit);
     this.floor.fit(size);
     this.marks.fit(size);
     this.lights.fit(size);
     this.camera.fit(size, height);
+    this.size = size;
+    return this.figures;
   }
 
   private resize(): void {

@@ -6,7 +6,7 @@ const PERIOD_FRAMES = 20;
 const FACES = ["1 2 5", "2 3 5", "3 4 5", "4 1 5", "1 3 2", "1 4 3"];
 
 /** Builds the least of characters, a pyramid whose tip bobs, with any names. Returns its file's path. */
-export function buildPyramid(name: string, motion: string): Promise<string> {
+export function buildPyramid(name: string, motion: string, fps = 30): Promise<string> {
   const folder = scratchFolder();
   mkdirSync(join(folder, "frames"));
   for (let frame = 0; frame < 3 * PERIOD_FRAMES; frame++) {
@@ -17,6 +17,6 @@ export function buildPyramid(name: string, motion: string): Promise<string> {
   }
   const manifest = join(folder, "character.yaml");
   // JSON is also YAML, and quotes the names.
-  writeFileSync(manifest, JSON.stringify({ name, clips: { [motion]: "frames" } }));
+  writeFileSync(manifest, JSON.stringify({ name, fps, clips: { [motion]: "frames" } }));
   return build(manifest);
 }

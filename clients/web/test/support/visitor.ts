@@ -21,7 +21,7 @@ export class Visitor {
   static async open(
     browser: Browser,
     url: URL,
-    { viewport = DESKTOP, state = "live" } = {},
+    { viewport = DESKTOP, state = "live", prepare = (_: Page): unknown => undefined } = {},
   ): Promise<Visitor> {
     const touch = viewport === PHONE;
     const page = await browser.newPage({
@@ -33,6 +33,7 @@ export class Visitor {
     onTestFinished(() => page.close());
     page.setDefaultTimeout(PATIENCE_MS);
     const visitor = new Visitor(page);
+    await prepare(page);
     await page.goto(url.href);
     await visitor.waitForState(state);
     return visitor;

@@ -1,6 +1,9 @@
 // What passes over a page's WebSocket. It sees every frame, however few of them the page has time to draw.
 import { fromBinary } from "@bufbuild/protobuf";
 import type { WebSocket } from "playwright-core";
+import { loadBasis } from "../../src/client/basis-store";
+import type { Basis } from "../../src/codec/basis";
+import { CoefficientDecoder } from "../../src/codec/coefficient-decoder";
 import { VertexDecoder } from "../../src/codec/vertex-decoder";
 import {
   ClientMessageSchema,
@@ -9,6 +12,7 @@ import {
   type EventKind,
   type Frame,
   ServerMessageSchema,
+  type View,
 } from "../../src/generated/kinemesh_pb";
 
 /** A frame as the server sent it, in metres and degrees. */
@@ -24,13 +28,27 @@ export interface SeenFrame {
   events: EventKind[];
 }
 
+interface Stream {
+  description: Description;
+  vertices: VertexDecoder;
+  basis?: { basis: Basis; decoder: CoefficientDecoder };
+  /** Frames that wait for the wiretap's own copy of the basis. */
+  waiting: Frame[];
+}
+
 export class Wiretap {
   readonly commands: Command["action"][] = [];
+  /** Those of the character that is steered. */
   readonly frames: SeenFrame[] = [];
-  private stream: { description: Description; decoder: VertexDecoder } | undefined;
+  /** Every view that a frame has stated. */
+  readonly views: View[] = [];
+  /** How far each character has been from where it began, in metres. */
+  readonly travels = new Map<number, number>();
+  private readonly starts = new Map<number, Frame>();
+  private stream: Stream | undefined;
 
   listen(socket: WebSocket): void {
-    socket.on("framereceived", ({ payload }) => this.hearServer(Buffer.from(payload)));
+    socket.on("framereceived", ({ payload }) => this.hearServer(Buffer.from(payload), socket.url()));
     socket.on("framesent", ({ payload }) => {
       const { body } = fromBinary(ClientMessageSchema, Buffer.from(payload));
       if (body.case === "command") this.commands.push(body.value.action);
@@ -48,26 +66,68 @@ export class Wiretap {
     return frame;
   }
 
-  private hearServer(payload: Buffer): void {
+  private hearServer(payload: Buffer, url: string): void {
     const { body } = fromBinary(ServerMessageSchema, payload);
-    if (body.case === "description") {
-      this.stream = { description: body.value, decoder: new VertexDecoder(body.value.streamModel) };
-    } else if (body.case === "tick") {
-      for (const frame of body.value.frames) this.record(frame);
+    if (body.case === "description") this.begin(body.value, url);
+    if (body.case !== "tick") return;
+    for (const frame of body.value.frames) {
+      this.track(frame);
+      if (!this.stream) throw new Error("A frame came before its description.");
+      if (frame.instance === 0) this.stream.waiting.push(frame);
+      this.decodeWaiting(this.stream);
     }
   }
 
-  private record({ x, z, heading, state, events, vertices }: Frame): void {
-    if (!this.stream) throw new Error("A frame came before its description.");
-    const { description, decoder } = this.stream;
-    decoder.decode(vertices);
-    const heights = decoder.points.subarray(decoder.pointStride, decoder.pointStride + decoder.pointCount);
+  private begin(description: Description, url: string): void {
+    const stream: Stream = { description, vertices: new VertexDecoder(description.streamModel), waiting: [] };
+    this.stream = stream;
+    if (!description.basis) return;
+    loadBasis(url, description.basis, description.pointCount).then(
+      (basis) => {
+        stream.basis = { basis, decoder: new CoefficientDecoder(basis.componentCount) };
+      },
+      () => {}, // The test has stopped the server.
+    );
+  }
+
+  private track(frame: Frame): void {
+    const { instance, x, z, view } = frame;
+    if (view) this.views.push(view);
+    const start = this.starts.get(instance) ?? frame;
+    this.starts.set(instance, start);
+    const metres = Math.hypot(Number(x - start.x), Number(z - start.z)) / 10_000;
+    this.travels.set(instance, Math.max(this.travels.get(instance) ?? 0, metres));
+  }
+
+  private decodeWaiting({ waiting, vertices, basis, description: { pointCount } }: Stream): void {
+    for (; waiting.length > 0; waiting.shift()) {
+      const [frame] = waiting;
+      if (frame.vertices.length > 0) {
+        vertices.decode(frame.vertices);
+        this.record(
+          frame,
+          vertices.points.subarray(vertices.pointStride, vertices.pointStride + vertices.detail),
+        );
+      } else {
+        if (!basis) return;
+        basis.decoder.decode(frame.coefficients);
+        this.record(
+          frame,
+          basis.basis.expand(basis.decoder.coefficients).subarray(pointCount, 2 * pointCount),
+        );
+      }
+    }
+  }
+
+  private record({ x, z, heading, state, events }: Frame, heights: Iterable<number>): void {
+    let lowest = Number.POSITIVE_INFINITY;
+    for (const height of heights) lowest = Math.min(lowest, height);
     this.frames.push({
       ...(state ? this.name(state.motion, state.parameters) : this.latest),
       x: Number(x) / 10_000,
       z: Number(z) / 10_000,
       heading,
-      clearance: heights.reduce((a, b) => Math.min(a, b)) * description.pointUnit,
+      clearance: lowest * this.description.pointUnit,
       events: events.map(({ kind }) => kind),
     });
   }
