@@ -83,6 +83,7 @@ km_status learn_connectivity(draco_packer &packer, km_error *error) {
     return KM_OK;
 }
 
+template <draco::PredictionSchemeMethod prediction>
 km_status open_packer(km_packer_mesh mesh, void **opened, km_error *error) {
     auto *packer = new draco_packer;
     *opened = packer;
@@ -96,6 +97,8 @@ km_status open_packer(km_packer_mesh mesh, void **opened, km_error *error) {
     positions.Init(draco::GeometryAttribute::POSITION, nullptr, 3, draco::DT_INT32, false, point_size, 0);
     packer->mesh.AddAttribute(positions, true, mesh.point_count);
     packer->encoder.SetSpeedOptions(speed, speed);
+    KM_TRY(check(packer->encoder.SetAttributePredictionScheme(draco::GeometryAttribute::POSITION, prediction),
+                 error));
     return learn_connectivity(*packer, error);
 }
 
@@ -105,4 +108,9 @@ void close_packer(void *opened) {
 
 } // namespace
 
-const km_packer km_draco_packer = {open_packer, load, pack, unpack, read_values, close_packer};
+const km_packer km_draco_packer = {
+    open_packer<draco::MESH_PREDICTION_PARALLELOGRAM>, load, pack, unpack, read_values, close_packer};
+
+// Changes are mostly the noise of rounding, which Draco's usual parallelogram rule amplifies.
+const km_packer km_draco_delta_packer = {
+    open_packer<draco::PREDICTION_DIFFERENCE>, load, pack, unpack, read_values, close_packer};

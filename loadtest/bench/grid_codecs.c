@@ -146,5 +146,5 @@ GRID_CODEC(km_bare_grid_codec, NULL, false, .name = "grid", .key = "grid");
 GRID_CODEC(km_zstd_codec, &km_zstd_packer, true, .name = "int16 deltas + zstd", .key = "int16_zstd");
 GRID_CODEC(km_meshopt_codec, &km_meshopt_packer, true, .name = "meshoptimizer + zstd", .key = "meshopt_zstd");
 GRID_CODEC(km_draco_codec, &km_draco_packer, false, .name = "Draco", .key = "draco", .slow = true);
-GRID_CODEC(km_draco_delta_codec, &km_draco_packer, true, .name = "Draco on deltas", .key = "draco_deltas",
-           .slow = true);
+GRID_CODEC(km_draco_delta_codec, &km_draco_delta_packer, true, .name = "Draco on deltas",
+           .key = "draco_deltas", .slow = true);

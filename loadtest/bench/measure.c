@@ -10,8 +10,8 @@ static const km_codec *const codecs[KM_MOST_CODECS] = {
     &km_float_codec,       &km_draco_codec,  &km_zstd_codec, &km_meshopt_codec,
     &km_draco_delta_codec, &km_vertex_codec, &km_basis_codec};
 
-// Of the target. They are closer just above it, where the basis stream's curve bends.
-static const double sweep_factors[KM_MOST_CURVE_POINTS] = {0.25, 0.5, 1, 1.25, 1.75, 2.5, 4};
+// Of the target. They are closer around it, where the basis stream's curve bends.
+static const double sweep_factors[KM_MOST_CURVE_POINTS] = {0.25, 0.5, 0.75, 1, 1.5, 2.5, 4};
 
 // Sets up a trial of each codec that the character can use.
 static km_status tune_all(const km_played *frames, double rms_mm, km_trial *trials, size_t *count,

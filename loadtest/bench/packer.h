@@ -25,6 +25,6 @@ typedef struct km_packer {
 } km_packer;
 
 // The first two take values of up to KM_LARGEST_CHANGE.
-extern const km_packer km_zstd_packer, km_meshopt_packer, km_draco_packer;
+extern const km_packer km_zstd_packer, km_meshopt_packer, km_draco_packer, km_draco_delta_packer;
 
 #endif

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { WIDTH = 760, HEIGHT = 480, LEFT = 76, RIGHT = 566, TOP = 44, BOTTOM = 424, LABEL_HEIGHT = 17 };
+enum { WIDTH = 780, HEIGHT = 480, LEFT = 76, RIGHT = 566, TOP = 44, BOTTOM = 424, LABEL_HEIGHT = 17 };
 
 static const char ink[] = "#747d88";
 static const char *const colours[KM_MOST_CODECS] = {ink,       "#a365d6", "#a67c00", "#1f9468",

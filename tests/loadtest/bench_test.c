@@ -114,7 +114,7 @@ TEST(a_sweep_gives_falling_curves_and_draws_every_point) {
 }
 
 TEST(tables_are_the_default_and_name_a_codec_that_misses_the_error) {
-    test_process run = run_bench(test_demo, "-s", test_write_text("blink.txt", blink), "--error", "0.25");
+    test_process run = run_bench(test_demo, "-s", test_write_text("blink.txt", blink), "--error", "0.12");
     test_expect_status(&run, 0);
     assert_contains(run.out, "6 frames of");
     assert_contains(run.out, "Against meshoptimizer + zstd: 0.");
