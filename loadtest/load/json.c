@@ -68,6 +68,7 @@ static json_t *trial_json(const km_tally *tally) {
                          number(km_ratio(100 * (double)tally->frames_on_time, tally->frames_expected)),
                          "latencies", percentiles(&tally->latency), "lateness", percentiles(&tally->lateness),
                          "server", server_json(tally), "tester_cores", number(tally->own_cores)));
+    json_object_set_new(trial, "tester_pause_ms", number(tally->own_pause_ms));
     return trial;
 }
 

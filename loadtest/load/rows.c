@@ -43,8 +43,8 @@ static void add_costs(km_row **next, const km_tally *tally) {
         add_row(next, "Server memory", "%.1f MB, %.2f KB more a character than before",
                 tally->server_bytes / 1e6, km_ratio(growth / 1e3, tally->characters));
     }
-    add_row(next, "Tester CPU", "%.3f cores%s", tally->own_cores,
-            tally->own_cores > BUSY_CORES ? ", so it may be the limit itself" : "");
+    add_row(next, "Tester CPU", "%.3f cores, and its longest pause was %.1f ms%s", tally->own_cores,
+            tally->own_pause_ms, tally->own_cores > BUSY_CORES ? ". It may be the limit itself" : "");
 }
 
 size_t km_findings_rows(const km_findings *findings, km_row rows[KM_MOST_ROWS]) {

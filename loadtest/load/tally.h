@@ -36,7 +36,8 @@ typedef struct km_tally {
     km_error first_error, first_refusal;
     km_histogram latency, lateness;
     double server_cores, server_bytes, server_bytes_before, own_cores; // NaN for no figure.
-    km_second *seconds; // plan.seconds of them. Release with free().
+    double own_pause_ms; // The longest between two looks at the sockets.
+    km_second *seconds;  // plan.seconds of them. Release with free().
 } km_tally;
 
 static inline uint64_t km_tally_refusals(const km_tally *tally) {

@@ -26,6 +26,7 @@ typedef struct trial {
     km_crowd crowd;
     km_load_session **sessions;
     long opened;
+    double polled;
     km_gauge *gauges; // One before the ramp, then one at each whole second of measuring, from 0.
     long gauges_used;
     double began, shown;              // When the ramp began, and when progress was last shown,
@@ -34,6 +35,10 @@ typedef struct trial {
 
 static void poll_once(trial *run) {
     double before = km_load_clock();
+    if (before > run->crowd.start) {
+        run->crowd.tally->own_pause_ms = fmax(run->crowd.tally->own_pause_ms, 1000 * (before - run->polled));
+    }
+    run->polled = before;
     uv_run(&run->crowd.loop, UV_RUN_NOWAIT);
     double spare = NAP_MICROSECONDS - 1e6 * (km_load_clock() - before);
     if (spare > 0) {

@@ -1,4 +1,5 @@
 // The C client library.
+#include "base/vector.h"
 #include "clients/c/replica.h"
 #include "proto/wire_material.h"
 #include "tests/server/twin.h"
@@ -14,7 +15,7 @@ static km_character *demo;
 
 static int start(void **state) {
     (void)state;
-    server = test_serve("--threads", "1");
+    server = test_serve("--threads", "1", "--max-load", "1000");
     return 0;
 }
 
@@ -100,6 +101,152 @@ TEST(it_keeps_to_the_servers_limit_on_requests) {
     km_client_close(client);
 }
 
+static km_client *connect_stepped(void) {
+    km_client_options options = {.stepped = true, .timeout_seconds = TEST_PATIENCE_SECONDS};
+    km_client *client = NULL;
+    km_error error;
+    assert_ok(km_client_connect(server.url, &options, &client, &error), error);
+    return client;
+}
+
+static uint32_t add(km_client *client, km_client_view view, float x, float heading) {
+    uint32_t instance = 0;
+    km_error error;
+    assert_ok(km_client_add(client, &(km_client_entry){"demo", view, x, 0, heading}, &instance, &error),
+              error);
+    return instance;
+}
+
+static void advance(km_client *client, uint64_t until) {
+    km_error error;
+    assert_ok(km_client_advance(client, until, &error), error);
+}
+
+static km_client_frame expect_frame(km_client *client, uint32_t instance, uint64_t number) {
+    km_news news = test_client_receive(client);
+    assert_int_equal(news.kind, KM_NEWS_FRAME);
+    assert_int_equal(news.frame.instance, instance);
+    assert_int_equal(news.frame.number, number);
+    return news.frame;
+}
+
+// Between an instance, at its frame's place, and the twin's pose.
+static double rms_error(const km_client *client, const km_client_frame *frame, test_twin *twin) {
+    uint32_t count = twin->info->vertex_count;
+    km_vec3 *truth = KM_NEW(km_vec3, count), *received = KM_NEW(km_vec3, count);
+    test_twin_blend(twin);
+    km_pose_place(demo, frame->placement, twin->points, &truth->x);
+    km_client_positions_of(client, frame->instance, &received->x);
+    double squares = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        squares += pow(km_distance(truth[i], received[i]), 2);
+    }
+    free(truth);
+    free(received);
+    return sqrt(squares / count);
+}
+
+TEST(each_character_has_its_own_place_view_and_commands) {
+    static const km_command walk = {.kind = KM_COMMAND_MOTION, .motion = "move"};
+    km_client *client = connect_stepped();
+    test_twin twins[] = {test_twin_open(demo), test_twin_open(demo)};
+    assert_int_equal(add(client, (km_client_view){0}, 3, 90), 0);
+    assert_int_equal(add(client, (km_client_view){.basis = true}, -2, 0), 1);
+    uint64_t before = km_client_count(client).setup_bytes;
+    assert_int_equal(add(client, (km_client_view){.basis = true, .hidden = true}, 0, 0), 2);
+    assert_between(km_client_count(client).setup_bytes - before, 1, 100); // No second description or basis.
+
+    km_error error;
+    test_twin_command(&twins[1], &walk);
+    assert_ok(km_client_steer(client, 1, &walk, KM_CLIENT_NOW, 77, &error), error);
+    assert_int_equal(km_client_steer(client, 3, &walk, KM_CLIENT_NOW, 78, &error), KM_ERROR_INVALID);
+    advance(client, 45);
+    km_news news = test_client_receive(client);
+    require(news.kind == KM_NEWS_REPLY && news.reply.id == 77 && !news.reply.refusal);
+    for (uint64_t number = 0; number < 45; number++) {
+        for (uint32_t i = 0; i < 2; i++) {
+            km_client_frame frame = expect_frame(client, i, number);
+            test_twin_step(&twins[i]);
+            assert_int_equal(frame.motion, twins[i].step.motion);
+            assert_int_equal(frame.view.basis, i);
+            assert_near(frame.placement.x, i ? twins[1].step.pose.placement.x - 2 : 3, 0.05);
+            assert_near(frame.placement.heading, twins[i].step.pose.placement.heading + (i ? 0 : 90), 0.1);
+            assert_between(rms_error(client, &frame, &twins[i]), 0, 0.002);
+        }
+    }
+    test_twin_close(&twins[0]);
+    test_twin_close(&twins[1]);
+    km_client_close(client);
+}
+
+TEST(a_removed_characters_unread_frames_do_not_reach_its_successor) {
+    km_client *client = connect_stepped();
+    add(client, (km_client_view){0}, 0, 0);
+    add(client, (km_client_view){0}, 1, 0);
+    advance(client, 5);
+    expect_frame(client, 0, 0);
+    km_error error;
+    assert_ok(km_client_remove(client, 1, &error), error);
+    assert_int_equal(km_client_remove(client, 1, &error), KM_ERROR_INVALID);
+    assert_int_equal(add(client, (km_client_view){.basis = true}, 8, 0), 1);
+    advance(client, 6);
+    uint64_t survivor_frames = 1;
+    for (km_client_frame frame = {0}; frame.instance != 1 || frame.number != 5;) {
+        frame = test_client_receive(client).frame;
+        survivor_frames += frame.instance == 0;
+        assert_near(frame.placement.x, 8.0 * frame.instance, 0.1);
+    }
+    assert_int_equal(survivor_frames, 6);
+    km_client_close(client);
+}
+
+// A vertex that is left out lands on a neighbour, some centimetres away. At the origin it would be a metre
+// off.
+#define COARSE_ERROR 0.15
+
+TEST(a_view_may_change_between_any_two_frames) {
+    km_client *client = connect_stepped();
+    test_twin twin = test_twin_open(demo);
+    add(client, (km_client_view){0}, 0, 0);
+    uint32_t coarsest = km_client_level_count(client, 0);
+    require(coarsest > 1);
+    const km_client_view views[] = {{.level = 1}, {.basis = true}, {.level = coarsest}, {0}, {.basis = true}};
+    km_error error;
+    for (uint64_t i = 0; i < KM_COUNT_OF(views); i++) {
+        assert_ok(km_client_set_view(client, 0, views[i], &error), error);
+        advance(client, i + 1);
+        km_client_frame frame = expect_frame(client, 0, i);
+        test_twin_step(&twin);
+        require(frame.view.basis == views[i].basis && frame.view.level == views[i].level);
+        assert_int_equal(frame.point_count<twin.info->point_count, views[i].level> 0);
+        assert_between(rms_error(client, &frame, &twin), 0, views[i].level > 0 ? COARSE_ERROR : 0.002);
+    }
+    assert_int_equal(km_client_set_view(client, 0, (km_client_view){.precision = 256}, &error),
+                     KM_ERROR_INVALID);
+    test_twin_close(&twin);
+    km_client_close(client);
+}
+
+TEST(a_view_that_the_server_lowers_for_a_budget_is_followed) {
+    km_client *client = connect_stepped();
+    test_twin twin = test_twin_open(demo);
+    add(client, (km_client_view){0}, 0, 0);
+    km_error error;
+    assert_ok(km_client_set_budget(client, 200, &error), error);
+    advance(client, 300);
+    km_client_frame frame = {0};
+    while (frame.view.level == 0 && frame.number < 200) {
+        frame = test_client_receive(client).frame;
+    }
+    while (twin.next_frame <= frame.number) {
+        test_twin_step(&twin);
+    }
+    require(frame.view.level > 0 && frame.point_count < twin.info->point_count);
+    assert_between(rms_error(client, &frame, &twin), 0, COARSE_ERROR);
+    test_twin_close(&twin);
+    km_client_close(client);
+}
+
 static void expect_no_connection(const char *url, km_status status, const char *words) {
     km_client_options options = {.timeout_seconds = 0.5};
     km_client *client = NULL;
@@ -155,18 +302,22 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
     expect_flaw_after(bad.fps = NAN, "fps");
     expect_flaw_after(bad.point_unit = 0, "point_unit");
     expect_flaw_after(bad.point_count--, "vertex_points");
-    expect_flaw_after(bad.point_count += 100, "point_count");
+    expect_flaw_after((bad.point_count += 100, bad.n_levels = 0), "point_count");
     expect_flaw_after(bad.n_vertex_points = 10, "triangles");
     expect_flaw_after(bad.colours.len--, "colours");
     expect_flaw_after(bad.n_uvs = 2, "uvs");
     expect_flaw_after(bad.n_materials = 1, "triangle_materials");
     expect_flaw_after(bad.start_motion = bad.n_motions, "start_motion");
+    Kinemesh__Level *level = TEST_MESSAGE(Level, level, .point_count = 5);
+    expect_flaw_after((bad.levels = &level, bad.n_levels = 1), "levels");
     expect_flaw_after(bad.stream_model.len /= 2, "model");
 
     km_asset asset;
     km_replica replica = {.asset = &asset};
     km_error error;
     assert_ok(km_asset_open(good, &asset, &error), error);
+    assert_int_equal(km_asset_set_basis(&asset, (const uint8_t *)"other", 5, &error), KM_ERROR_FORMAT);
+    assert_contains(error.message, "hash");
     Kinemesh__Event *event = TEST_MESSAGE(Event, event, .kind = 1, .subject = 99);
     const struct {
         const Kinemesh__Frame *frame;
@@ -177,6 +328,7 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
          "motion 99"},
         {TEST_MESSAGE(Frame, frame, .n_events = 1, .events = &event), "motion 99"},
         {TEST_MESSAGE(Frame, frame, .instance = 0), "frame"},
+        {TEST_MESSAGE(Frame, frame, .coefficients = {1, (uint8_t[]){16}}), "without a basis"},
     };
     for (size_t i = 0; i < KM_COUNT_OF(cases); i++) {
         assert_int_equal(km_replica_apply(&replica, 0, cases[i].frame, &error), KM_ERROR_FORMAT);
@@ -228,6 +380,10 @@ int main(void) {
         cmocka_unit_test(the_character_arrives_as_its_file_has_it),
         cmocka_unit_test(every_kind_of_command_and_event_travels),
         cmocka_unit_test(it_keeps_to_the_servers_limit_on_requests),
+        cmocka_unit_test(each_character_has_its_own_place_view_and_commands),
+        cmocka_unit_test(a_removed_characters_unread_frames_do_not_reach_its_successor),
+        cmocka_unit_test(a_view_may_change_between_any_two_frames),
+        cmocka_unit_test(a_view_that_the_server_lowers_for_a_budget_is_followed),
         cmocka_unit_test(a_port_with_no_server_is_reported),
         cmocka_unit_test(a_bad_address_is_refused),
         cmocka_unit_test(a_description_or_frame_that_does_not_fit_is_refused),

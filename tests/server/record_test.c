@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #define RMS_ERROR 0.001
+#define WORST_BASIS_ERROR 0.1
 
 static km_frames read_frames(const char *path) {
     km_cache cache;
@@ -24,14 +25,16 @@ static km_frames read_frames(const char *path) {
     return frames;
 }
 
-// Holds each quarter to the limits by itself, so that an error which grows cannot hide in the mean.
-static uint32_t compare_files(const char *recorded_path, const char *played_path) {
+// Holds each quarter to the limits by itself, so that an error which grows cannot hide in the mean. The
+// basis stream promises only the mean over all poses.
+static uint32_t compare_files(const char *recorded_path, const char *played_path, bool basis) {
     km_frames recorded = read_frames(recorded_path), played = read_frames(played_path);
     assert_int_equal(recorded.frame_count, played.frame_count);
     assert_int_equal(recorded.vertex_count, played.vertex_count);
     size_t count = (size_t)played.frame_count * played.vertex_count;
-    for (size_t quarter = 0; quarter < 4; quarter++) {
-        size_t first = count * quarter / 4, end = count * (quarter + 1) / 4;
+    size_t parts = basis ? 1 : 4;
+    for (size_t part = 0; part < parts; part++) {
+        size_t first = count * part / parts, end = count * (part + 1) / parts;
         double squares = 0, worst = 0;
         for (size_t i = first; i < end; i++) {
             double distance = km_distance(recorded.positions[i], played.positions[i]);
@@ -39,7 +42,7 @@ static uint32_t compare_files(const char *recorded_path, const char *played_path
             worst = fmax(worst, distance);
         }
         assert_between(sqrt(squares / (double)(end - first)), 0, RMS_ERROR);
-        assert_between(worst, 0, TEST_WORST_ERROR);
+        assert_between(worst, 0, basis ? WORST_BASIS_ERROR : TEST_WORST_ERROR);
     }
     uint32_t frame_count = played.frame_count;
     km_frames_free(&recorded);
@@ -52,13 +55,13 @@ typedef struct comparison {
     json_int_t frames, frame_bytes, setup_bytes;
 } comparison;
 
-static comparison record_and_play(const test_server *server, const char *name, const char *character,
-                                  const char *script) {
+static comparison record_and_play(const test_server *server, const char *stream, const char *name,
+                                  const char *character, const char *script) {
     const char *recorded = test_path("recorded.pc2"), *played = test_path("played.pc2");
     double bytes_before = test_metric(server, "kinemesh_sent_bytes_total");
     comparison result = {
         .record = test_kinemesh("record", server->url, "--character", name, "--script", script, "-o",
-                                recorded, "--stream", "vertex", "--json"),
+                                recorded, "--stream", stream, "--json"),
         .play = test_kinemesh("play", character, "--script", script, "-o", played),
     };
     test_expect_status(&result.record, 0);
@@ -67,7 +70,7 @@ static comparison record_and_play(const test_server *server, const char *name, c
     require(json_unpack(report, "{sI sI sI}", "frames", &result.frames, "frame_bytes", &result.frame_bytes,
                         "setup_bytes", &result.setup_bytes) == 0);
     json_decref(report);
-    assert_int_equal(compare_files(recorded, played), result.frames);
+    assert_int_equal(compare_files(recorded, played, strcmp(stream, "basis") == 0), result.frames);
     assert_int_equal(test_metric(server, "kinemesh_sent_bytes_total") - bytes_before,
                      result.frame_bytes + result.setup_bytes);
     return result;
@@ -104,14 +107,21 @@ static double peer_bytes(const char *character_path, const char *script_path) {
 // Returns the stream's size as a share of the peer's.
 static double check_tour(const test_server *server, const char *name, const char *character,
                          const char *script, json_int_t frames) {
-    comparison result = record_and_play(server, name, character, script);
+    comparison result = record_and_play(server, "vertex", name, character, script);
     assert_int_equal(result.frames, frames);
     return (double)result.frame_bytes / peer_bytes(character, script);
+}
+
+static double basis_frame_bytes(const test_server *server, const char *name, const char *character,
+                                const char *script) {
+    comparison result = record_and_play(server, "basis", name, character, script);
+    return (double)result.frame_bytes / (double)result.frames;
 }
 
 TEST(the_demos_tour_is_recorded_as_it_plays) {
     test_server server = test_serve(test_demo);
     assert_between(check_tour(&server, "demo", test_demo, KM_BUILD_FOLDER "/demo/tour.txt", 840), 0, 0.55);
+    assert_between(basis_frame_bytes(&server, "demo", test_demo, KM_BUILD_FOLDER "/demo/tour.txt"), 1, 200);
     test_server_stop(&server);
 }
 
@@ -122,6 +132,8 @@ TEST(the_captures_tours_are_recorded_as_they_play) {
     test_server server = test_serve(walker, actor, "--threads", "1");
     assert_between(check_tour(&server, "walker", walker, test_data_path("walker/tour.txt"), 840), 0, 0.55);
     assert_between(check_tour(&server, "actor", actor, test_data_path("actor/tour.txt"), 600), 0, 0.55);
+    assert_between(basis_frame_bytes(&server, "walker", walker, test_data_path("walker/tour.txt")), 1, 100);
+    assert_between(basis_frame_bytes(&server, "actor", actor, test_data_path("actor/tour.txt")), 1, 200);
     test_server_stop(&server);
 }
 
@@ -133,7 +145,7 @@ TEST(refused_and_clamped_commands_are_the_same_warnings_as_in_play) {
                                                          "1.0 path 0,3 2,5 speed=1.2\n"
                                                          "2 end\n");
     test_server server = test_serve(test_demo);
-    comparison result = record_and_play(&server, "demo", test_demo, script);
+    comparison result = record_and_play(&server, "vertex", "demo", test_demo, script);
     assert_int_equal(result.frames, 60);
     assert_int_equal(test_count(result.record.err, "warning: "), 2);
     assert_contains(result.record.err, "warnings.txt:2: ");
@@ -153,7 +165,7 @@ TEST(a_script_may_hold_more_commands_than_the_server_does) {
     fputs("3 end\n", script);
     require(fclose(script) == 0);
     test_server server = test_serve(test_demo);
-    assert_int_equal(record_and_play(&server, "demo", test_demo, path).frames, 90);
+    assert_int_equal(record_and_play(&server, "vertex", "demo", test_demo, path).frames, 90);
     assert_int_equal(test_metric(&server, "kinemesh_commands_total{result=\"accepted\"}"), 1001);
     test_server_stop(&server);
 }
@@ -182,6 +194,15 @@ TEST(a_recording_that_cannot_start_says_why) {
     test_server_stop(&server);
 }
 
+TEST(a_private_basis_cannot_be_recorded) {
+    test_server server = test_serve(test_demo, "--private-basis", "demo");
+    expect_failure(test_start(TEST_WORDS(test_program, "record", server.url, "--character", "demo",
+                                         "--script", test_write_text("script.txt", "1 end\n"), "-o",
+                                         test_path("failed.pc2"), "--stream", "basis")),
+                   "basis");
+    test_server_stop(&server);
+}
+
 TEST(a_recording_that_is_cut_off_leaves_no_file) {
     const int signals[] = {SIGTERM, SIGKILL};
     const char *words[] = {"the server is stopping", "the connection to the server was lost"};
@@ -202,6 +223,7 @@ int main(void) {
         cmocka_unit_test(refused_and_clamped_commands_are_the_same_warnings_as_in_play),
         cmocka_unit_test(a_script_may_hold_more_commands_than_the_server_does),
         cmocka_unit_test(a_recording_that_cannot_start_says_why),
+        cmocka_unit_test(a_private_basis_cannot_be_recorded),
         cmocka_unit_test(a_recording_that_is_cut_off_leaves_no_file),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -76,7 +76,7 @@ uint32_t test_twin_follow(test_twin *twin, const km_client *client, const km_cli
 
 km_client *test_client_join(const test_server *server, bool stepped, uint32_t window) {
     km_client_options options = {
-        .stepped = stepped, .window = window, .timeout_seconds = TEST_PATIENCE_SECONDS};
+        .stepped = stepped, .window = window, .fixed_views = true, .timeout_seconds = TEST_PATIENCE_SECONDS};
     km_client *client = NULL;
     km_error error;
     assert_ok(km_client_connect(server->url, &options, &client, &error), error);
