@@ -1,9 +1,8 @@
 // Fetches bases over HTTP, checks them against their hash, and keeps the last few for later sessions. Across
 // visits the browser's own cache keeps them, since an address never changes its content.
-import { sha256 } from "@noble/hashes/sha2";
-import { bytesToHex } from "@noble/hashes/utils";
 import { Basis } from "../codec/basis";
 import type { BasisSummary } from "../generated/kinemesh_pb";
+import { checkBasis, type Download, type Verdict } from "./basis-check";
 import { messageOf } from "./errors";
 
 /** Each can take megabytes. A session holds on to those that it uses, whatever is kept here. */
@@ -15,7 +14,7 @@ const kept = new Map<string, Promise<Basis>>();
 /** `streamUrl` is the WebSocket's: the basis lies beside it. A failure is not remembered. */
 export function loadBasis(streamUrl: string, { hash }: BasisSummary, pointCount: number): Promise<Basis> {
   const key = `${hash} ${pointCount}`;
-  const loading = kept.get(key) ?? download(streamUrl, hash).then((bytes) => new Basis(bytes, pointCount));
+  const loading = kept.get(key) ?? download(streamUrl, hash, pointCount);
   kept.delete(key);
   kept.set(key, loading);
   loading.catch(() => kept.delete(key));
@@ -23,20 +22,39 @@ export function loadBasis(streamUrl: string, { hash }: BasisSummary, pointCount:
   return loading;
 }
 
-async function download(streamUrl: string, hash: string): Promise<Uint8Array> {
+async function download(streamUrl: string, hash: string, pointCount: number): Promise<Basis> {
   if (!/^[0-9a-f]{64}$/.test(hash)) throw new Error("The basis has no SHA-256 hash.");
   const address = new URL(`basis/${hash}`, streamUrl.replace(/^ws/, "http"));
   try {
+    let fault = "";
     // The second try replaces a damaged copy in a cache.
     for (const cache of ["default", "reload"] as const) {
       const response = await fetch(address, { cache });
       const bytes = new Uint8Array(await response.arrayBuffer());
       if (!response.ok) throw new Error(`the server answers ${response.status}`);
-      // Not crypto.subtle, which a page on plain HTTP lacks.
-      if (bytesToHex(sha256(bytes)) === hash) return bytes;
+      const verdict = await checkAside({ bytes, hash, pointCount });
+      if ("content" in verdict) return new Basis(verdict.content);
+      fault = verdict.fault;
     }
-    throw new Error("it does not match its hash");
+    throw new Error(fault);
   } catch (error) {
     throw new Error(`The basis at ${address} cannot be loaded: ${messageOf(error)}.`);
+  }
+}
+
+/** In a worker, so that the pictures go on; or here, in Node.js and where a worker will not start. */
+async function checkAside(download: Download): Promise<Verdict> {
+  let worker: Worker | undefined;
+  try {
+    return await new Promise((resolve, reject) => {
+      worker = new Worker(new URL("./basis-worker.ts", import.meta.url), { type: "module" });
+      worker.addEventListener("message", ({ data }) => resolve(data));
+      worker.addEventListener("error", reject);
+      worker.postMessage(download);
+    });
+  } catch {
+    return checkBasis(download);
+  } finally {
+    worker?.terminate();
   }
 }

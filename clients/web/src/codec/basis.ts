@@ -10,37 +10,23 @@ const MAX_COMPONENTS = 256;
 /** Sums stay finite. */
 const MAX_SCALE = 1e6;
 
-export class Basis {
-  readonly componentCount: number;
+export interface BasisContent {
   readonly scales: Float32Array;
   /** The mean, then each component. Each is all x, then all y, then all z, in point units. */
-  readonly shapes: Int16Array[];
+  readonly shapes: readonly Int16Array[];
+}
 
-  /** Throws an Error if `bytes` are damaged, or are not for `pointCount` points. */
-  constructor(
-    bytes: Uint8Array,
-    readonly pointCount: number,
-  ) {
-    const contentBytes = (components: number) =>
-      HEADER_BYTES + 4 * components + 6 * pointCount * (components + 1);
-    const content = decompressFrame(new ByteReader(bytes, SUBJECT), contentBytes(MAX_COMPONENTS));
-    const reader = new ByteReader(content, SUBJECT);
-    if (reader.littleEndian(4) !== MAGIC) throw reader.damaged("it does not start with KMB1");
-    if (reader.littleEndian(4) !== pointCount) throw reader.damaged(`it is not for ${pointCount} points`);
-    const count = reader.within(reader.littleEndian(4), 1, MAX_COMPONENTS, "the number of components");
-    if (count % COMPONENT_GROUP !== 0 || content.length !== contentBytes(count)) {
-      throw reader.damaged("its size does not fit its number of components");
-    }
-    const floats = new DataView(content.buffer, content.byteOffset + HEADER_BYTES);
-    this.componentCount = count;
-    this.scales = Float32Array.from({ length: count }, (_, k) => floats.getFloat32(4 * k, true));
-    if (!this.scales.every((scale) => Math.abs(scale) <= MAX_SCALE)) {
-      throw reader.damaged("a component has an impossible scale");
-    }
-    const planes = content.subarray(HEADER_BYTES + 4 * count);
-    this.shapes = Array.from({ length: count + 1 }, (_, shape) =>
-      joinPlanes(planes.subarray(6 * pointCount * shape, 6 * pointCount * (shape + 1))),
-    );
+export class Basis implements BasisContent {
+  readonly scales: Float32Array;
+  readonly shapes: readonly Int16Array[];
+  readonly pointCount: number;
+  readonly componentCount: number;
+
+  constructor({ scales, shapes }: BasisContent) {
+    this.scales = scales;
+    this.shapes = shapes;
+    this.pointCount = shapes[0].length / 3;
+    this.componentCount = scales.length;
   }
 
   /** The points for `coefficients`: all x, then all y, then all z, in point units. */
@@ -53,6 +39,30 @@ export class Basis {
     }
     return points;
   }
+}
+
+/** Throws an Error if `bytes` are damaged, or are not for `pointCount` points. */
+export function readBasis(bytes: Uint8Array, pointCount: number): BasisContent {
+  const contentBytes = (components: number) =>
+    HEADER_BYTES + 4 * components + 6 * pointCount * (components + 1);
+  const content = decompressFrame(new ByteReader(bytes, SUBJECT), contentBytes(MAX_COMPONENTS));
+  const reader = new ByteReader(content, SUBJECT);
+  if (reader.littleEndian(4) !== MAGIC) throw reader.damaged("it does not start with KMB1");
+  if (reader.littleEndian(4) !== pointCount) throw reader.damaged(`it is not for ${pointCount} points`);
+  const count = reader.within(reader.littleEndian(4), 1, MAX_COMPONENTS, "the number of components");
+  if (count % COMPONENT_GROUP !== 0 || content.length !== contentBytes(count)) {
+    throw reader.damaged("its size does not fit its number of components");
+  }
+  const floats = new DataView(content.buffer, content.byteOffset + HEADER_BYTES);
+  const scales = Float32Array.from({ length: count }, (_, k) => floats.getFloat32(4 * k, true));
+  if (!scales.every((scale) => Math.abs(scale) <= MAX_SCALE)) {
+    throw reader.damaged("a component has an impossible scale");
+  }
+  const planes = content.subarray(HEADER_BYTES + 4 * count);
+  const shapes = Array.from({ length: count + 1 }, (_, shape) =>
+    joinPlanes(planes.subarray(6 * pointCount * shape, 6 * pointCount * (shape + 1))),
+  );
+  return { scales, shapes };
 }
 
 /** From all the low bytes, then all the high ones. */

@@ -7,7 +7,7 @@ const REACH = 1.3;
 /** A body's surface, in squares of its size. */
 const BODY_AREA = 0.6;
 /** Points closer than this in the picture add nothing. */
-const POINT_SPACING_PIXELS = 3.5;
+const POINT_SPACING_PIXELS = 2.5;
 
 export class Sight {
   private readonly frustum = new Frustum();

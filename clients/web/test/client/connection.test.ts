@@ -1,50 +1,9 @@
 // The protocol's bookkeeping, against a scripted server that can do what a real one never would.
-import { create, fromBinary, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { DisconnectedError, RefusedError, type Socket } from "../../src/client";
+import { DisconnectedError, RefusedError } from "../../src/client";
 import { Connection } from "../../src/client/connection";
-import {
-  type ClientMessage,
-  ClientMessageSchema,
-  CloseCode,
-  ServerMessageSchema,
-} from "../../src/generated/kinemesh_pb";
-
-type ServerBody = MessageInitShape<typeof ServerMessageSchema>["body"];
-
-class ScriptedSocket implements Socket {
-  readonly url = "";
-  binaryType = "";
-  closed = false;
-  private readonly received: ClientMessage["body"][] = [];
-  private readonly listeners = new Map<string, (event: { data: unknown }) => void>();
-
-  send(data: Uint8Array): void {
-    this.received.push(fromBinary(ClientMessageSchema, data).body);
-  }
-
-  close(): void {
-    this.closed = true;
-  }
-
-  addEventListener(type: string, listener: (event: { data: unknown }) => void): void {
-    this.listeners.set(type, listener);
-  }
-
-  emit(type: string, data?: unknown): void {
-    this.listeners.get(type)?.({ data });
-  }
-
-  say(body: ServerBody): void {
-    const bytes = toBinary(ServerMessageSchema, create(ServerMessageSchema, { body }));
-    this.emit("message", bytes.slice().buffer);
-  }
-
-  /** The client's messages of one kind. */
-  heard(kind: ClientMessage["body"]["case"]): unknown[] {
-    return this.received.filter((body) => body.case === kind).map((body) => body.value);
-  }
-}
+import { CloseCode } from "../../src/generated/kinemesh_pb";
+import { ScriptedSocket, type ServerBody } from "../support/scripted-socket";
 
 function connect(tick = () => {}) {
   const socket = new ScriptedSocket();

@@ -1,10 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { type DecodedFrame, FrameBuffer, type Pose } from "../../src/client/frame-buffer";
-import { Basis } from "../../src/codec/basis";
+import { Basis, readBasis } from "../../src/codec/basis";
 import { TWO_POINTS, writeBasis } from "../support/basis";
 
 const STILL = { x: 0, z: 0, heading: 0, motion: 0, parameters: [] };
-const SHAPING = { pointCount: 2, pointUnit: 0.5, basis: () => new Basis(writeBasis(TWO_POINTS), 2) };
+const SHAPING = {
+  pointCount: 2,
+  pointUnit: 0.5,
+  basis: () => new Basis(readBasis(writeBasis(TWO_POINTS), 2)),
+};
 
 /** Two points, padded to a stride of three. */
 function frame(time: number, changes: Partial<DecodedFrame> = {}): DecodedFrame {

@@ -3,14 +3,14 @@ import { describe, expect, test } from "vitest";
 import { checkLevels } from "../../src/client/levels";
 import { Playback } from "../../src/client/playback";
 import { PlaybackClock } from "../../src/client/playback-clock";
-import { Basis } from "../../src/codec/basis";
+import { Basis, readBasis } from "../../src/codec/basis";
 import { DescriptionSchema, FrameSchema, Stream } from "../../src/generated/kinemesh_pb";
 import { TWO_POINTS, writeBasis } from "../support/basis";
 
 const FPS = 30;
 const PICTURES_A_TICK = 4;
 const description = create(DescriptionSchema, { pointCount: 2, pointUnit: 1, motions: [{}] });
-const basis = new Basis(writeBasis(TWO_POINTS), 2);
+const basis = new Basis(readBasis(writeBasis(TWO_POINTS), 2));
 
 /** Of a character that moves at 1 m/s. */
 const frameAt = (tick: number, interval: number) =>

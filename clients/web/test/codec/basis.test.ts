@@ -1,10 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { Basis } from "../../src/codec/basis";
+import { Basis, readBasis } from "../../src/codec/basis";
 import { type BasisParts, TWO_POINTS, writeBasis } from "../support/basis";
 
 describe("a basis", () => {
   test("expands to its mean plus its scaled components", () => {
-    const points = new Basis(writeBasis(TWO_POINTS), 2).expand(Float32Array.of(3, 9, 9, 9, 9, 9, 9, 9));
+    const points = new Basis(readBasis(writeBasis(TWO_POINTS), 2)).expand(
+      Float32Array.of(3, 9, 9, 9, 9, 9, 9, 9),
+    );
     expect([...points]).toEqual([13, 17, 30, 40, 50, -300]);
   });
 
@@ -17,7 +19,7 @@ describe("a basis", () => {
     ["a component has an impossible scale", { scales: Array(8).fill(Number.NaN) }],
     ["the size of its content is out of range", { shapes: Array(400).fill(TWO_POINTS.shapes[0]) }],
   ])("is refused if %s", (cause, damage) => {
-    expect(() => new Basis(writeBasis({ ...TWO_POINTS, ...damage }), 2)).toThrow(
+    expect(() => readBasis(writeBasis({ ...TWO_POINTS, ...damage }), 2)).toThrow(
       `The basis is damaged: ${cause}`,
     );
   });
@@ -25,7 +27,7 @@ describe("a basis", () => {
   test("is refused if it is cut off", () => {
     const bytes = writeBasis(TWO_POINTS);
     for (let length = 0; length < bytes.length; length++) {
-      expect(() => new Basis(bytes.subarray(0, length), 2), `at ${length}`).toThrow("The basis is damaged");
+      expect(() => readBasis(bytes.subarray(0, length), 2), `at ${length}`).toThrow("The basis is damaged");
     }
   });
 });

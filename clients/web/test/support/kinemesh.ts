@@ -25,7 +25,16 @@ export interface Server {
 
 /** Serves on loopback until it is stopped or the test ends. */
 export async function serve(operands: string[], port = "0"): Promise<Server> {
-  const child = spawn(PROGRAM, ["serve", ...operands, "--port", port, "--threads", "1"]);
+  const child = spawn(PROGRAM, [
+    "serve",
+    ...operands,
+    "--port",
+    port,
+    "--threads",
+    "1",
+    "--max-load",
+    "1000",
+  ]);
   let log = "";
   child.stderr.on("data", (text) => {
     log += text;

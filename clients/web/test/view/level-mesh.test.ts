@@ -50,5 +50,5 @@ describe("a level's mesh", () => {
 test("a smaller figure gets a coarser level", () => {
   const levels = [2000, 500, 100].map((pointCount) => ({ pointCount }));
   const mesh = create(DescriptionSchema, { pointCount: 8000, levels });
-  expect([1000, 150, 70, 20, 0].map((pixels) => levelFor(mesh, pixels))).toEqual([0, 1, 2, 3, 3]);
+  expect([1000, 120, 50, 20, 0].map((pixels) => levelFor(mesh, pixels))).toEqual([0, 1, 2, 3, 3]);
 });
