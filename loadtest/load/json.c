@@ -28,7 +28,7 @@ static json_t *server_json(const km_tally *tally) {
     return json_pack(
         "{so so so so so}", "cores", number(tally->server_cores), "cpu_us_per_frame",
         number(km_ratio(1e6 * tally->server_cores * (double)tally->plan.seconds, tally->frames_received)),
-        "characters_per_core", number((double)tally->characters / tally->server_cores), "resident_bytes",
+        "characters_per_core", number(km_tally_characters_a_core(tally)), "resident_bytes",
         number(tally->server_bytes), "bytes_per_character",
         number(km_ratio(tally->server_bytes - tally->server_bytes_before, tally->characters)));
 }

@@ -36,7 +36,7 @@ static void add_costs(km_row **next, const km_tally *tally) {
     if (tally->server_cores > 0) {
         add_row(next, "Server CPU", "%.3f cores, %.2f microseconds a frame, %.0f characters a core",
                 tally->server_cores, km_ratio(1e6 * tally->server_cores * seconds, tally->frames_received),
-                (double)tally->characters / tally->server_cores);
+                km_tally_characters_a_core(tally));
     }
     double growth = tally->server_bytes - tally->server_bytes_before;
     if (!isnan(growth)) {
@@ -69,8 +69,8 @@ size_t km_findings_rows(const km_findings *findings, km_row rows[KM_MOST_ROWS]) 
     add_row(&next, "Frames", "%" PRIu64 " expected, %" PRIu64 " received, %" PRIu64 " decoded",
             tally->frames_expected, tally->frames_received, tally->frames_decoded);
     if (tally->frames_expected > 0) {
-        add_row(&next, "On time", "%.3f%%",
-                km_ratio(100 * (double)tally->frames_on_time, tally->frames_expected));
+        add_row(&next, "On time", "%.3f%%, against a threshold of %g%%",
+                km_ratio(100 * (double)tally->frames_on_time, tally->frames_expected), plan->least_on_time);
     }
     add_percentiles(&next, "Frame lateness", &tally->lateness);
     add_row(&next, "Commands", "%" PRIu64 ", of which %" PRIu64 " had no frame by the end", tally->commands,

@@ -9,6 +9,11 @@ double km_ratio(double part, uint64_t whole) {
     return whole > 0 ? part / (double)whole : NAN;
 }
 
+double km_tally_characters_a_core(const km_tally *tally) {
+    return km_ratio((double)tally->frames_received, tally->frames_expected) * (double)tally->characters /
+           tally->server_cores;
+}
+
 bool km_tally_holds(const km_tally *tally, km_error *reason) {
     const km_plan *plan = &tally->plan;
     double on_time = km_ratio(100 * (double)tally->frames_on_time, tally->frames_expected);

@@ -47,6 +47,9 @@ static inline uint64_t km_tally_refusals(const km_tally *tally) {
 // NaN if there is no whole.
 double km_ratio(double part, uint64_t whole);
 
+// A character that got only some of its frames counts as that share of one.
+double km_tally_characters_a_core(const km_tally *tally);
+
 // Whether every threshold was met. If not, `reason` names the first that was missed.
 bool km_tally_holds(const km_tally *tally, km_error *reason);
 

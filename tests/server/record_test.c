@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #define RMS_ERROR 0.001
-#define WORST_BASIS_ERROR 0.1
+#define WORST_BASIS_ERROR 0.03
 
 static km_frames read_frames(const char *path) {
     km_cache cache;
