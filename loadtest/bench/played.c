@@ -15,7 +15,7 @@ static km_status play_once(km_played *frames, const km_script *script, const cha
     km_player_start(&player, frames->character);
     const km_script_line *line = script->lines, *end = line + script->line_count;
     for (size_t frame = 0; frame < frames->count; frame++) {
-        double start = km_microseconds_now();
+        double start = km_microseconds_now(CLOCK_MONOTONIC);
         for (; line < end && km_frame_at_time(line->seconds, frames->info->fps) <= frame; line++) {
             km_outcome outcome;
             km_status status = km_player_command(&player, frames->character, &line->command, &outcome, error);
@@ -26,7 +26,7 @@ static km_status play_once(km_played *frames, const km_script *script, const cha
         }
         km_step step;
         km_player_step(&player, frames->character, 1 / frames->info->fps, &step);
-        km_keep_shortest(start, &times[frame]);
+        km_keep_shortest(CLOCK_MONOTONIC, start, &times[frame]);
         frames->poses[frame] = step.pose;
     }
     return KM_OK;

@@ -23,22 +23,24 @@ typedef struct pass {
 static km_status send_frame(pass *run, const km_pose *pose, km_stage_times *times, size_t *size,
                             km_error *error) {
     const km_codec *codec = run->trial->codec;
-    double start = km_microseconds_now();
+    // A slow frame is seldom left undisturbed, and can afford the system call for the thread's own time.
+    clockid_t clock = codec->slow ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC;
+    double start = km_microseconds_now(clock);
     if (codec->blend) {
         codec->blend(run->stream, pose);
     } else {
         km_pose_blend_with(run->trial->kernels, run->frames->character, pose, run->points);
     }
-    km_keep_shortest(start, &times->blend);
+    km_keep_shortest(clock, start, &times->blend);
     if (codec->load) {
         codec->load(run->stream, run->points);
     }
-    start = km_microseconds_now();
+    start = km_microseconds_now(clock);
     KM_TRY(codec->encode(run->stream, run->points, size, error));
-    km_keep_shortest(start, &times->encode);
-    start = km_microseconds_now();
+    km_keep_shortest(clock, start, &times->encode);
+    start = km_microseconds_now(clock);
     KM_TRY(codec->decode(run->stream, error));
-    km_keep_shortest(start, &times->decode);
+    km_keep_shortest(clock, start, &times->decode);
     return KM_OK;
 }
 
