@@ -28,8 +28,8 @@ static int run(const km_arguments *arguments) {
 
 const km_verb km_build_verb = {
     .name = "build",
-    .operands = "character.yaml",
-    .summary = "Build a character file from a manifest and its clips",
+    .operands = "PATH",
+    .summary = "Build a character file from a manifest, a rig or a folder of clips",
     .least_operands = 1,
     .most_operands = 1,
     .options =

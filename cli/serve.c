@@ -1,8 +1,15 @@
+#include "base/fail.h"
 #include "base/memory.h"
 #include "base/notify.h"
 #include "cli/cli.h"
+#include "formats/file_kind.h"
+#include "formats/starter.h"
 #include "server/server.h"
 
+#include <kinemesh/build.h>
+
+#include <errno.h>
+#include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -51,10 +58,51 @@ static bool read_options(const km_arguments *arguments, km_server_options *optio
     return true;
 }
 
+// Builds into a new temporary folder. `*path` is set even if the build fails.
+static km_status build_for_now(const char *source, char **path, km_error *error) {
+    const char *folder = getenv("TMPDIR");
+    char *name = km_format("%s/kinemesh-XXXXXX", folder && *folder ? folder : "/tmp");
+    if (!mkdtemp(name)) {
+        km_error_set(error, KM_ERROR_IO, "%s: cannot make it: %s", name, strerror(errno));
+        free(name);
+        return KM_ERROR_IO;
+    }
+    *path = km_format("%s/character.kmc", name);
+    free(name);
+    km_build_options options = km_build_defaults();
+    options.progress = km_console_progress;
+    return km_build(source, *path, &options, error);
+}
+
+// The server maps its files, so those that were built for it need no name once it is open.
+static km_status open_server(km_server_options options, km_server **server, km_error *error) {
+    const char **paths = km_duplicate(options.character_paths, options.character_count, sizeof *paths);
+    char **built = KM_NEW(char *, options.character_count);
+    km_status status = KM_OK;
+    for (size_t i = 0; i < options.character_count && status == KM_OK; i++) {
+        if (km_needs_starter(paths[i]) || km_file_kind_of(paths[i]) == KM_FILE_MANIFEST) {
+            status = build_for_now(paths[i], &built[i], error);
+            paths[i] = built[i];
+        }
+    }
+    options.character_paths = paths;
+    status = status == KM_OK ? km_server_open(&options, server, error) : status;
+    for (size_t i = 0; i < options.character_count; i++) {
+        if (built[i]) {
+            unlink(built[i]);
+            rmdir(dirname(built[i]));
+        }
+        free(built[i]);
+    }
+    free(built);
+    free(paths);
+    return status;
+}
+
 static int serve(const km_server_options *options) {
     km_server *server = NULL;
     km_error error;
-    km_status status = km_server_open(options, &server, &error);
+    km_status status = open_server(*options, &server, &error);
     if (status != KM_OK) {
         return km_exit_status(status, &error);
     }
@@ -86,8 +134,8 @@ static int run(const km_arguments *arguments) {
 
 const km_verb km_serve_verb = {
     .name = "serve",
-    .operands = "[X.kmc...]",
-    .summary = "Stream characters to browsers and other clients; with no file, the demo",
+    .operands = "[X.kmc or PATH...]",
+    .summary = "Stream characters, building any manifest, rig or folder first; with none, the demo",
     .most_operands = INT_MAX,
     .options =
         {

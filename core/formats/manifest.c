@@ -4,6 +4,7 @@
 #include "formats/file_kind.h"
 #include "formats/manifest_graph.h"
 #include "formats/number.h"
+#include "formats/starter.h"
 #include "formats/text.h"
 
 // In metres.
@@ -306,17 +307,28 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     return read_joints(yaml, values[JOINTS], manifest);
 }
 
+// A folder's own manifest is used if it has one.
+static km_status open_starter(const char *path, km_manifest *manifest, km_yaml *yaml, km_node *root,
+                              km_error *error) {
+    manifest->path = manifest->found_path = km_starter_path(path);
+    if (km_is_folder(path) && km_path_exists(manifest->path)) {
+        return km_yaml_open(manifest->path, yaml, root, error);
+    }
+    char *text;
+    KM_TRY(km_starter_text(path, NULL, manifest->found_path, NULL, &text, error));
+    manifest->path = "the manifest that \"kinemesh init\" writes";
+    manifest->is_unwritten = true;
+    km_status status = km_yaml_parse(manifest->found_path, text, yaml, root, error);
+    free(text);
+    return status;
+}
+
 km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *error) {
     *manifest = (km_manifest){.path = path};
-    km_file_kind kind = km_file_kind_of(path);
-    if (km_is_folder(path) || km_is_mesh_kind(kind) || km_is_cache_kind(kind) || km_is_rig_kind(kind)) {
-        return KM_FAIL(error, KM_ERROR_INVALID,
-                       "%s: not a manifest; name the clips in a YAML file, like \"clips: {walk: frames/}\"",
-                       path);
-    }
     km_yaml yaml;
     km_node root;
-    KM_TRY(km_yaml_open(path, &yaml, &root, error));
+    KM_TRY(km_needs_starter(path) ? open_starter(path, manifest, &yaml, &root, error)
+                                  : km_yaml_open(path, &yaml, &root, error));
     km_status status = read_root(&yaml, root, manifest);
     km_yaml_close(&yaml);
     return status;
@@ -336,6 +348,7 @@ km_source km_manifest_release(km_manifest *manifest) {
     }
     free(manifest->clips);
     free(manifest->mesh.path);
+    free(manifest->found_path);
     free(manifest->joints);
     free(manifest->leave_out);
     free(manifest->retarget.pairs);

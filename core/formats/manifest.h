@@ -36,6 +36,7 @@ typedef struct km_manifest_pattern {
 
 typedef struct km_manifest {
     const char *path;
+    char *found_path;               // Where the manifest of a folder or a rig is, or would be.
     bool is_unwritten;              // It stands in for a folder or a rig, and has no lines to point at.
     km_source source;               // Without its mesh and frames. `forward` is in the mesh file's axes.
     km_manifest_file mesh;          // Its path is NULL if none is given.
@@ -51,7 +52,8 @@ typedef struct km_manifest {
     km_manifest_joint *joints;
 } km_manifest;
 
-// `path` must outlive the manifest. Release it whatever happens.
+// `path` may also be a folder or a rig; see starter.h. It must outlive the manifest. Release it whatever
+// happens.
 km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *error);
 
 // Puts the manifest's line before a failure, and returns `status`.

@@ -73,16 +73,21 @@ static km_status run_pass(km_yaml *yaml, const char *text,
     return status;
 }
 
-km_status km_yaml_open(const char *path, km_yaml *yaml, km_node *root, km_error *error) {
+km_status km_yaml_parse(const char *path, const char *text, km_yaml *yaml, km_node *root, km_error *error) {
     *yaml = (km_yaml){.path = path, .error = error};
-    char *text;
-    KM_TRY(km_text_read_typed(path, KM_MAX_MANIFEST_BYTES, &text, error));
     km_status status = run_pass(yaml, text, check_shape);
     if (status == KM_OK) {
         status = run_pass(yaml, text, load_document);
     }
-    free(text);
     *root = status == KM_OK ? yaml_document_get_root_node(&yaml->document) : NULL;
+    return status;
+}
+
+km_status km_yaml_open(const char *path, km_yaml *yaml, km_node *root, km_error *error) {
+    char *text;
+    KM_TRY(km_text_read_typed(path, KM_MAX_MANIFEST_BYTES, &text, error));
+    km_status status = km_yaml_parse(path, text, yaml, root, error);
+    free(text);
     return status;
 }
 

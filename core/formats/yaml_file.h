@@ -18,6 +18,7 @@ typedef const yaml_node_t *km_node;
 
 // `path` must outlive the file. On failure there is nothing to close.
 km_status km_yaml_open(const char *path, km_yaml *yaml, km_node *root, km_error *error);
+km_status km_yaml_parse(const char *path, const char *text, km_yaml *yaml, km_node *root, km_error *error);
 void km_yaml_close(km_yaml *yaml);
 
 static inline uint32_t km_yaml_line(km_node node) {

@@ -112,7 +112,7 @@ TEST(refuses_what_is_not_a_manifest) {
         {"clips: {a: &a {<<: *a}}", "goes round in a circle"},
     };
     expect_refusals(cases, KM_COUNT_OF(cases));
-    assert_refused(read_file(test_write_text("m.obj", "v 0 0 0\n")), error, "m.obj: not a manifest");
+    assert_refused(read_file(test_write_text("m.obj", "v 0 0 0\n")), error, "m.obj: no clips");
 }
 
 TEST(suggests_the_key_or_name_that_was_meant) {
