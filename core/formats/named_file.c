@@ -4,6 +4,7 @@
 #include "formats/file_kind.h"
 
 #include <dirent.h>
+#include <iconv.h>
 #include <limits.h>
 #include <strings.h>
 
@@ -46,7 +47,7 @@ static char *follow(const char *folder, const char *name) {
     return path;
 }
 
-char *km_find_named_file(const char *referrer, const char *name) {
+static char *search(const char *referrer, const char *name) {
     size_t length = strlen(name);
     if (length >= PATH_MAX) {
         return NULL;
@@ -63,5 +64,30 @@ char *km_find_named_file(const char *referrer, const char *name) {
     free(in_textures);
     free(folder);
     free(plain);
+    return path;
+}
+
+// NULL if there is nothing to convert, or it cannot be done.
+static char *from_windows_1252(const char *name) {
+    iconv_t converter = iconv_open("UTF-8", "CP1252");
+    if ((intptr_t)converter == -1) {
+        return NULL;
+    }
+    size_t left = strlen(name), room = 3 * left;
+    char *converted = KM_NEW(char, room + 1), *from = (char *)name, *to = converted;
+    bool whole = iconv(converter, &from, &left, &to, &room) != (size_t)-1;
+    iconv_close(converter);
+    if (!whole || strcmp(converted, name) == 0) {
+        free(converted);
+        return NULL;
+    }
+    return converted;
+}
+
+char *km_find_named_file(const char *referrer, const char *name) {
+    char *path = search(referrer, name);
+    char *converted = path ? NULL : from_windows_1252(name);
+    path = converted ? search(referrer, converted) : path;
+    free(converted);
     return path;
 }

@@ -81,7 +81,7 @@ TEST(reads_opacity_and_gloss_as_exporters_mean_them) {
 TEST(finds_an_image_however_it_was_named_and_makes_it_a_png) {
     test_write_text("Textures/my sk\xc3\xadn.PPM", RED_ON_GREEN);
     const char *const names[] = {"Textures/my sk\xc3\xadn.PPM", "\".\\textures\\MY sk\xc3\xadn.ppm\"",
-                                 "C:\\Users\\me\\my sk\xc3\xadn.ppm",
+                                 "C:\\Users\\me\\my sk\xedn.ppm",
                                  "-bm 1 -s 1 1 1 -o 0 -mm 0 1 -clamp on my sk\xc3\xadn.ppm  "};
     for (size_t i = 0; i < KM_COUNT_OF(names); i++) {
         char *text = km_format("newmtl m\nKd 0 0 0\nmap_Kd %s\n", names[i]);

@@ -76,10 +76,12 @@ test("the knight walks, runs, turns and jumps, textured", async ({ skip }) => {
   await page.keyboard.down("d");
   await eventually(() => expect(wrapDegrees(wire.latest.heading - walking.heading)).toBeLessThan(-35));
 
+  // The clip's left foot hardly leaves the floor, so the jump shows in the body, which a run raises by less.
+  const standing = wire.frames[0].meanHeight;
   await eventually(async () => {
     if (wire.frames.slice(-30).every(({ motion }) => motion === "move")) await page.keyboard.press("Space");
     const jumping = wire.frames.filter(({ motion }) => motion === "jump");
-    expect(Math.max(...jumping.map(({ clearance }) => clearance))).toBeGreaterThan(0.1);
+    expect(Math.max(...jumping.map(({ meanHeight }) => meanHeight))).toBeGreaterThan(standing + 0.12);
   });
   expect(visitor.errors).toEqual([]);
   await Playback.open(await write(["play", character], "0 motion move\n2 end\n", "a.glb"));

@@ -21,6 +21,7 @@ export interface SeenFrame {
   values: Record<string, number>;
   /** The height of the lowest point. */
   clearance: number;
+  meanHeight: number;
   events: EventKind[];
 }
 
@@ -68,6 +69,7 @@ export class Wiretap {
       z: Number(z) / 10_000,
       heading,
       clearance: heights.reduce((a, b) => Math.min(a, b)) * description.pointUnit,
+      meanHeight: (heights.reduce((a, b) => a + b) / heights.length) * description.pointUnit,
       events: events.map(({ kind }) => kind),
     });
   }
