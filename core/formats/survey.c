@@ -69,7 +69,7 @@ static void add_animations(km_survey *survey, const char *path, const km_rig *ri
     bool is_own = strcmp(path, survey->rig) == 0;
     for (uint32_t a = 0; a < rig->animations.count; a++) {
         const char *name = rig->animations.at[a].name;
-        km_words words = km_words_of(name);
+        km_words words = km_words_of(km_local_name(name));
         bool is_nameless = words.count == 0 || km_has_word_among(&words, "mixamo take layer scene action"),
              repeats = false;
         for (uint32_t earlier = 0; earlier < a; earlier++) {

@@ -57,14 +57,19 @@ static void expect_sample(const char *name, json_t *expected) {
     char *path = km_format("formats/%s", name);
     describe(test_data_path(path));
     free(path);
-    const char *const counts[] = {"vertices", "triangles", "frames", "uvs"};
+    const char *const counts[] = {"vertices", "triangles", "frames", "uvs", "joints"};
     for (size_t i = 0; i < KM_COUNT_OF(counts); i++) {
         json_t *count = json_object_get(expected, counts[i]);
+        if (json_is_array(count)) { // One for each skin.
+            assert_int_equal(json_integer_value(json_object_get(facts, counts[i])),
+                             json_integer_value(json_array_get(count, 0)));
+            continue;
+        }
         if (count && !json_equal(count, json_object_get(facts, counts[i]))) {
             test_fail_at(__FILE__, __LINE__, "%s: wrong %s", name, counts[i]);
         }
     }
-    for (size_t i = 0; i < 6; i++) {
+    for (size_t i = 0; i < 6 && !km_is_rig_kind(km_file_kind_of(name)); i++) {
         json_t *found = json_array_get(json_array_get(json_object_get(facts, "bounds"), i / 3), i % 3);
         json_t *wanted = json_array_get(json_array_get(json_object_get(expected, "bbox"), i / 3), i % 3);
         require(found && wanted);
@@ -74,15 +79,12 @@ static void expect_sample(const char *name, json_t *expected) {
 
 TEST(reads_what_real_exporters_wrote) {
     json_t *samples = json_load_file(test_data_path("formats/expected.json"), 0, NULL);
-    size_t checked = 0;
+
     for (size_t i = 0; i < json_array_size(samples); i++) {
         const char *name = json_string_value(json_object_get(json_array_get(samples, i), "file"));
-        if (!km_is_rig_kind(km_file_kind_of(name))) {
-            expect_sample(name, json_object_get(json_array_get(samples, i), "facts"));
-            checked++;
-        }
+        expect_sample(name, json_object_get(json_array_get(samples, i), "facts"));
     }
-    assert_true(checked > 0);
+    assert_true(json_array_size(samples) > 0);
     json_decref(samples);
 }
 

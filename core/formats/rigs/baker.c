@@ -232,13 +232,34 @@ static void bake_frame(void *context, size_t frame) {
     km_rig_pose_free(&pose);
 }
 
+// Flags the vertices that follow a shin or a foot, or all if there are none: a shield or a hem may hang below
+// the soles.
+static bool *find_soles(const km_baker *b) {
+    const km_rig *rig = &b->rig;
+    km_humanoid body = km_humanoid_find(rig, b->manifest->retarget);
+    uint32_t count = km_skin_vertex_count(rig);
+    bool *soles = KM_NEW(bool, count), *next = soles, any = false;
+    for (const km_rig_part *part = rig->parts.at; part < rig->parts.at + rig->parts.count && !body.missing;
+         part++) {
+        for (uint32_t v = 0; v < part->vertex_count; v++, next++) {
+            uint32_t node = rig->bones.at[rig->vertices.at[part->first_vertex + v].bones[0]].node;
+            *next = km_rig_descends(rig, node, body.limbs[KM_LEFT_LEG][KM_LOWER]) ||
+                    km_rig_descends(rig, node, body.limbs[KM_RIGHT_LEG][KM_LOWER]);
+            any |= *next;
+        }
+    }
+    return any ? soles : memset(soles, true, count);
+}
+
 // One shift for the whole clip, so that jumps keep their flight.
-static void put_on_floor(km_frames *frames, km_vec3 up) {
+static void put_on_floor(const km_baker *b, km_frames *frames) {
+    km_vec3 up = km_axis_vector(b->manifest->mesh.coordinates.up);
+    bool *soles = find_soles(b);
     float *lows = KM_NEW(float, frames->frame_count);
     for (uint32_t f = 0; f < frames->frame_count; f++) {
         lows[f] = INFINITY;
         for (uint32_t v = 0; v < frames->vertex_count; v++) {
-            lows[f] = fminf(lows[f], km_dot(km_frame(frames, f)[v], up));
+            lows[f] = soles[v] ? fminf(lows[f], km_dot(km_frame(frames, f)[v], up)) : lows[f];
         }
     }
     float floor_height = km_quantile(lows, frames->frame_count, GROUNDED_SHARE);
@@ -246,6 +267,7 @@ static void put_on_floor(km_frames *frames, km_vec3 up) {
         *p = km_add_scaled(*p, up, -floor_height);
     }
     free(lows);
+    free(soles);
 }
 
 km_status km_baker_bake(km_baker *baker, uint32_t clip, uint32_t count) {
@@ -278,7 +300,7 @@ km_status km_baker_bake(km_baker *baker, uint32_t clip, uint32_t count) {
         }
     }
     if (status == KM_OK && job.retarget && !retarget.is_copy) {
-        put_on_floor(job.frames, km_axis_vector(manifest->mesh.coordinates.up));
+        put_on_floor(baker, job.frames);
         km_notify(baker->progress, KM_NOTICE_FACT,
                   "Clip \"%s\" is retargeted from frame %u on, and moves %u of the rig's %u joints",
                   manifest->source.clips[clip].name, wanted->first, retarget.matched,

@@ -120,6 +120,9 @@ static km_status open_node(parser *p, uint32_t parent, bool is_joint) {
     if (p->joint_count > KM_MAX_JOINTS || p->rig->nodes.count == 2 * KM_MAX_JOINTS) {
         return REFUSE(p, KM_ERROR_LIMIT, "more joints or end sites than the limit of %d", KM_MAX_JOINTS);
     }
+    if (km_rig_depth(p->rig, parent) == KM_MAX_RIG_DEPTH) {
+        return REFUSE(p, KM_ERROR_LIMIT, "joints are nested deeper than the limit of %d", KM_MAX_RIG_DEPTH);
+    }
     km_rig_node *node = KM_RIG_ADD(p->rig->nodes, 1);
     *node = (km_rig_node){.parent = parent, .is_joint = is_joint, .rest = {{0}, KM_NO_ROTATION, {1, 1, 1}}};
     read_name(p, node->name);

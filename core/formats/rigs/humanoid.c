@@ -37,7 +37,7 @@ bool km_rig_is_bone(const km_rig *rig, uint32_t node) {
 
 static bool is_called(const km_rig *rig, uint32_t node, int side, const char *choices) {
     static const char *const sides[] = {"l left", "r right"};
-    km_words words = km_words_of(rig->nodes.at[node].name);
+    km_words words = km_words_of(km_local_name(rig->nodes.at[node].name));
     char stem[KM_MOST_WORDS * KM_WORD_SIZE] = "";
     int stated = MIDDLE, length = 0;
     for (int i = 0; i < words.count; i++) {

@@ -52,6 +52,14 @@ uint32_t km_rig_joint_count(const km_rig *rig) {
     return count;
 }
 
+uint32_t km_rig_depth(const km_rig *rig, uint32_t node) {
+    uint32_t depth = 0;
+    for (; node != KM_NO_NODE; node = rig->nodes.at[node].parent) {
+        depth++;
+    }
+    return depth;
+}
+
 uint32_t km_animation_frames(const km_rig_animation *animation, float fps) {
     return animation->frame_count > 0 ? animation->frame_count
                                       : (uint32_t)lroundf(animation->seconds * fps) + 1;

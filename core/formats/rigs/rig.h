@@ -117,6 +117,9 @@ void km_rig_name(char name[KM_RIG_NAME_SIZE], const char *text);
 uint32_t km_rig_find(const km_rig *rig, const char *name);
 uint32_t km_rig_joint_count(const km_rig *rig);
 
+// How many nodes lie on the way from `node` up to its root, both included. 0 for KM_NO_NODE.
+uint32_t km_rig_depth(const km_rig *rig, uint32_t node);
+
 // A take's own frames; for other animations, as many as cover it at about `fps`, both ends included.
 uint32_t km_animation_frames(const km_rig_animation *animation, float fps);
 

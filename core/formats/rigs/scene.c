@@ -114,9 +114,10 @@ static km_placement placement_of(const struct aiMatrix4x4 *m) {
 static km_status add_nodes(const km_scene *scene, const struct aiNode *from, uint32_t parent,
                            km_buffer *originals) {
     uint32_t index = scene->rig->nodes.count;
-    if (index == KM_MAX_RIG_NODES) {
-        return KM_FAIL(scene->error, KM_ERROR_LIMIT, "%s: more nodes than the limit of %d", scene->path,
-                       KM_MAX_RIG_NODES);
+    if (index == KM_MAX_RIG_NODES || km_rig_depth(scene->rig, parent) == KM_MAX_RIG_DEPTH) {
+        return KM_FAIL(scene->error, KM_ERROR_LIMIT,
+                       "%s: more than the limit of %d nodes, or nested more than %d deep", scene->path,
+                       KM_MAX_RIG_NODES, KM_MAX_RIG_DEPTH);
     }
     km_rig_node *node = KM_RIG_ADD(scene->rig->nodes, 1);
     km_rig_name(node->name, from->mName.data);
@@ -237,10 +238,10 @@ static km_status add_animation(const km_scene *scene, const struct aiAnimation *
     animation.channel_count = rig->channels.count - animation.first_channel;
     find_span(rig, &animation);
     *KM_RIG_ADD(rig->animations, 1) = animation;
-    return rig->keys.count <= KM_MAX_RIG_KEYS
+    return rig->keys.count <= KM_MAX_RIG_KEYS && rig->animations.count <= KM_MAX_ANIMATIONS
                ? KM_OK
-               : KM_FAIL(scene->error, KM_ERROR_LIMIT, "%s: more keys than the limit of %d", scene->path,
-                         KM_MAX_RIG_KEYS);
+               : KM_FAIL(scene->error, KM_ERROR_LIMIT, "%s: more than the limit of %d keys or %d animations",
+                         scene->path, KM_MAX_RIG_KEYS, KM_MAX_ANIMATIONS);
 }
 
 // A file of animation alone has no skin to say which nodes are joints. assimp's nodes for FBX pivots are not.

@@ -221,9 +221,14 @@ static uint32_t number_vertices(const km_scene *scene, const struct aiMesh *mesh
     }
     struct meshopt_Stream streams[] = {{vertices, sizeof *vertices, sizeof *vertices},
                                        {morph_hashes, sizeof *morph_hashes, sizeof *morph_hashes}};
+    // meshoptimizer wants whole triangles, and numbers only the vertices that they use.
+    size_t corner_count = ((size_t)mesh->mNumVertices + 2) / 3 * 3;
+    uint32_t *corners = KM_NEW(uint32_t, corner_count);
+    memcpy(corners, numbers, mesh->mNumVertices * sizeof *numbers);
     size_t count = scene->is_gltf ? mesh->mNumVertices
-                                  : meshopt_generateVertexRemapMulti(numbers, NULL, mesh->mNumVertices,
+                                  : meshopt_generateVertexRemapMulti(numbers, corners, corner_count,
                                                                      mesh->mNumVertices, streams, 2);
+    free(corners);
     free(morph_hashes);
     return (uint32_t)count;
 }

@@ -21,7 +21,7 @@ static bool is_lower(char c) {
 km_words km_words_of(const char *name) {
     km_words words = {0};
     int length = 0;
-    for (const char *c = km_local_name(name); *c; c++) {
+    for (const char *c = name; *c; c++) {
         bool is_letter = is_upper(*c) || is_lower(*c);
         if (length > 0 && (!is_letter || (is_upper(*c) && (is_lower(c[-1]) || is_lower(c[1]))))) {
             length = 0;

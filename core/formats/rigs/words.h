@@ -14,7 +14,7 @@ typedef struct km_words {
 // What follows the last ":" or "|", which exporters put after a namespace or an armature.
 const char *km_local_name(const char *name);
 
-// The runs of letters in the local name, in lower case: "rig:LeftUpLeg_01" gives left, up and leg.
+// The runs of letters in a name, in lower case: "LeftUpLeg_01" gives left, up and leg.
 km_words km_words_of(const char *name);
 
 // Whether `word` is in a list of words with spaces between them.
