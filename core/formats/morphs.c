@@ -87,7 +87,7 @@ static km_table sample_failures(fitter *f) {
     km_table sample = km_table_create(SAMPLE_FRAMES + BLOCK_FRAMES, f->axes.columns);
     sample.rows = 0;
     for (uint32_t seen = 0; seen < frame_count(f) && sample.rows < SAMPLE_FRAMES;) {
-        uint32_t frames[BLOCK_FRAMES], count = 0;
+        uint32_t frames[BLOCK_FRAMES] = {0}, count = 0;
         for (; seen < frame_count(f) && count < BLOCK_FRAMES; seen++) {
             frames[count] = f->order[f->cursor];
             count += !f->passed[frames[count]];
