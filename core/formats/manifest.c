@@ -14,7 +14,7 @@ static const float SMALLEST_TOLERANCE = 1e-4f, LARGEST_TOLERANCE = 1;
 static km_status read_path(km_yaml *yaml, km_node node, const char *what, km_manifest_file *file) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
-    if (!text) {
+    if (!node || !text) {
         return KM_OK;
     }
     file->line = km_yaml_line(node);

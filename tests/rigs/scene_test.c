@@ -39,11 +39,10 @@ TEST(bakes_morph_targets) {
 }
 
 TEST(carries_props_and_leaves_out_their_alternatives) {
-    write_arm("a.gltf",
-              CHANGES("'joint', 'translation': [0, 1, 0]}",
-                      "'Hand', 'translation': [0, 1, 0], 'children': [3, 4]}, {'name': 'Axe', 'mesh': 1},"
-                      "{'name': 'Club', 'mesh': 1, 'scale': [-2, 2, 2]}",
-                      "2}}]}]", "2}}]}, {'primitives': [{'attributes': {'POSITION': 0}}]}]"));
+    const char *holder = "'Hand', 'translation': [0, 1, 0], 'children': [3, 4]}, {'name': 'Axe', 'mesh': 1},"
+                         "{'name': 'Club', 'mesh': 1, 'scale': [-2, 2, 2]}";
+    write_arm("a.gltf", CHANGES("'joint', 'translation': [0, 1, 0]}", holder, "2}}]}]",
+                                "2}}]}, {'primitives': [{'attributes': {'POSITION': 0}}]}]"));
     const km_source *source = load_text(BEND);
     assert_int_equal(source->mesh.vertex_count, 6);
     assert_contains(notices, "Left out Club,");
