@@ -11,6 +11,8 @@ static const float ENTRY_SECONDS = 8;    // Bounds the search for a transition.
 // A motion that plays once is entered before it has got this far, in body heights, so that it is seen whole.
 static const float ENTRY_MOVEMENT = 0.02f;
 
+static const float CALM_PACE = 0.06f; // Body heights a second, RMS over the surface.
+
 typedef struct cutting {
     const km_stock *stock;
     const km_source_motion *source;
@@ -215,9 +217,20 @@ static uint32_t entry_count(const km_body *body, const km_reel *reel) {
     return count;
 }
 
+static bool is_calm(const km_body *body, const km_reel *reel) {
+    km_table sketch = km_body_sketch(body, &reel->poses);
+    float length = 0;
+    for (uint32_t i = 1; i < sketch.rows; i++) {
+        length += sqrtf(km_row_distance_squared(km_row(sketch, i - 1), km_row(sketch, i), KM_SKETCH_SIZE));
+    }
+    free(sketch.values);
+    return length < CALM_PACE * body->height * km_reel_total(reel).seconds;
+}
+
 void km_draft_finish(const km_stock *stock, km_draft *draft) {
     km_motion *motion = &draft->motion;
     motion->entry_count = motion->phase_count;
+    km_stride travel = {0};
     for (uint32_t c = 0; c < draft->clip_count; c++) {
         const km_reel *reel = &draft->nodes[c].reel;
         uint32_t entries = entry_count(stock->body, reel);
@@ -225,7 +238,12 @@ void km_draft_finish(const km_stock *stock, km_draft *draft) {
         if (reel->loops && km_reel_travels(stock->body, reel)) {
             motion->flags |= KM_MOTION_TRAVELS;
             add_turn_axis(stock, draft);
+            travel = km_stride_add(travel, km_reel_total(reel), 1);
         }
+    }
+    motion->course = atan2f(travel.x, travel.z);
+    if (motion->flags == KM_MOTION_LOOPS && is_calm(stock->body, &draft->nodes->reel)) {
+        motion->flags |= KM_MOTION_CALM;
     }
     find_ranges(draft);
     for (uint32_t a = 0; a < motion->axis_count; a++) {

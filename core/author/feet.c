@@ -4,7 +4,9 @@
 
 // Shares of the body's height above the ground: what belongs to a foot, and to its sole.
 static const float FOOT_HEIGHT = 0.045f, SOLE_HEIGHT = 0.008f;
-static const float DOWN_SHARE = 0.08f;   // A foot is down in at least this share of some take's frames.
+// A foot is down in this share of the frames of this share of the takes, at under this share of the body's
+// speed.
+static const float DOWN_SHARE = 0.06f, TAKE_SHARE = 0.3f, STILL_SHARE = 0.4f;
 static const float SMALLEST_FOOT = 0.1f; // By area, against the largest. Less is a fingertip or a tassel.
 static const float LEG_LENGTH = 0.5f;    // Of the body's height: how far up a moved foot is felt.
 
@@ -13,31 +15,66 @@ typedef struct region {
     float area, side;
 } region;
 
-// For each point, the height that it gets down to often: the median of that over the takes in which it is
-// down.
-static float *low_levels(const km_body *body, const km_take *takes, uint32_t take_count) {
-    uint32_t points = body->surface.vertex_count, longest = 0;
-    for (uint32_t t = 0; t < take_count; t++) {
-        longest = KM_MAX(longest, takes[t].frames.frame_count);
+// Metres a frame, from start to finish along the way.
+static float mean_step(const km_take *take) {
+    km_vec3 sum = {0};
+    for (uint32_t f = 0; f + 1 < take->frames.frame_count; f++) {
+        km_vec3 step = km_subtract(take->roots[f + 1].position, take->roots[f].position);
+        sum = km_add(sum, km_turn(km_yaw_of(-take->roots[f].yaw), step));
     }
-    float *levels = KM_NEW(float, points), *heights = KM_NEW(float, longest),
-          *lows = KM_NEW(float, take_count);
-    float top = body->ground + FOOT_HEIGHT * body->height;
-    for (uint32_t p = 0; p < points; p++) {
-        size_t low_count = 0;
-        for (const km_take *take = takes; take != takes + take_count; take++) {
-            uint32_t count = take->frames.frame_count, down = 0;
-            for (uint32_t f = 0; f < count; f++) {
-                heights[f] = km_frame(&take->frames, f)[p].y;
-                down += heights[f] < top;
-            }
-            if ((float)down > DOWN_SHARE * (float)count) {
-                lows[low_count++] = km_quantile(heights, count, DOWN_SHARE);
+    return km_length(sum) / (float)take->frames.frame_count;
+}
+
+static bool travels(const km_body *body, const km_take *take) {
+    return mean_step(take) * body->fps > KM_TRAVEL_PACE * body->height;
+}
+
+// Adds to `lows`, for each point that often stays behind on the ground in this take, the height that it gets
+// down to.
+static void gather_lows(const km_body *body, const km_take *take, km_buffer *lows) {
+    uint32_t count = take->frames.frame_count;
+    float *heights = KM_NEW(float, count), top = body->ground + FOOT_HEIGHT * body->height;
+    float still = travels(body, take) ? STILL_SHARE * mean_step(take) : INFINITY;
+    for (uint32_t p = 0; p < take->frames.vertex_count; p++) {
+        uint32_t down = 0;
+        km_vec3 before = {0};
+        for (uint32_t f = 0; f < count; f++) {
+            km_vec3 now = km_frame(&take->frames, f)[p];
+            heights[f] = now.y;
+            if (now.y < top) {
+                now = km_add(take->roots[f].position,
+                             km_turn(km_yaw_of(take->roots[f].yaw), (km_vec3){now.x, 0, now.z}));
+                down += km_distance(now, before) < still;
+                before = now;
             }
         }
-        levels[p] = low_count > 0 ? km_quantile(lows, low_count, 0.5f) : INFINITY;
+        if ((float)down > DOWN_SHARE * (float)count) {
+            km_buffer_append(&lows[p], &(float){km_quantile(heights, count, DOWN_SHARE)}, sizeof(float));
+        }
     }
     free(heights);
+}
+
+// For each point of a foot, the height that it usually gets down to; else INFINITY. Where there are gaits
+// only they count: a shield may rest on the ground, and hands in a fall, but neither carries the body along.
+static float *low_levels(const km_body *body, const km_take *takes, uint32_t take_count) {
+    uint32_t points = body->surface.vertex_count, gaits = 0;
+    for (uint32_t t = 0; t < take_count; t++) {
+        gaits += travels(body, &takes[t]);
+    }
+    km_buffer *lows = KM_NEW(km_buffer, points);
+    for (uint32_t t = 0; t < take_count; t++) {
+        if (gaits == 0 || travels(body, &takes[t])) {
+            gather_lows(body, &takes[t], lows);
+        }
+    }
+    float *levels = KM_NEW(float, points);
+    for (uint32_t p = 0; p < points; p++) {
+        size_t count = lows[p].size / sizeof(float);
+        bool is_usual = (float)count > TAKE_SHARE * (float)(gaits > 0 ? gaits : take_count);
+        levels[p] = is_usual ? km_quantile((float *)lows[p].bytes, count, 0.5f) : INFINITY;
+        km_buffer_free(&lows[p]);
+    }
     free(lows);
     return levels;
 }

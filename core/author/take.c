@@ -9,7 +9,7 @@ static const float TOUCHING_HEIGHT = 0.02f; // Of the body's height, above the g
 static const float AGREEMENT = 0.5f;        // Less, and the clips travel every way: strafing, backing.
 static const float STEADY_WANDER =
     0.04f; // Of the body's height: about how far a trunk moves on the floor plan.
-enum { TEMPLATE_ROUNDS = 6 };
+enum { TEMPLATE_ROUNDS = 6, TREADMILL_FRAMES = 48 };
 
 // The body's mean shape, facing one way, and how much each point's place says about which way.
 typedef struct template {
@@ -37,30 +37,52 @@ static km_vec3 centre(const km_body *body, km_vec3 *positions) {
     return centroid;
 }
 
-// The median step, over the frames, of what touches the ground. It is nothing unless the clip runs on the
-// spot.
+// The step over the floor, after frame `f`, that is nearest to `wanted` among the points that touch the
+// ground.
+static bool nearest_touching_step(const km_body *body, const km_frames *frames, uint32_t f, km_vec3 wanted,
+                                  km_vec3 *step) {
+    const km_vec3 *now = km_frame(frames, f), *next = km_frame(frames, f + 1);
+    float level = body->ground + TOUCHING_HEIGHT * body->height, least = INFINITY;
+    for (uint32_t p = 0; p < frames->vertex_count; p++) {
+        km_vec3 moved = {next[p].x - now[p].x, 0, next[p].z - now[p].z};
+        if (KM_MAX(now[p].y, next[p].y) < level && km_distance_squared(moved, wanted) < least) {
+            least = km_distance_squared(moved, wanted);
+            *step = moved;
+        }
+    }
+    return isfinite(least);
+}
+
+static km_vec3 lowest_step(const km_frames *frames, uint32_t f) {
+    const km_vec3 *now = km_frame(frames, f), *next = km_frame(frames, f + 1);
+    uint32_t lowest = 0;
+    for (uint32_t p = 0; p < frames->vertex_count; p++) {
+        lowest = now[p].y + next[p].y < now[lowest].y + next[lowest].y ? p : lowest;
+    }
+    return (km_vec3){next[lowest].x - now[lowest].x, 0, next[lowest].z - now[lowest].z};
+}
+
+// The step that something on the ground takes in the most frames. A planted foot keeps one speed, while a
+// shield or a hem that swings low does not. It is nothing unless the clip runs on the spot.
 static km_vec3 treadmill_step(const km_body *body, const km_frames *frames) {
-    float *xs = KM_NEW(float, frames->frame_count), *zs = KM_NEW(float, frames->frame_count);
-    float level = body->ground + TOUCHING_HEIGHT * body->height;
-    size_t count = 0;
-    for (uint32_t f = 0; f + 1 < frames->frame_count; f++) {
-        const km_vec3 *now = km_frame(frames, f), *next = km_frame(frames, f + 1);
-        uint32_t lowest = 0;
-        for (uint32_t p = 0; p < frames->vertex_count; p++) {
-            lowest = now[p].y + next[p].y < now[lowest].y + next[lowest].y ? p : lowest;
+    uint32_t steps = frames->frame_count - 1, tried = KM_MIN(steps, TREADMILL_FRAMES);
+    float slack = KM_TRAVEL_PACE / 4 * body->height / body->fps, most = 0;
+    km_vec3 best = {0};
+    for (uint32_t i = 0; i < tried && fabsf(body->ground) < KM_GROUND_RANGE * body->height; i++) {
+        km_vec3 guess = lowest_step(frames, i * steps / tried), sum = {0}, step = {0};
+        float support = 0;
+        for (uint32_t k = 0; k < tried; k++) {
+            if (nearest_touching_step(body, frames, k * steps / tried, guess, &step)) {
+                float agreement =
+                    1 - km_smoothstep(km_distance(step, guess) / (slack + 0.2f * km_length(guess)));
+                sum = km_add_scaled(sum, step, agreement);
+                support += agreement;
+            }
         }
-        if (fmaxf(now[lowest].y, next[lowest].y) < level) {
-            xs[count] = next[lowest].x - now[lowest].x;
-            zs[count++] = next[lowest].z - now[lowest].z;
-        }
+        best = support > most ? km_scale(sum, 1 / support) : best;
+        most = fmaxf(most, support);
     }
-    km_vec3 step = {0};
-    if (count > 0 && fabsf(body->ground) < KM_GROUND_RANGE * body->height) {
-        step = (km_vec3){km_quantile(xs, count, 0.5f), 0, km_quantile(zs, count, 0.5f)};
-    }
-    free(xs);
-    free(zs);
-    return step;
+    return best;
 }
 
 static void take_out_position(const km_body *body, km_take *take, const km_progress *progress) {
@@ -71,7 +93,7 @@ static void take_out_position(const km_body *body, km_take *take, const km_progr
     }
     float least_step = KM_TRAVEL_PACE * body->height / body->fps;
     float travel = km_distance(take->roots[0].position, take->roots[count - 1].position);
-    if (km_length(slide) > least_step && travel < km_length(slide) * (float)count / 2) {
+    if (km_length(slide) > least_step && travel < least_step * (float)count / 2) {
         km_notify(progress, KM_NOTICE_FACT, "%s runs on the spot; by its feet it travels at %.2f m/s",
                   take->clip->name, km_length(slide) * body->fps);
         for (uint32_t f = 0; f < count; f++) {

@@ -3,9 +3,7 @@
 #define KM_AUTHOR_TAKE_H
 
 #include "author/body.h"
-
-// Body heights a second. Anything slower is swaying or shuffling, not going somewhere.
-#define KM_TRAVEL_PACE 0.2f
+#include "character/layout.h"
 
 typedef struct km_root {
     km_vec3 position; // The centroid, dropped to the floor.

@@ -47,7 +47,11 @@ typedef struct km_axis {
     float scale; // Takes the parameter to units in which distances compare. 0 if the clips do not span it.
 } km_axis;
 
-enum { KM_MOTION_LOOPS = 1, KM_MOTION_TRAVELS = 2 };
+// Body heights a second. Anything slower is swaying or shuffling, not going somewhere.
+#define KM_TRAVEL_PACE 0.2f
+
+// A loop may travel, or be calm enough to wait in, or neither.
+enum { KM_MOTION_LOOPS = 1, KM_MOTION_TRAVELS = 2, KM_MOTION_CALM = 4 };
 
 // A space of nodes that share their phases, cut into simplices. A node has one pose for each phase.
 typedef struct km_motion {
@@ -62,6 +66,7 @@ typedef struct km_motion {
     uint32_t first_simplex, simplex_count;
     uint32_t corner_count; // Of each simplex.
     float blend_error;     // The furthest that a vertex was found from the true non-linear blend.
+    float course; // Radians to the left of its heading that a loop travels: pi for walking backwards.
 } km_motion;
 
 // A clip, or a non-linear blend of clips.

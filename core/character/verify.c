@@ -89,7 +89,8 @@ static bool motion_is_sound(const km_sections *s, const km_motion *m) {
                 m->vertex < s->vertex_points_count && fits(0, m->entry_count, m->phase_count) &&
                 fits(m->first_node, m->node_count, s->nodes_count) &&
                 fits(m->first_simplex, m->simplex_count, s->simplices_count) &&
-                fits(0, m->corner_count, KM_MAX_CORNERS) && within(m->blend_error, 0, LARGEST_VALUE);
+                fits(0, m->corner_count, KM_MAX_CORNERS) && within(m->blend_error, 0, LARGEST_VALUE) &&
+                within(m->course, -4, 4);
     for (uint32_t a = 0; good && a < m->axis_count; a++) {
         good = axis_is_sound(m->axes[a]);
     }

@@ -150,7 +150,8 @@ static km_status start_steering(const order *o, km_steering_mode mode, float spe
     uint32_t axis = km_motion_axis(&o->data->motions[gait], KM_PARAMETER_SPEED);
     if (isnan(speed)) {
         bool is_steered = steering->mode != KM_STEERING_NONE && steering->gait == gait && steering->speed > 0;
-        speed = is_steered ? steering->speed : axis == KM_NONE ? speeds.usual : wish.parameters[axis];
+        bool is_going = axis != KM_NONE && wish.parameters[axis] > KM_TRAVEL_PACE * o->data->summary->height;
+        speed = is_steered ? steering->speed : is_going ? wish.parameters[axis] : speeds.usual;
     }
     steering->rest = km_choose_rest(o->data, o->state);
     steering->gait = gait;
@@ -266,7 +267,7 @@ static km_status reach(const order *o) {
         if (motion->axis_count > 0 && motion->axes[0].kind >= KM_PARAMETER_X &&
             km_journey_can_reach(o->data, o->state, m)) {
             km_wish wish = km_wish_for(o->data, o->state, m);
-            km_reach_aim(o->data, o->state, target, (km_stride){0}, &wish);
+            km_reach_foresee(o->data, o->state, target, &wish);
             float miss = km_space_locate(o->data, motion, wish.parameters, 0).miss /
                          fmaxf(motion->axes[0].scale, 1e-6f);
             best = miss < least ? wish : best;
@@ -280,8 +281,7 @@ static km_status reach(const order *o) {
     settle(o, &best);
     km_steering_release(o->data, o->state, false);
     km_journey_request(o->data, o->state, best);
-    o->state->reaching = true;
-    o->state->reach_target = target;
+    km_reach_begin(o->state, target);
     return KM_OK;
 }
 

@@ -49,8 +49,12 @@ static float extra_turn(const km_motion *motion, const km_layer *layer, float pa
     if (a == KM_NONE) {
         return 0;
     }
-    float extra = layer->parameters[a] - layer->mixture.turn * pace;
-    return motion->axes[a].scale > 0 ? km_clamp(extra, -KM_EXTRA_TURN, KM_EXTRA_TURN) : extra;
+    float own = layer->mixture.turn * pace, wanted = layer->parameters[a];
+    if (motion->axes[a].scale > 0) {
+        // Clips that turn only one way must not keep the character from turning the other.
+        wanted = km_clamp(wanted, fminf(own, 0) - KM_EXTRA_TURN, fmaxf(own, 0) + KM_EXTRA_TURN);
+    }
+    return wanted - own;
 }
 
 // Plays every layer on, and moves the character by their blend. Returns how far it is standing or

@@ -4,12 +4,29 @@
 
 static const float STANDING_PACE = 0.1f; // Body heights a second.
 
-void km_reach_aim(const km_sections *data, const km_state *state, km_vec3 target, km_stride way,
-                  km_wish *wish) {
+static const float FADE_SECONDS =
+    0.4f; // Fixed, so that the stop can be foreseen and is over before the arm is out.
+
+// From where the motion began, `way` ago.
+static void aim(const km_sections *data, const km_state *state, km_vec3 target, km_stride way,
+                km_wish *wish) {
     km_vec3 local = km_turn(km_yaw_of(way.turn - km_heading(state)), km_way_to(state, target));
     km_wish_set(data, wish, KM_PARAMETER_X, local.x + way.x);
     km_wish_set(data, wish, KM_PARAMETER_Y, local.y);
     km_wish_set(data, wish, KM_PARAMETER_Z, local.z + way.z);
+}
+
+void km_reach_foresee(const km_sections *data, const km_state *state, km_vec3 target, km_wish *wish) {
+    const km_motion *playing = km_layer_motion(data, &state->layers[state->layer_count - 1]);
+    float coasting = playing->flags & KM_MOTION_TRAVELS ? state->speed * FADE_SECONDS / 2 : 0;
+    km_vec3 stop = km_turn(km_yaw_of(playing->course), (km_vec3){0, 0, coasting});
+    aim(data, state, target, (km_stride){.x = -stop.x, .z = -stop.z}, wish);
+}
+
+void km_reach_begin(km_state *state, km_vec3 target) {
+    state->reaching = true;
+    state->reach_target = target;
+    state->journey.fade = FADE_SECONDS;
 }
 
 void km_reach_anchor(const km_sections *data, km_state *state) {
@@ -36,6 +53,6 @@ void km_reach_track(const km_sections *data, km_state *state) {
     if (!state->journey.pending) {
         way = km_layer_way(data, km_top_layer(state));
     }
-    km_reach_aim(data, state, state->reach_target, way, &wish);
+    aim(data, state, state->reach_target, way, &wish);
     km_journey_amend(state, wish);
 }

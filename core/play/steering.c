@@ -10,10 +10,11 @@ static const float BRAKING = 1.8f;     // m/s^2.
 static const float EASING_LAG = 0.35f; // Seconds by which the speed follows what is asked.
 // Pure pursuit (Coulter 1992) aims at a point this far ahead: in seconds, and at least in body heights.
 static const float LOOK_SECONDS = 0.55f, LEAST_LOOK = 0.3f;
-static const float ARRIVAL_SECONDS =
-    2.0f / 3;                           // The fade to rest, which covers half the way that it would at speed.
-static const float NEAR_ENOUGH = 0.04f; // Body heights from the end: not worth a step.
+// The fade to rest, which covers half the way that it would at speed.
+static const float ARRIVAL_SECONDS = 2.0f / 3;
+static const float NEAR_ENOUGH = 0.04f;   // Body heights from the end: not worth a step.
 static const float FASTEST_HOMING = 0.4f; // Body heights a second.
+static const float WIDEST_MISS = 0.18f;   // Body heights that homing can make up.
 enum { LOOKS_AHEAD = 12, MOST_CARROT_STEPS = 4 * KM_MAX_PATH_POINTS };
 
 typedef struct course {
@@ -65,8 +66,15 @@ static float speed_for_path(const km_sections *data, const km_state *state, floa
                        : speed;
 }
 
-static float bearing(const km_state *state, km_vec3 way) {
-    return km_wrap_angle(atan2f(way.x, way.z) - km_heading(state));
+// The way that the gait goes, which is not the way it faces if it backs or strafes.
+static float travel_angle(const km_sections *data, const km_state *state) {
+    return km_heading(state) + data->motions[state->steering.gait].course;
+}
+
+// To the carrot, from where the character would be after going `coasting` further.
+static km_vec3 miss_after(const km_sections *data, const km_state *state, float coasting) {
+    km_vec3 ahead = km_turn(km_yaw_of(travel_angle(data, state)), (km_vec3){0, 0, coasting});
+    return km_subtract(km_way_to(state, state->steering.carrot.position), ahead);
 }
 
 // Turning on the spot is not in the clips, so the further off the heading, the slower.
@@ -85,7 +93,8 @@ static course course_along_path(const km_sections *data, km_state *state) {
         km_path_advance(&steering->path, &steering->carrot, look - km_length(way));
         way = km_way_to(state, steering->carrot.position);
     }
-    float distance = fmaxf(km_length(way), 1e-6f), off = bearing(state, way);
+    float distance = fmaxf(km_length(way), 1e-6f),
+          off = km_wrap_angle(atan2f(way.x, way.z) - travel_angle(data, state));
     float speed = speed_for_path(data, state, distance);
     float curvature = 2 * sinf(km_clamp(off, -KM_PI / 2, KM_PI / 2)) / distance;
 
@@ -128,20 +137,28 @@ static float follow(const km_sections *data, km_state *state, course wanted) {
     return km_clamp(wanted.speed / fmaxf(fminf(natural, speeds.usual), 1e-6f), KM_SLOWEST_PACE, 1);
 }
 
-// With no motion to stand in, the gait comes to a halt.
+// Whether the character has nothing to stand in, not even the slow end of its gait.
+static bool must_freeze(const km_sections *data, const km_steering *steering) {
+    return steering->rest == KM_NONE &&
+           km_gait_speeds(data, steering->gait).slowest > KM_TRAVEL_PACE / 4 * data->summary->height;
+}
+
 static float stand(const km_sections *data, km_state *state) {
     if (state->steering.rest == KM_NONE) {
         follow(data, state, (course){0, 0});
-        return 0;
+        return must_freeze(data, &state->steering) ? 0 : 1;
     }
     ask_for(data, state, km_wish_for(data, state, state->steering.rest));
     return state->steering.pace;
 }
 
+// One that comes too fast, or from the side, goes past and comes round again.
 static bool should_arrive(const km_sections *data, const km_state *state) {
     float distance = km_length(km_way_to(state, state->steering.carrot.position));
+    float coasting = state->speed * ARRIVAL_SECONDS / 2, height = data->summary->height;
     return state->steering.carrot.at_end && !km_journey_is_busy(data, state) &&
-           distance <= fmaxf(state->speed * ARRIVAL_SECONDS / 2, NEAR_ENOUGH * data->summary->height);
+           distance <= fmaxf(coasting, NEAR_ENOUGH * height) &&
+           km_length(miss_after(data, state, coasting)) <= WIDEST_MISS * height;
 }
 
 static void arrive(const km_sections *data, km_state *state) {
@@ -156,6 +173,7 @@ static void arrive(const km_sections *data, km_state *state) {
 
 void km_steering_release(const km_sections *data, km_state *state, bool loop) {
     km_steering *steering = &state->steering;
+    steering->mode = steering->mode == KM_STEERING_ARRIVING ? KM_STEERING_PATH : steering->mode;
     if (steering->mode == KM_STEERING_NONE || (!loop && steering->mode <= KM_STEERING_PATH)) {
         return;
     }
@@ -173,7 +191,7 @@ void km_steer(const km_sections *data, km_state *state, float seconds) {
     if (steering->mode == KM_STEERING_NONE) {
         pace = 1;
     } else if (steering->mode == KM_STEERING_HEAD) {
-        float off = km_wrap_angle(steering->heading - km_heading(state));
+        float off = km_wrap_angle(steering->heading - travel_angle(data, state));
         pace = steering->speed > 0
                    ? follow(data, state, course_to_heading(data, steering, steering->speed, off))
                    : stand(data, state);
@@ -184,6 +202,8 @@ void km_steer(const km_sections *data, km_state *state, float seconds) {
         } else {
             pace = follow(data, state, wanted);
         }
+    } else if (!must_freeze(data, steering) && steering->rest == KM_NONE) {
+        pace = 1;
     }
     float miss = (steering->pace - pace) * expf(-PACE_EASING * seconds);
     steering->pace = pace + (fabsf(miss) > 1e-3f ? miss : 0);
@@ -197,17 +217,18 @@ void km_steer_home(const km_sections *data, km_state *state, float seconds, km_s
     float before = km_smoothstep(steering->arrival_age / ARRIVAL_SECONDS);
     steering->arrival_age += seconds;
     float t = fminf(steering->arrival_age / ARRIVAL_SECONDS, 1), stopped = km_smoothstep(t);
-    if (steering->rest == KM_NONE) {
+    if (must_freeze(data, steering)) {
         steering->pace = steering->arrival_pace * (1 - stopped);
     }
     // What the fade has still to cover is the integral of its smoothstep. The rest is made up as it goes.
     float coasting = steering->arrival_speed * ARRIVAL_SECONDS * (0.5f - t + t * t * t * (1 - t / 2));
-    km_vec3 miss = km_subtract(km_way_to(state, steering->carrot.position),
-                               km_turn(km_yaw_of(km_heading(state)), (km_vec3){0, 0, coasting}));
+    km_vec3 miss = miss_after(data, state, coasting);
     float share = (stopped - before) / fmaxf(1 - before, 1e-6f);
     float length = fminf(km_length(miss) * share, FASTEST_HOMING * data->summary->height * seconds);
     km_shift(state, km_scale(km_normalize(miss), length));
-    if (t == 1) {
+    if (t == 1 && km_length(miss) - length > NEAR_ENOUGH * data->summary->height) {
+        steering->mode = KM_STEERING_PATH;
+    } else if (t == 1) {
         steering->mode = KM_STEERING_ARRIVED;
         km_add_event(state, step, KM_EVENT_PATH_FINISHED, 0, (km_vec3){0});
     }

@@ -160,7 +160,7 @@ void km_write_advice(FILE *page, const km_sections *data, const km_quality *clip
         advise_on_motion(&a, m);
         advise_on_entry(&a, m);
         travels |= data->motions[m].flags & KM_MOTION_TRAVELS;
-        stands |= data->motions[m].flags == KM_MOTION_LOOPS;
+        stands |= (data->motions[m].flags & ~KM_MOTION_CALM) == KM_MOTION_LOOPS;
     }
     for (size_t i = 0; i < data->clip_uses_count; i++) {
         advise_on_clip(&a, clips, i);

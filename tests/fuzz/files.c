@@ -3,6 +3,7 @@
 #include "formats/manifest.h"
 #include "formats/mesh_file.h"
 #include "formats/mtl.h"
+#include "formats/rigs/bvh.h"
 #include "formats/script.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/test.h"
@@ -135,6 +136,20 @@ static bool manifest_accepts(const uint8_t *bytes, size_t size) {
     return status == KM_OK;
 }
 
+static km_buffer bvh_seed(void) {
+    return text("HIERARCHY\nROOT Hips\n{\nOFFSET 0 1 0\nCHANNELS 6 Xposition Yposition Zposition Zrotation "
+                "Xrotation Yrotation\n"
+                "JOINT a:b c\n{\nOFFSET 0 2 0\nCHANNELS 1 Yrotation\nEnd Site\n{\nOFFSET 1 0 0\n}\n}\n}\n"
+                "MOTION\nFrames: 2\nFrame Time: .04\n0 1 0 0 0 0 0\n0 1 2 10 20 30 -4e1\n");
+}
+
+static bool bvh_accepts(const uint8_t *bytes, size_t size) {
+    km_rig rig = {0};
+    km_status status = km_bvh_read(fuzz_write("input.bvh", bytes, size), NULL, &rig, &(km_error){0});
+    km_rig_free(&rig);
+    return status == KM_OK;
+}
+
 static km_buffer script_seed(void) {
     return text(
         "# A tour\n0 motion move speed=1 turn=-2\n1 set speed=2e0\n1.5 path 0,0 1,2 speed=1\n2 goto 1,1\n"
@@ -164,6 +179,7 @@ const fuzz_target fuzz_file_targets[] = {
     {"pc2", pc2_seed, pc2_accepts},
     {"mdd", mdd_seed, mdd_accepts},
     {"manifest", manifest_seed, manifest_accepts},
+    {"bvh", bvh_seed, bvh_accepts},
     {"script", script_seed, script_accepts},
     {0},
 };

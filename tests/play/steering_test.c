@@ -100,6 +100,62 @@ TEST(with_one_straight_clip_steering_is_the_only_turn_and_it_stops_by_freezing) 
     km_character_close(c);
 }
 
+static void expect_arrival(const km_character *character, const char *first, const char *then,
+                           km_vec3 target) {
+    stage s = stage_open(character);
+    stage_do(&s, first);
+    stage_wait(&s, 3);
+    target = km_add(stage_place(&s), target);
+    char *line = km_format("goto %f,%f", target.x, target.z);
+    stage_do(&s, line);
+    free(line);
+    finish_path(&s);
+    stage_wait(&s, 2);
+    assert_near(km_distance(stage_place(&s), target), 0, 0.1);
+    assert_string_equal(stage_motion(&s), then);
+}
+
+TEST(a_point_just_behind_a_runner_is_come_back_to) {
+    expect_arrival(athlete, "motion move speed=2", "idle", (km_vec3){0, 0, -0.4f});
+    expect_arrival(athlete, "motion move speed=2", "idle", (km_vec3){0.55f, 0, 0});
+}
+
+TEST(a_jump_on_the_last_step_of_a_path_does_not_lose_its_end) {
+    stage s = stage_open(athlete);
+    stage_do(&s, "goto 0,3");
+    for (s.story[0] = '\0'; !strstr(s.story, "+idle"); stage_step(&s)) {
+        require(stage_place(&s).z < 3);
+    }
+    stage_do(&s, "motion jump");
+    finish_path(&s);
+    assert_contains(s.story, "+jump");
+    assert_near(stage_place(&s).z, 3, 0.1);
+}
+
+TEST(odd_gaits_get_there_too) {
+    const puppet_clip clips[] = {{"back", 2.5f, -1, 1},      {"idle", 2.4f, .swing = 5},
+                                 {"left", 2.5f, 1, 1, 40},   {"sharp", 2.5f, 1, 1, 80},
+                                 {"walk", 2.5f, 1.3f, 0.9f}, {"flap", 2.4f, .swing = 80}};
+    const struct {
+        const char *motions, *first, *then;
+    } cases[] = {
+        {"{back: {loop: true, clips: [back]}, idle: {loop: true, clips: [idle]}}", "motion back", "idle"},
+        {"{go: {loop: true, parameters: [turn], clips: [left, sharp]}}", "motion go", "go"},
+        {"{go: {loop: true, parameters: [speed], clips: [idle, walk]}}", "motion go", "go"},
+        {"{flap: {loop: true, clips: [flap]}, sharp: {loop: true, clips: [sharp]}, walk: {loop: true, clips: "
+         "[walk]},"
+         " idle: {loop: true, clips: [idle]}}",
+         "motion flap", "idle"},
+    };
+    for (size_t i = 0; i < KM_COUNT_OF(cases); i++) {
+        char *rest = km_format("motions: %s\n", cases[i].motions);
+        km_character *c = puppet_build("odd", 2, clips, KM_COUNT_OF(clips), rest);
+        expect_arrival(c, cases[i].first, cases[i].then, (km_vec3){-3, 0, 1});
+        km_character_close(c);
+        free(rest);
+    }
+}
+
 TEST(rules_forbid_transitions_and_route_them_through_clips) {
     km_character *c = test_build(puppet_write_athlete("ruled", "tolerance: 0.1\ntransitions:\n"
                                                                "  - {from: \"*\", to: wave, allow: false}\n"
@@ -140,6 +196,9 @@ int main(void) {
         cmocka_unit_test(a_path_that_turns_straight_back_ends),
         cmocka_unit_test(a_heading_is_kept_through_a_jump_until_the_speed_is_zero),
         cmocka_unit_test(with_one_straight_clip_steering_is_the_only_turn_and_it_stops_by_freezing),
+        cmocka_unit_test(a_point_just_behind_a_runner_is_come_back_to),
+        cmocka_unit_test(a_jump_on_the_last_step_of_a_path_does_not_lose_its_end),
+        cmocka_unit_test(odd_gaits_get_there_too),
         cmocka_unit_test(rules_forbid_transitions_and_route_them_through_clips),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
