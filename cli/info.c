@@ -87,7 +87,7 @@ static int run(const km_arguments *arguments) {
 const km_verb km_info_verb = {
     .name = "info",
     .operands = "FILE",
-    .summary = "Describe a character, manifest, mesh, cache, sequence or script",
+    .summary = "Describe a character, manifest, mesh, cache, sequence, rig, take or script",
     .least_operands = 1,
     .most_operands = 1,
     .options = {{"--json", NULL, NULL, "print the facts as JSON", false},

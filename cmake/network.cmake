@@ -25,5 +25,3 @@ target_sources(server_test_helpers PRIVATE loadtest/bench/peer.c)
 add_library(count_allocations MODULE EXCLUDE_FROM_ALL tests/server/preload/count_allocations.c)
 set_target_properties(count_allocations PROPERTIES LIBRARY_OUTPUT_DIRECTORY tests)
 add_dependencies(server_tests kinemesh demo count_allocations)
-
-target_link_libraries(km_formats PUBLIC PkgConfig::stb PkgConfig::jansson) # For images and GLB.

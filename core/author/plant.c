@@ -10,6 +10,7 @@ static const float LOW = 0.012f, CLEAR = 0.028f;
 // moving at twice that. Height alone would not do: a walker's foot may swing through within 3 cm of the
 // floor.
 static const float STILL_PACE = 0.1f, STILL_SHARE = 0.25f;
+static const float BEARING_LENIENCY = 3;   // Still well under the speed of a foot that swings.
 static const float FIT_SMOOTHING = 0.12f;  // Seconds. A root that followed every slip would shake the body.
 static const float LEAST_GRIP = 0.02f;     // Where the feet hold less than this, the root keeps its own way.
 static const float SHORTEST_FLIGHT = 0.2f; // Seconds. A runner is off the ground for less.
@@ -40,8 +41,8 @@ static float pace_of(const km_body *body, km_stride stride, km_vec3 step) {
 
 // The lowest and stillest probes share the grip, so that a foot may roll from heel to toe. Returns how low it
 // is.
-static float grip_foot(const km_body *body, const km_feet *feet, km_reel *reel, uint32_t pose,
-                       uint32_t foot) {
+static float grip_foot(const km_body *body, const km_feet *feet, km_reel *reel, uint32_t pose, uint32_t foot,
+                       float leniency) {
     km_stride stride = reel->strides[pose];
     km_probe *probes = probes_of(reel, feet, pose, foot);
     float firmest = 0, lowest = 0, total = 0;
@@ -51,7 +52,7 @@ static float grip_foot(const km_body *body, const km_feet *feet, km_reel *reel, 
         float top = fmaxf(now.y, km_frame(&reel->poses, km_reel_step(reel, pose, 1))[point].y);
         float low = 1 - km_smoothstep(((top - feet->levels[foot][i]) / body->height - LOW) / (CLEAR - LOW));
         float pace = pace_of(body, stride, ground_step(reel, pose, point));
-        float firmness = low * (1 - km_smoothstep(pace - 1));
+        float firmness = low * (1 - km_smoothstep(pace / leniency - 1));
         probes[i] = (km_probe){now.x, now.y - body->ground, now.z, firmness * firmness * stillness(pace)};
         total += probes[i].grip;
         firmest = fmaxf(firmest, firmness);
@@ -87,8 +88,14 @@ void km_find_contacts(const km_body *body, const km_feet *feet, km_reel *reel) {
     free(reel->probes);
     reel->probes = KM_NEW(km_probe, (size_t)count * feet->count * KM_PROBES_PER_FOOT);
     for (uint32_t i = 0; i < count; i++) {
+        float firmest = 0;
         for (uint32_t f = 0; f < feet->count; f++) {
-            grounded[i] |= grip_foot(body, feet, reel, i, f) > 0.1f;
+            grounded[i] |= grip_foot(body, feet, reel, i, f, 1) > 0.1f;
+            firmest = fmaxf(firmest, km_reel_contact(reel, feet, i, f));
+        }
+        // If no foot holds, a low one that slides must be bearing the weight all the same.
+        for (uint32_t f = 0; f < feet->count && firmest < 1; f++) {
+            grip_foot(body, feet, reel, i, f, 1 + (BEARING_LENIENCY - 1) * (1 - firmest));
         }
     }
     // A gallop is in the air for long too, but it is a gait, and may be left at any time.
