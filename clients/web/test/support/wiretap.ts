@@ -25,6 +25,7 @@ export interface SeenFrame {
   values: Record<string, number>;
   /** The height of the lowest point. */
   clearance: number;
+  meanHeight: number;
   events: EventKind[];
 }
 
@@ -121,13 +122,20 @@ export class Wiretap {
 
   private record({ x, z, heading, state, events }: Frame, heights: Iterable<number>): void {
     let lowest = Number.POSITIVE_INFINITY;
-    for (const height of heights) lowest = Math.min(lowest, height);
+    let sum = 0;
+    let count = 0;
+    for (const height of heights) {
+      lowest = Math.min(lowest, height);
+      sum += height;
+      count++;
+    }
     this.frames.push({
       ...(state ? this.name(state.motion, state.parameters) : this.latest),
       x: Number(x) / 10_000,
       z: Number(z) / 10_000,
       heading,
       clearance: lowest * this.description.pointUnit,
+      meanHeight: (sum / count) * this.description.pointUnit,
       events: events.map(({ kind }) => kind),
     });
   }
