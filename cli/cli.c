@@ -17,8 +17,13 @@ static int option_count(const km_verb *verb) {
     return count;
 }
 
+// A program of its own, such as kinemesh-load, is a verb whose name begins with a hyphen.
+static const char *gap_before(const km_verb *verb) {
+    return verb->name[0] == '-' ? "" : " ";
+}
+
 static void print_usage(const km_verb *verb, FILE *stream) {
-    fprintf(stream, "usage: kinemesh %s %s", verb->name, verb->operands);
+    fprintf(stream, "usage: kinemesh%s%s %s", gap_before(verb), verb->name, verb->operands);
     for (int i = 0; i < option_count(verb); i++) {
         const km_option *option = &verb->options[i];
         if (option->required) {
@@ -49,7 +54,7 @@ int km_usage_error(const km_verb *verb, const char *format, ...) {
     vsnprintf(line, sizeof line, format, values);
     va_end(values);
     km_make_printable(line);
-    fprintf(stderr, "kinemesh %s: %s\n", verb->name, line);
+    fprintf(stderr, "kinemesh%s%s: %s\n", gap_before(verb), verb->name, line);
     print_usage(verb, stderr);
     return KM_EXIT_USAGE;
 }

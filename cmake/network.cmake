@@ -15,7 +15,7 @@ target_include_directories(km_proto SYSTEM PUBLIC ${generated})
 km_library(km_server server km_proto km_play km_codec PkgConfig::openssl PkgConfig::libuv PkgConfig::libwebsockets)
 
 # Others link this into their programs, so it must not reach km_geometry and its GPL solver.
-km_library(km_client clients/c km_proto km_codec PkgConfig::libwebsockets)
+km_library(km_client clients/c km_proto km_codec PkgConfig::libwebsockets PkgConfig::openssl)
 target_include_directories(km_client PUBLIC clients/c/include)
 
 # The tests run the real program on the demo character, and hold it to a player of their own.

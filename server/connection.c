@@ -85,9 +85,17 @@ static bool is_open(const km_connection *connection) {
     return connection->socket && !connection->failure;
 }
 
+// Waiting to be told that a socket is writeable costs four system calls, and it nearly always is. So a Tick
+// or an answer with nothing before it is written at once. If that fails, the callback finds out again and
+// closes.
 static void queue(km_connection *connection, km_letter *letter) {
+    bool is_next =
+        !connection->outgoing.first && !connection->choked && !lws_partial_buffered(connection->socket);
+    bool is_urgent = letter->kind == KM_LETTER_TICK || letter->kind == KM_LETTER_ANSWER;
     km_letters_push(&connection->outgoing, letter);
-    lws_callback_on_writable(connection->socket);
+    if (!is_next || !is_urgent || !km_connection_write(connection)) {
+        lws_callback_on_writable(connection->socket);
+    }
 }
 
 void km_connection_send(km_connection *connection, km_letter_kind kind,

@@ -11,6 +11,11 @@
 // A session that is further behind than this, as after a suspend, slips its clock instead of catching up.
 #define MOST_LAG_MS 1000.0
 
+#define LONGEST_UNRUNG_NS 1000000
+
+// Ticks fall on multiples of this, so that one wake-up serves several sessions.
+#define SLOT_MS 2
+
 // Multiples of this, taken modulo 1, are spread evenly however many there are.
 #define GOLDEN_RATIO 0.6180339887498949
 
@@ -23,6 +28,9 @@ struct km_worker {
 
     // The worker thread's.
     uv_loop_t loop;
+    uv_prepare_t bell_ringer;
+    uint64_t
+        unrung_ns; // When the oldest letter was posted that the socket thread has not been told of, or 0.
     km_feed_scratch scratch;
     double phase; // Where in its frame period the newest session ticks, from 0 to 1.
 };
@@ -38,9 +46,22 @@ typedef struct km_running_session {
 
 static void read_inbox(km_worker *worker);
 
+// Waking the socket thread costs as much as a small tick, so it is woken once for all that is ready: before
+// this thread sleeps, or when letters have waited for long enough.
 static void send_back(km_worker *worker, km_letter *letter) {
     km_mailbox_post(worker->outbox, letter);
-    km_mailbox_ring(worker->outbox);
+    worker->unrung_ns = worker->unrung_ns ? worker->unrung_ns : uv_hrtime();
+}
+
+static void ring(km_worker *worker) {
+    if (worker->unrung_ns) {
+        worker->unrung_ns = 0;
+        km_mailbox_ring(worker->outbox);
+    }
+}
+
+static void before_sleep(uv_prepare_t *handle) {
+    ring(handle->data);
 }
 
 static void start_clock(km_running_session *running);
@@ -99,7 +120,8 @@ static void tick(km_running_session *running, bool late) {
 static void on_due(uv_timer_t *timer);
 
 static void wait_until_due(km_running_session *running) {
-    double wait_ms = ceil(running->due_ms - (double)uv_now(&running->worker->loop));
+    double slot_ms = running->period_ms > 4 * SLOT_MS ? SLOT_MS : 1;
+    double wait_ms = ceil(running->due_ms / slot_ms) * slot_ms - (double)uv_now(&running->worker->loop);
     // With no wait, libuv would run the timer again before it looked at anything else.
     uv_timer_start(&running->timer, on_due, (uint64_t)fmax(wait_ms, 1), 0);
 }
@@ -120,7 +142,11 @@ static void on_due(uv_timer_t *timer) {
     tick(running, false);
     running->due_ms += (periods_missed + 1) * running->period_ms;
     wait_until_due(running);
-    running->worker->busy_ns += uv_hrtime() - start_ns;
+    uint64_t now_ns = uv_hrtime();
+    running->worker->busy_ns += now_ns - start_ns;
+    if (now_ns - running->worker->unrung_ns > LONGEST_UNRUNG_NS) {
+        ring(running->worker);
+    }
 }
 
 // Gives each session its own moment in the frame period, so that work and traffic do not come in bursts.
@@ -190,6 +216,7 @@ static void run(void *argument) {
 
 static void free_worker(km_worker *worker) {
     km_mailbox_close(&worker->inbox);
+    uv_close((uv_handle_t *)&worker->bell_ringer, NULL);
     uv_run(&worker->loop, UV_RUN_DEFAULT);
     uv_loop_close(&worker->loop);
     km_feed_scratch_free(&worker->scratch);
@@ -207,6 +234,9 @@ km_status km_worker_start(const km_catalog *catalog, km_mailbox *outbox, km_work
     made->outbox = outbox;
     made->scratch = km_feed_scratch_create(catalog);
     km_mailbox_open(&made->inbox, &made->loop, on_ring, made);
+    uv_prepare_init(&made->loop, &made->bell_ringer);
+    made->bell_ringer.data = made;
+    uv_prepare_start(&made->bell_ringer, before_sleep);
     result = uv_thread_create(&made->thread, run, made);
     if (result < 0) {
         free_worker(made);

@@ -63,13 +63,18 @@ static void approach(const km_vec3 *corners, unsigned face, nearest *best) {
     }
 }
 
-static float box_miss_squared(const km_motion *motion, const km_simplex *simplex, const float *parameters) {
-    float sum = 0;
-    for (uint32_t a = 0; a < motion->axis_count; a++) {
-        float miss = km_clamp(parameters[a], simplex->low[a], simplex->high[a]) - parameters[a];
-        sum += miss * motion->axes[a].scale * miss * motion->axes[a].scale;
-    }
-    return sum;
+typedef float lanes __attribute__((vector_size(16)));
+typedef int lane_masks __attribute__((vector_size(16)));
+
+// A request outside the space is tried against every box, so this is one vector: the axes, and a lane scaled
+// to 0.
+static float box_miss_squared(const km_simplex *simplex, lanes parameters, lanes scales) {
+    lanes low = {simplex->low[0], simplex->low[1], simplex->low[2]};
+    lanes high = {simplex->high[0], simplex->high[1], simplex->high[2]};
+    lanes under = low - parameters, over = parameters - high;
+    lanes miss = (lanes)(((lane_masks)under & (under > 0)) | ((lane_masks)over & (over > 0))) * scales;
+    miss *= miss;
+    return miss[0] + miss[1] + miss[2];
 }
 
 static km_mixture mix(const km_sections *data, const km_motion *motion, uint32_t simplex, nearest found) {
@@ -104,12 +109,17 @@ static km_mixture mix(const km_sections *data, const km_motion *motion, uint32_t
 km_mixture km_space_locate(const km_sections *data, const km_motion *motion, const float *parameters,
                            uint32_t hint) {
     km_vec3 wish = scaled(motion, parameters);
+    lanes asked = {0}, scales = {0};
+    for (uint32_t a = 0; a < motion->axis_count; a++) {
+        asked[a] = parameters[a];
+        scales[a] = motion->axes[a].scale;
+    }
     nearest best = {{1}, INFINITY};
     uint32_t best_simplex = 0, index = hint % motion->simplex_count;
     for (uint32_t tried = 0; tried < motion->simplex_count && best.miss_squared > INSIDE; tried++) {
         const km_simplex *simplex = &data->simplices[motion->first_simplex + index];
         float before = best.miss_squared;
-        if (box_miss_squared(motion, simplex, parameters) < before) {
+        if (box_miss_squared(simplex, asked, scales) < before) {
             km_vec3 corners[KM_MAX_CORNERS] = {0};
             for (uint32_t c = 0; c < motion->corner_count; c++) {
                 corners[c] = km_subtract(scaled(motion, data->nodes[simplex->nodes[c]].parameters), wish);

@@ -1,5 +1,6 @@
 #include "play/footing.h"
 
+#include "base/cpu.h"
 #include "base/memory.h"
 
 // A foot is free under the first of these grips, and held fast over the second.
@@ -14,14 +15,19 @@ static km_vec3 lifted(km_floor_point point) {
     return (km_vec3){point.x, 0, point.z};
 }
 
-static void blend_probes(const km_sections *data, const km_pose *pose, km_vec3 *points) {
-    size_t count = (size_t)data->summary->foot_count * KM_PROBES_PER_FOOT;
+// Each foot's probes are a whole number of vectors, with the grips blended too and not used.
+KM_CLONED_FOR_AVX2 static void blend_probes(const km_sections *data, const km_pose *pose, uint32_t foot,
+                                            km_probe *probes) {
+    enum { SIZE = KM_PROBES_PER_FOOT * sizeof(km_probe) / sizeof(float) };
+    float sums[SIZE] = {0};
     for (const km_pose_term *term = pose->terms; term != pose->terms + pose->term_count; term++) {
-        for (size_t k = 0; k < count; k++) {
-            km_probe probe = data->probes[term->frame * count + k];
-            points[k] = km_add_scaled(points[k], (km_vec3){probe.x, probe.y, probe.z}, term->weight);
+        const float *values =
+            (const float *)data->probes + ((size_t)term->frame * data->summary->foot_count + foot) * SIZE;
+        for (int i = 0; i < SIZE; i++) {
+            sums[i] += term->weight * values[i];
         }
     }
+    memcpy(probes, sums, sizeof sums);
 }
 
 typedef struct contact {
@@ -30,15 +36,15 @@ typedef struct contact {
     km_vec3 place_before;
 } contact;
 
-static contact contact_of(const km_foot *foot, const km_vec3 *probes, const float *grips) {
+static contact contact_of(const km_foot *foot, const km_probe *probes, const float *grips) {
     contact c = {0};
     float total = 0;
     for (int i = 0; i < KM_PROBES_PER_FOOT; i++) {
-        total += fmaxf(grips[i], 0);
+        total += KM_MAX(grips[i], 0);
     }
     for (int i = 0; total > FREE_GRIP && i < KM_PROBES_PER_FOOT; i++) {
-        c.place = km_add_scaled(c.place, (km_vec3){probes[i].x, 0, probes[i].z}, fmaxf(grips[i], 0) / total);
-        c.place_before = km_add_scaled(c.place_before, lifted(foot->probes[i]), fmaxf(grips[i], 0) / total);
+        c.place = km_add_scaled(c.place, (km_vec3){probes[i].x, 0, probes[i].z}, KM_MAX(grips[i], 0) / total);
+        c.place_before = km_add_scaled(c.place_before, lifted(foot->probes[i]), KM_MAX(grips[i], 0) / total);
     }
     c.hold = km_smoothstep((total - FREE_GRIP) / (FAST_GRIP - FREE_GRIP));
     return c;
@@ -48,20 +54,20 @@ static contact contact_of(const km_foot *foot, const km_vec3 *probes, const floa
 static km_vec3 resist(km_vec3 offset, km_vec3 slip, float hold, float seconds) {
     float strain = km_smoothstep((km_length(offset) - EASY_OFFSET) / (LONGEST_OFFSET - EASY_OFFSET));
     km_vec3 outwards = km_normalize(offset), pull = km_scale(slip, -hold);
-    offset = km_add_scaled(km_add(offset, pull), outwards, -strain * fmaxf(km_dot(pull, outwards), 0));
+    offset = km_add_scaled(km_add(offset, pull), outwards, -strain * KM_MAX(km_dot(pull, outwards), 0));
     float length = km_length(offset);
-    float creep = CREEP * fmaxf(length - EASY_OFFSET / 2, 0) * seconds;
+    float creep = CREEP * KM_MAX(length - EASY_OFFSET / 2, 0) * seconds;
     float kept = fminf((length - fminf(creep, length)) * expf(-RELEASE * (1 - hold) * seconds), 1);
     return km_scale(km_normalize(offset), kept > NO_OFFSET ? kept : 0);
 }
 
 // Splines overshoot where a foot strikes, and blends of unlike steps dip. Also keeps the probes for the next
 // step.
-static float depth_sunk(km_foot *foot, const km_vec3 *probes) {
+static float depth_sunk(km_foot *foot, const km_probe *probes) {
     float depth = 0;
     for (int i = 0; i < KM_PROBES_PER_FOOT; i++) {
         foot->probes[i] = (km_floor_point){probes[i].x, probes[i].z};
-        depth = fmaxf(depth, -probes[i].y);
+        depth = KM_MAX(depth, -probes[i].y);
     }
     return depth;
 }
@@ -80,14 +86,14 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
                      float yielding, float seconds, km_step *step) {
     uint32_t count = data->summary->foot_count;
     float reach = data->summary->foot_reach, holds[KM_MAX_FEET], total_hold = 0;
-    km_vec3 probes[KM_MAX_FEET][KM_PROBES_PER_FOOT] = {0};
-    blend_probes(data, &step->pose, (km_vec3 *)probes);
+    km_probe probes[KM_MAX_FEET][KM_PROBES_PER_FOOT];
     km_yaw yaw = km_yaw_of(km_heading(state)), yaw_before = km_yaw_of(before.heading * KM_RADIANS_PER_DEGREE);
     km_vec3 travel = {(float)(state->placement.x - before.x), 0, (float)(state->placement.z - before.z)};
     km_vec3 offsets[KM_MAX_FEET], lean = {0};
 
     for (uint32_t f = 0; f < count; f++) {
         km_foot *foot = &state->feet[f];
+        blend_probes(data, &step->pose, f, probes[f]);
         contact c = contact_of(foot, probes[f], grips->shares + (size_t)f * KM_PROBES_PER_FOOT);
         km_vec3 place = km_turn(yaw, c.place);
         km_vec3 slip = km_subtract(km_add(travel, place), km_turn(yaw_before, c.place_before));
@@ -101,7 +107,7 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
         foot->down = seconds > 0 ? c.hold > (foot->down ? 0.05f : 0.8f) : foot->down;
     }
 
-    km_vec3 follow = km_scale(lean, yielding * fminf(FOLLOW * seconds, 1) / fmaxf(total_hold, 1));
+    km_vec3 follow = km_scale(lean, yielding * fminf(FOLLOW * seconds, 1) / KM_MAX(total_hold, 1));
     km_shift(state, km_scale(follow, reach));
     for (uint32_t f = 0; f < count; f++) {
         km_vec3 offset = km_add_scaled(offsets[f], follow, -holds[f]);

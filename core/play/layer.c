@@ -1,5 +1,6 @@
 #include "play/layer.h"
 
+#include "base/cpu.h"
 #include "base/memory.h"
 #include "geometry/spline.h"
 
@@ -171,8 +172,8 @@ void km_layer_add_terms(const km_sections *data, const km_layer *layer, float we
     }
 }
 
-void km_layer_add_descriptor(const km_sections *data, const km_layer *layer, float phase, float weight,
-                             km_descriptor *sum) {
+KM_CLONED_FOR_AVX2 void km_layer_add_descriptor(const km_sections *data, const km_layer *layer, float phase,
+                                                float weight, km_descriptor *sum) {
     const km_motion *motion = km_layer_motion(data, layer);
     uint32_t index = (uint32_t)phase,
              next = km_phase_step(index, 1, motion->phase_count, km_motion_loops(motion));

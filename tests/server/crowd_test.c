@@ -247,8 +247,8 @@ TEST(a_faster_character_raises_the_clock_and_time_runs_on) {
     assert_near(ask(&websocket, TEST_SPAWN(.character = "demo"))->spawned->fps, 30, 0);
     test_send_message(&websocket, TEST_ADVANCE(31));
     const Kinemesh__Tick *tick = test_expect(&websocket, TICK, tick);
-    assert_int_equal(tick->number, 28);                    // Tick 9 was at 0.9 s, and so would be 27.
-    assert_near(tick->frames[0]->z - z, 10000.0 / 30, 40); // At 1 m/s.
+    assert_int_equal(tick->number, 28);                     // Tick 9 was at 0.9 s, and so would be 27.
+    assert_near(tick->frames[0]->z - z, 10000.0 / 30, 250); // 1 m/s, and the sway of its centroid. Not 1,000.
     for (uint64_t number = 29; number < 31; number++) {
         assert_int_equal(test_expect(&websocket, TICK, tick)->number, number);
     }

@@ -61,7 +61,7 @@ TEST(the_welcome_states_the_limits) {
     assert_int_equal(welcome->window, 64);
     assert_int_equal(welcome->limits->message_bytes, MESSAGE_BYTES);
     assert_int_equal(welcome->limits->open_requests, OPEN_REQUESTS);
-    assert_int_equal(welcome->limits->instances, 1);
+    assert_int_equal(welcome->limits->instances, 1024);
     test_websocket_close(&websocket);
 }
 
@@ -146,7 +146,8 @@ TEST(a_bad_command_is_refused_and_the_session_goes_on) {
         send_command(&websocket, 1, bad_times[i], move_at(1));
         expect_refusal(&websocket, "the time is");
     }
-    test_send_message(&websocket, TEST_COMMAND(.instance = 1));
+    test_send_message(&websocket, TEST_COMMAND(.instance = 1, .action_case = KINEMESH__COMMAND__ACTION_SET,
+                                               .set = TEST_MESSAGE(SetParameters, set_parameters)));
     expect_refusal(&websocket, "instance 1 has not been spawned");
     test_send_message(&websocket, TEST_COMMAND(.id = 1));
     expect_refusal(&websocket, "no action");
