@@ -82,7 +82,7 @@ export class Crowd {
         if (nowMs < wanderer.dueMs) continue;
         wanderer.dueMs = nowMs + ERRAND_MS * (1 + Math.random());
         // A refusal, as of a goal under its feet, only means a longer rest.
-        this.sendOnErrand(wanderer.character, place)?.catch(() => {});
+        this.sendOnErrand(wanderer, place).catch(() => {});
       }
     });
   }
@@ -91,7 +91,10 @@ export class Crowd {
     const removals = this.wanderers.splice(this.wanted).map(({ character }) => character.remove());
     const first = this.wanderers.length;
     const spawns = Array.from({ length: this.wanted - first }, async (_, at) => {
-      const placement = { ...this.near(first + at, 0), heading: 360 * Math.random() - 180 };
+      const heading = choosePaces(this.leader.description)
+        ? 360 * Math.random() - 180
+        : this.leader.pose?.heading;
+      const placement = { ...this.near(first + at, 0), heading: heading ?? 0 };
       const view = this.viewFor(this.stage.pixelsAt(placement), this.leader.basis !== undefined);
       const character = await this.session.spawn(this.leader.description.name, { ...placement, view });
       this.wanderers.push({ character, dueMs: performance.now() + MAX_REST_MS * Math.random() });
@@ -101,16 +104,26 @@ export class Crowd {
     }
   }
 
-  private sendOnErrand(character: Character, place: number): Promise<unknown> | undefined {
+  private sendOnErrand(wanderer: Wanderer, place: number): Promise<unknown> {
+    const { character } = wanderer;
     const paces = choosePaces(character.description);
-    if (paces) {
-      const { x, z } = this.near(place, STRAY);
-      const distance = Math.hypot(x - (character.pose?.x ?? x), z - (character.pose?.z ?? z));
-      const leftBehind = distance > 3 * STRAY * this.stage.size;
-      return character.goTo(x, z, leftBehind ? paces.run : paces.walk * (0.8 + 0.4 * Math.random()));
-    }
+    if (!paces) return this.keepCompany(wanderer);
+    const { pose } = character;
+    const { x, z } = this.near(place, STRAY);
+    const leftBehind = pose && Math.hypot(x - pose.x, z - pose.z) > 3 * STRAY * this.stage.size;
+    return character.goTo(x, z, leftBehind ? paces.run : paces.walk * (0.8 + 0.4 * Math.random()));
+  }
+
+  /** With one speed it could never catch up, so it heads as the leader does. Unsteerable, it plays anything. */
+  private async keepCompany(wanderer: Wanderer): Promise<void> {
+    const { character } = wanderer;
     const { motions } = character.description;
-    return character.play(motions[Math.floor(Math.random() * motions.length)].name);
+    try {
+      await character.head(this.leader.pose?.heading ?? 0);
+      wanderer.dueMs = 0;
+    } catch {
+      await character.play(motions[Math.floor(Math.random() * motions.length)].name);
+    }
   }
 
   /** A spot `stray` sizes from a place in the spiral around the leader. */

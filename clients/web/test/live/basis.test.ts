@@ -116,6 +116,22 @@ function watchPictures(page: Page): Promise<JSHandle<Change[]>> {
   }, MIDDLE);
 }
 
+/** Software WebGL can make the page miss ticks, and the server would then change the shape by lowering its view. */
+async function fixViews(page: Page): Promise<void> {
+  const body: ClientBody = { case: "hello", value: { version: Version.CURRENT, fixedViews: true } };
+  await page.addInitScript(
+    (hello) => {
+      const { prototype } = window.WebSocket;
+      const { send } = prototype;
+      prototype.send = function () {
+        prototype.send = send;
+        this.send(Uint8Array.from(hello));
+      };
+    },
+    [...toBinary(ClientMessageSchema, create(ClientMessageSchema, { body }))],
+  );
+}
+
 async function expectFigure(visitor: Visitor): Promise<void> {
   await eventually(async () => {
     const pixels = await visitor.middlePixels();
@@ -133,7 +149,10 @@ describe("the page", () => {
       release = resolve;
     });
     const visitor = await Visitor.open(browser(), (await serve([await buildColumn()])).url, {
-      prepare: (page) => page.route("**/basis/*", (route) => released.then(() => route.continue())),
+      prepare: async (page) => {
+        await fixViews(page);
+        await page.route("**/basis/*", (route) => released.then(() => route.continue()));
+      },
     });
     await expectFigure(visitor);
     const watched = await watchPictures(visitor.page);

@@ -5,25 +5,29 @@ import { seededRandom } from "./random";
 
 const RINGS = 20;
 const SIDES = 12;
-const PERIOD_FRAMES = 24;
+const PERIOD_FRAMES = 16;
 
 /**
- * Builds a column that stands quite still in "idle", and writhes in "writhe". So its still pose is
- * far from its mean, and takes more than one group of components. Returns its file's path.
+ * Builds a column that writhes through some shapes in "writhe", and stands quite still in each of them in "idle"
+ * and other motions. So no few components hold its first pose. Returns its file's path.
  */
 export function buildColumn(): Promise<string> {
   const folder = scratchFolder();
   const random = seededRandom(1);
   const shapes = Array.from({ length: PERIOD_FRAMES }, () => writeShape(random));
-  const clips = { idle: shapes.map(() => shapes[0]), writhe: shapes };
-  for (const [name, period] of Object.entries(clips)) {
+  const stills = shapes.map((shape, at) => [at ? `still${at}` : "idle", shapes.map(() => shape)] as const);
+  const clips = [...stills.slice(0, 1), ["writhe", shapes] as const, ...stills.slice(1)];
+  for (const [name, period] of clips) {
     mkdirSync(join(folder, name));
     for (const [frame, text] of [...period, ...period, ...period].entries()) {
       writeFileSync(join(folder, name, `${String(frame).padStart(4, "0")}.obj`), text);
     }
   }
   const manifest = join(folder, "character.yaml");
-  writeFileSync(manifest, JSON.stringify({ name: "column", clips: { idle: "idle", writhe: "writhe" } }));
+  writeFileSync(
+    manifest,
+    JSON.stringify({ name: "column", clips: Object.fromEntries(clips.map(([name]) => [name, name])) }),
+  );
   return build(manifest);
 }
 
