@@ -1,6 +1,7 @@
-// The character file, the vertex stream, and a client's commands.
+// The character file, both streams, and a client's commands.
 #include "base/file.h"
 #include "character/private.h"
+#include "codec/coefficients.h"
 #include "proto/wire.h"
 #include "tests/codec/link.h"
 #include "tests/codec/samples.h"
@@ -35,6 +36,7 @@ static void play(const km_character *character, km_player *player, const km_comm
         km_character_motion(character, step.motion);
     }
     km_pose_blend(character, &step.pose, points);
+    km_pose_coefficients(character, &step.pose, (float[KM_MAX_COMPONENTS]){0});
     free(points);
 }
 
@@ -108,6 +110,39 @@ static bool stream_accepts(const uint8_t *bytes, size_t size) {
     return statuses[0] == KM_OK;
 }
 
+static km_buffer basis_seed(void) {
+    km_buffer bytes = {0};
+    km_buffer_append(&bytes, puppet()->info.basis, puppet()->info.basis_size);
+    return bytes;
+}
+
+static bool basis_accepts(const uint8_t *bytes, size_t size) {
+    km_basis *basis;
+    if (km_basis_open(bytes, size, puppet()->info.point_count, &basis, NULL) != KM_OK) {
+        return false;
+    }
+    int16_t points[3 * (PUPPET_MOST_VERTICES + 32)];
+    km_basis_expand(basis, (float[KM_MAX_COMPONENTS]){1e8f, -1e8f, 3}, points);
+    km_basis_close(basis);
+    return true;
+}
+
+enum { FUZZED_COMPONENTS = 24 };
+
+static km_buffer coefficients_seed(void) {
+    km_buffer bytes = {0};
+    bytes.size = km_coefficients_encode(
+        &(km_coefficient_state){0}, (float[FUZZED_COMPONENTS]){1, [8] = 300, [16] = 1e6f}, FUZZED_COMPONENTS,
+        16, km_buffer_grow(&bytes, KM_COEFFICIENT_FRAME_BOUND));
+    return bytes;
+}
+
+static bool coefficients_accept(const uint8_t *bytes, size_t size) {
+    float coefficients[FUZZED_COMPONENTS];
+    return km_coefficients_decode(&(km_coefficient_state){.precision = 255}, bytes, size, FUZZED_COMPONENTS,
+                                  coefficients, NULL) == KM_OK;
+}
+
 static km_buffer command_seed(void) {
     km_command command = {KM_COMMAND_PATH, "", 1, {{"speed", 1}}, 3, {{0, 0}, {0, 1}, {1, 1}}};
     km_wire_command wire = {.message = KINEMESH__COMMAND__INIT};
@@ -137,6 +172,8 @@ static bool command_accepts(const uint8_t *bytes, size_t size) {
 const fuzz_target fuzz_binary_targets[] = {
     {"character", character_seed, character_accepts},
     {"stream", stream_seed, stream_accepts},
+    {"basis", basis_seed, basis_accepts},
+    {"coefficients", coefficients_seed, coefficients_accept},
     {"command", command_seed, command_accepts},
     {0},
 };
