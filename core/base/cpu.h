@@ -5,10 +5,15 @@
 #if defined(__x86_64__)
 #define KM_HAS_X86_KERNELS 1
 #define KM_TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
-// For plain loops over floats: the compiler makes both twins, and the loader picks one.
-#define KM_CLONED_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else
 #define KM_HAS_X86_KERNELS 0
+#endif
+
+// For plain loops over floats: the compiler makes both twins, and the loader picks one. clang 14 cannot do
+// that for a function that has been declared before.
+#if KM_HAS_X86_KERNELS && !defined(__clang__)
+#define KM_CLONED_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+#else
 #define KM_CLONED_FOR_AVX2
 #endif
 

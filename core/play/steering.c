@@ -188,7 +188,9 @@ void km_steering_release(const km_sections *data, km_state *state, bool loop) {
 void km_steer(const km_sections *data, km_state *state, float seconds) {
     km_steering *steering = &state->steering;
     float pace = steering->pace;
-    if (steering->mode == KM_STEERING_NONE) {
+    bool has_stopped = steering->mode == KM_STEERING_ARRIVING || steering->mode == KM_STEERING_ARRIVED;
+    if (steering->mode == KM_STEERING_NONE ||
+        (has_stopped && steering->rest == KM_NONE && !must_freeze(data, steering))) {
         pace = 1;
     } else if (steering->mode == KM_STEERING_HEAD) {
         float off = km_wrap_angle(steering->heading - travel_angle(data, state));
@@ -202,8 +204,6 @@ void km_steer(const km_sections *data, km_state *state, float seconds) {
         } else {
             pace = follow(data, state, wanted);
         }
-    } else if (!must_freeze(data, steering) && steering->rest == KM_NONE) {
-        pace = 1;
     }
     float miss = (steering->pace - pace) * expf(-PACE_EASING * seconds);
     steering->pace = pace + (fabsf(miss) > 1e-3f ? miss : 0);
