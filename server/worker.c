@@ -77,12 +77,24 @@ static void obey_orders(km_running_session *running) {
     }
 }
 
+// A crowd's state is far larger than the cache, so each character's is fetched while the one before it is
+// stepped.
+static void prefetch(const void *memory, size_t size) {
+    for (size_t at = 0; memory && at < size; at += 64) {
+        __builtin_prefetch((const char *)memory + at, 1);
+    }
+}
+
 // Only a step that is sent is blended and encoded, so a skipped one costs next to nothing.
 static void step_instances(km_running_session *running, bool shown) {
     km_session *session = &running->session;
     km_viewer *viewer = running->viewer;
     uint64_t frames = 0;
     for (uint32_t i = 0; i < session->slot_count; i++) {
+        if (i + 1 < session->slot_count) {
+            prefetch(session->instances[i + 1], sizeof(km_instance));
+            prefetch(viewer->feeds[i + 1], offsetof(km_feed, coefficients.last[KM_MAX_COMPONENTS / 2]));
+        }
         if (session->instances[i]) {
             km_step step;
             km_session_step(session, session->instances[i], &step);

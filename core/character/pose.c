@@ -55,6 +55,7 @@ static void blend_scalar(const terms *t, size_t size, int16_t *points) {
 #if KM_HAS_X86_KERNELS
 KM_TARGET_AVX2 static void blend_avx2(const terms *t, size_t size, int16_t *points) {
     enum { LANES = 16, VECTORS = 6 }; // A frame is three times a multiple of 32 values.
+    enum { LINE = 32, AHEAD = 3 * LANES * VECTORS };
     for (size_t at = 0; at < size; at += (size_t)LANES * VECTORS) {
         __m256i low[VECTORS], high[VECTORS];
         for (int k = 0; k < VECTORS; k++) {
@@ -64,6 +65,12 @@ KM_TARGET_AVX2 static void blend_avx2(const terms *t, size_t size, int16_t *poin
             int32_t pair;
             memcpy(&pair, t->weights + i, sizeof pair);
             __m256i weights = _mm256_set1_epi32(pair);
+            // A crowd's frames are not in the cache, and there are more of them at once than the processor
+            // follows.
+            for (size_t line = 0; at + AHEAD < size && line < (size_t)LANES * VECTORS; line += LINE) {
+                __builtin_prefetch(t->frames[i] + at + AHEAD + line);
+                __builtin_prefetch(t->frames[i + 1] + at + AHEAD + line);
+            }
             for (int k = 0; k < VECTORS; k++) {
                 __m256i a = _mm256_loadu_si256((const __m256i *)(t->frames[i] + at) + k);
                 __m256i b = _mm256_loadu_si256((const __m256i *)(t->frames[i + 1] + at) + k);

@@ -77,6 +77,21 @@ static float box_miss_squared(const km_simplex *simplex, lanes parameters, lanes
     return miss[0] + miss[1] + miss[2];
 }
 
+// Most spaces are triangles on a plane, and most requests lie in the one that the last did.
+static bool lies_in_triangle(const km_vec3 *corners, nearest *found) {
+    float total = 0;
+    *found = (nearest){0};
+    for (int c = 0; c < 3; c++) {
+        total += found->weights[c] = km_cross(corners[(c + 1) % 3], corners[(c + 2) % 3]).z;
+    }
+    bool inside = fabsf(total) > INSIDE;
+    for (int c = 0; inside && c < 3; c++) {
+        found->weights[c] /= total;
+        inside = found->weights[c] >= 0;
+    }
+    return inside;
+}
+
 static km_mixture mix(const km_sections *data, const km_motion *motion, uint32_t simplex, nearest found) {
     km_mixture m = {.simplex = simplex, .miss = sqrtf(found.miss_squared)};
     float total = 0;
@@ -123,6 +138,10 @@ km_mixture km_space_locate(const km_sections *data, const km_motion *motion, con
             km_vec3 corners[KM_MAX_CORNERS] = {0};
             for (uint32_t c = 0; c < motion->corner_count; c++) {
                 corners[c] = km_subtract(scaled(motion, data->nodes[simplex->nodes[c]].parameters), wish);
+            }
+            nearest within;
+            if (motion->axis_count == 2 && motion->corner_count == 3 && lies_in_triangle(corners, &within)) {
+                return mix(data, motion, index, within);
             }
             approach(corners, (1U << motion->corner_count) - 1, &best);
             best_simplex = best.miss_squared < before ? index : best_simplex;

@@ -8,9 +8,11 @@
 #include <string.h>
 
 enum { GROUP = KM_COMPONENT_GROUP, WIDEST = 24 };
-static const float LARGEST = 4e6f; // Two of these are less than 2^23 apart.
-// Adding and taking away this rounds a float to a whole number, which vectorises where lrintf() does not.
+enum { LARGEST = 4000000 }; // Two of these are less than 2^23 apart.
+// Adding this to a float leaves the nearest whole number in its low bits, which vectorises where lrintf()
+// does not.
 static const float ROUNDER = 0x1.8p23f;
+enum { ROUNDER_BITS = 0x4b400000 };
 
 static uint32_t width_of(uint32_t code) {
     return code < 14 ? code : code == 14 ? 16 : WIDEST;
@@ -55,16 +57,21 @@ KM_CLONED_FOR_AVX2 size_t km_coefficients_encode(km_coefficient_state *state, co
     }
     float scale = (float)KM_NORMAL_PRECISION / (float)precision;
     uint32_t numbers[KM_MAX_COMPONENTS];
+    for (size_t k = 0; k < count; k++) {
+        float rounded = coefficients[k] * scale + ROUNDER;
+        int32_t bits;
+        memcpy(&bits, &rounded, sizeof bits);
+        bits = bits < ROUNDER_BITS - LARGEST ? ROUNDER_BITS - LARGEST : bits;
+        bits = bits > ROUNDER_BITS + LARGEST ? ROUNDER_BITS + LARGEST : bits;
+        int32_t whole = bits - ROUNDER_BITS, change = whole - state->last[k];
+        state->last[k] = whole;
+        numbers[k] = (uint32_t)change << 1 ^ (uint32_t)(change >> 31);
+    }
     uint8_t *out = frame + header_size(count);
     for (size_t group = 0; group < count / GROUP; group++) {
         uint32_t all_bits = 0;
-        for (size_t k = group * GROUP; k < (group + 1) * GROUP; k++) {
-            float value = coefficients[k] * scale;
-            value = value < LARGEST ? value : LARGEST;
-            value = value > -LARGEST ? value : -LARGEST;
-            int32_t whole = (int32_t)(value + ROUNDER - ROUNDER), change = whole - state->last[k];
-            state->last[k] = whole;
-            all_bits |= numbers[k] = (uint32_t)change << 1 ^ (uint32_t)(change >> 31);
+        for (size_t k = 0; k < GROUP; k++) {
+            all_bits |= numbers[group * GROUP + k];
         }
         uint32_t code = code_for(all_bits);
         frame[1 + group / 2] |= (uint8_t)(code << (4 * (group % 2)));
