@@ -56,7 +56,7 @@ KM_CLONED_FOR_AVX2 size_t km_coefficients_encode(km_coefficient_state *state, co
         state->precision = frame[0] = (uint8_t)precision;
     }
     float scale = (float)KM_NORMAL_PRECISION / (float)precision;
-    uint32_t numbers[KM_MAX_COMPONENTS];
+    uint32_t numbers[KM_MAX_COMPONENTS] = {0};
     for (size_t k = 0; k < count; k++) {
         float rounded = coefficients[k] * scale + ROUNDER;
         int32_t bits;
