@@ -15,7 +15,7 @@
 #define SET_UP_SECONDS 20   // After the ramp, for the last sessions to get their characters.
 #define WARM_UP_SECONDS 1.5 // Every character has had its first command, and every schedule its offset.
 #define DRAIN_SECONDS 0.5   // For the last frames that were due.
-#define GAUGE_SECONDS 1
+#define GAUGE_SECONDS 5     // An overloaded server is slow to answer, and its figures matter most.
 #define SPARE_FILES 64
 
 // Sleeping between polls gathers many messages for each, and spares the server from waking us for every one.
@@ -79,6 +79,13 @@ static const km_gauge *read_gauge(trial *run) {
     return gauge;
 }
 
+static void await_gauge(trial *run, const km_gauge *gauge) {
+    double deadline = km_load_clock() + GAUGE_SECONDS;
+    while (gauge->channel.open && km_load_clock() < deadline) {
+        poll_once(run);
+    }
+}
+
 static void ramp_up(trial *run) {
     const km_plan *plan = &run->crowd.tally->plan;
     double sessions = (double)plan->sessions, seconds = plan->ramp_seconds;
@@ -124,6 +131,7 @@ static void measure(trial *run) {
         tally->own_cores = (own_cpu_seconds() - cpu_before) / (km_load_clock() - before);
     }
     run_until(run, km_load_clock() + DRAIN_SECONDS + 1 / crowd->target->asset->info.fps);
+    await_gauge(run, &run->gauges[run->gauges_used - 1]);
 }
 
 static double cores_between(km_reading from, km_reading to) {
@@ -140,6 +148,12 @@ static void sum_up(const trial *run) {
     const km_gauge *first = &run->gauges[1], *last = &run->gauges[run->gauges_used - 1];
     for (const km_gauge *gauge = first; gauge < last; gauge++) {
         tally->seconds[gauge - first].server_cores = cores_between(gauge[0].reading, gauge[1].reading);
+    }
+    while (first < last && isnan(first->reading.time)) {
+        first++;
+    }
+    while (first < last && isnan(last->reading.time)) {
+        last--;
     }
     tally->server_cores = cores_between(first->reading, last->reading);
     tally->server_bytes = last->reading.resident_bytes;
@@ -192,10 +206,7 @@ km_status km_trial_run(const km_target *target, const km_plan *plan, km_tally *t
     for (long i = 0; i < plan->seconds; i++) {
         tally->seconds[i] = (km_second){.p50_ms = NAN, .p99_ms = NAN, .server_cores = NAN};
     }
-    double deadline = km_load_clock() + GAUGE_SECONDS;
-    for (const km_gauge *gauge = read_gauge(&run); gauge->channel.open && km_load_clock() < deadline;) {
-        poll_once(&run);
-    }
+    await_gauge(&run, read_gauge(&run));
     ramp_up(&run);
     measure(&run);
     sum_up(&run);

@@ -29,7 +29,9 @@ static json_t *finish_load(test_process *process, int status) {
 
 static double figure(const json_t *object, const char *name) {
     const json_t *value = json_object_get(object, name);
-    require(json_is_number(value));
+    if (!json_is_number(value)) {
+        test_fail_at(__FILE__, __LINE__, "the report has no number \"%s\"", name);
+    }
     return json_number_value(value);
 }
 
