@@ -1,5 +1,4 @@
 # The load tester.
-target_link_libraries(km_client PUBLIC PkgConfig::openssl) # For the hash of a basis.
 
 file(GLOB load_sources CONFIGURE_DEPENDS loadtest/load/*.c)
 list(FILTER load_sources EXCLUDE REGEX "/main\\.c$")
