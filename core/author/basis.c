@@ -11,8 +11,9 @@
 // Metres RMS: for the components left out, for rounding coefficients, and for rounding the components.
 // Together they come to a little under 1 mm, since a motion is not equally easy all over its space.
 static const float TRUNCATION_ERROR = 0.82e-3f, COEFFICIENT_ERROR = 0.4e-3f, COMPONENT_ERROR = 0.2e-3f;
-// The usual RMS weight, in play, of a frame that moves a foot and of one that corrects a fade.
-static const float FOOT_WEIGHT = 0.15f, CORRECTION_WEIGHT = 0.08f;
+// The RMS weight, in play, of a frame that moves a foot in a gait that slides, and of one that corrects a
+// fade.
+static const float FOOT_WEIGHT = 0.45f, CORRECTION_WEIGHT = 0.08f;
 enum { SAMPLED_POSES = 1100, PROJECTED_TOGETHER = 32, COMPRESSION_LEVEL = 9 };
 
 typedef struct fit {
