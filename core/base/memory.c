@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static _Noreturn void out_of_memory(size_t count, size_t size) {
+void km_out_of_memory(size_t count, size_t size) {
     fprintf(stderr, "kinemesh: out of memory (asked for %.1f MB)\n", (double)count * (double)size / 1e6);
     exit(1);
 }
@@ -11,7 +11,7 @@ static _Noreturn void out_of_memory(size_t count, size_t size) {
 void *km_allocate(size_t count, size_t size) {
     void *memory = calloc(KM_MAX(count, 1), KM_MAX(size, 1));
     if (!memory) {
-        out_of_memory(count, size);
+        km_out_of_memory(count, size);
     }
     return memory;
 }
@@ -19,7 +19,7 @@ void *km_allocate(size_t count, size_t size) {
 void *km_reallocate(void *memory, size_t count, size_t size) {
     void *moved = reallocarray(memory, KM_MAX(count, 1), KM_MAX(size, 1));
     if (!moved) {
-        out_of_memory(count, size);
+        km_out_of_memory(count, size);
     }
     return moved;
 }
@@ -39,7 +39,7 @@ char *km_format(const char *format, ...) {
     int length = vasprintf(&text, format, arguments);
     va_end(arguments);
     if (length < 0) {
-        out_of_memory(strlen(format), 1);
+        km_out_of_memory(strlen(format), 1);
     }
     return text;
 }

@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+_Noreturn void km_out_of_memory(size_t count, size_t size);
+
 // Zeroed memory, released with free().
 void *km_allocate(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
 

@@ -1,12 +1,27 @@
 #include "geometry/algebra.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 #include <cblas.h>
 #include <lapacke.h>
 #include <math.h>
+#include <sys/mman.h>
+
+enum { BLAS_BUFFER_BYTES = 132 << 20, MOST_BUFFERS_TRIED = 4 };
 
 static const float NEGLIGIBLE_VARIANCE = 1e-6f; // Of the strongest: below this an axis is rounding noise.
+
+void km_blas_prepare(void) {
+    openblas_set_num_threads(1); // Its own threads are slower here, and would make results depend on them.
+    // It maps a buffer for each thread that calls it, and where it cannot, it tries for ever.
+    size_t size = (size_t)BLAS_BUFFER_BYTES * KM_MIN(km_thread_count(), MOST_BUFFERS_TRIED);
+    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (room == MAP_FAILED) {
+        km_out_of_memory(1, size);
+    }
+    munmap(room, size);
+}
 
 km_table km_table_create(uint32_t rows, uint32_t columns) {
     return (km_table){rows, columns, KM_NEW(float, (size_t)rows *columns)};
@@ -28,7 +43,7 @@ void km_table_centre(km_table table) {
 }
 
 km_table km_table_product(km_table a, bool transpose_a, km_table b, bool transpose_b) {
-    openblas_set_num_threads(1); // Its own threads are slower here, and would make results depend on them.
+    km_blas_prepare();
     km_table c = km_table_create(transpose_a ? a.columns : a.rows, transpose_b ? b.rows : b.columns);
     cblas_sgemm(CblasRowMajor, transpose_a ? CblasTrans : CblasNoTrans,
                 transpose_b ? CblasTrans : CblasNoTrans, (int)c.rows, (int)c.columns,

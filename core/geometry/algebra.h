@@ -11,6 +11,9 @@ typedef struct km_table {
     float *values;
 } km_table;
 
+// Call before using OpenBLAS directly. Ends the process, as km_allocate() does, if there is no room for it.
+void km_blas_prepare(void);
+
 km_table km_table_create(uint32_t rows, uint32_t columns);
 
 static inline float *km_row(km_table table, uint32_t row) {

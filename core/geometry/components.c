@@ -80,7 +80,7 @@ static void mix_block(void *context, size_t block) {
 }
 
 km_table km_sample_axes(km_samples samples, uint32_t count, float *strengths) {
-    openblas_set_num_threads(1);
+    km_blas_prepare();
     job j = {samples, .mixes = KM_NEW(double, (size_t)count *samples.rows),
              .axes = km_table_create(count, samples.columns)};
     km_parallel_for(GRAM_SHARES, sum_gram_share, &j);

@@ -121,6 +121,19 @@ TEST(a_failure_names_its_cause_and_leaves_files_as_they_were) {
     expect_failure(test_kinemesh("dance"), 2, "unknown verb");
 }
 
+TEST(a_file_over_the_limits_is_refused_at_once_under_a_memory_cap) {
+#ifdef __SANITIZE_ADDRESS__
+    print_message("Skipped: AddressSanitizer cannot run under a cap on address space.\n");
+    skip();
+#endif
+    const char *huge =
+        test_write_text("huge.ply", "ply\nformat binary_little_endian 1.0\nelement vertex 2000000000\n"
+                                    "property float x\nproperty float y\nproperty float z\nend_header\n");
+    expect_failure(test_run(TEST_WORDS("/bin/sh", "-c", "ulimit -v 200000 && exec \"$0\" info \"$1\"",
+                                       test_program, huge)),
+                   1, "the limit is 4000000");
+}
+
 int main(void) {
     manifest = puppet_write_athlete("athlete", "");
     built = test_path("athlete.kmc");
@@ -129,6 +142,7 @@ int main(void) {
         cmocka_unit_test(info_gives_the_facts_as_text_and_as_json),
         cmocka_unit_test(play_writes_frames_a_trace_and_events_and_goes_on_after_bad_lines),
         cmocka_unit_test(the_report_advises_draws_and_keeps_names_as_text),
+        cmocka_unit_test(a_file_over_the_limits_is_refused_at_once_under_a_memory_cap),
         cmocka_unit_test(a_failure_names_its_cause_and_leaves_files_as_they_were),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
