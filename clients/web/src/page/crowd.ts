@@ -1,6 +1,6 @@
 // Characters that wander around the one that is steered, each sent no better than it can be seen.
 import { type Character, choosePaces, EventKind, type Placement, type Session, type View } from "../client";
-import { levelFor } from "../view/sight";
+import { levelFor } from "../three/sight";
 import type { Stage } from "../view/stage";
 
 /** The floor that each has to itself, in squares of its size. */

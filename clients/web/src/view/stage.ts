@@ -1,12 +1,12 @@
 // The three.js scene: characters on a lit floor, seen by a camera that follows one of them.
 import { Box3, NeutralToneMapping, Scene, Vector3, WebGLRenderer } from "three";
 import { type Character, type Description, EventKind, type Placement, type Pose } from "../client";
-import { type Figure, Figures } from "./figures";
+import { type Figure, Figures } from "../three/figures";
 import { Floor } from "./floor";
 import { FloorMarks } from "./floor-marks";
 import { FollowCamera } from "./follow-camera";
 import { Lights } from "./lights";
-import { levelFor, Sight } from "./sight";
+import { levelFor, Sight } from "../three/sight";
 
 /** Denser screens cost more to fill and look no better. */
 const MAX_PIXEL_RATIO = 2;

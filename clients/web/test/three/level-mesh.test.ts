@@ -2,8 +2,8 @@ import { create } from "@bufbuild/protobuf";
 import { describe, expect, test } from "vitest";
 import { layOut } from "../../src/client/layout";
 import { DescriptionSchema } from "../../src/generated/kinemesh_pb";
-import { meshAtLevel } from "../../src/view/level-mesh";
-import { levelFor } from "../../src/view/sight";
+import { meshAtLevel } from "../../src/three/level-mesh";
+import { levelFor } from "../../src/three/sight";
 
 /** A square, 0 to 3, around its middle, 4, which at level 1 moves to corner 0. */
 const SQUARE = {

@@ -1,0 +1,3 @@
+// Kinemesh characters in a three.js scene.
+export { type Figure, Figures, MAX_FIGURES } from "./figures";
+export { levelFor, Sight } from "./sight";
