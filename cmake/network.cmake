@@ -8,7 +8,7 @@ add_custom_command(
   DEPENDS proto/kinemesh.proto
   VERBATIM)
 
-km_library(km_proto proto km_base PkgConfig::libprotobuf-c)
+km_library(km_proto proto km_base PkgConfig::libprotobuf-c PkgConfig::zlib)
 target_sources(km_proto PRIVATE ${generated}/kinemesh.pb-c.c)
 target_include_directories(km_proto SYSTEM PUBLIC ${generated})
 
@@ -19,7 +19,6 @@ km_library(km_client clients/c km_proto km_codec PkgConfig::libwebsockets PkgCon
 target_include_directories(km_client PUBLIC clients/c/include)
 
 # The tests run the real program on the demo character, and hold it to a player of their own.
-find_library(MESHOPTIMIZER_LIBRARY meshoptimizer REQUIRED)
 km_tests(server km_client km_test_puppet PkgConfig::openssl PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
 target_sources(server_test_helpers PRIVATE loadtest/bench/peer.c)
 add_library(count_allocations MODULE EXCLUDE_FROM_ALL tests/server/preload/count_allocations.c)

@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "base/notify.h"
+#include "proto/check.h"
 
 #include <stdarg.h>
 
@@ -101,11 +102,12 @@ static void queue(km_connection *connection, km_letter *letter) {
 void km_connection_send(km_connection *connection, km_letter_kind kind,
                         const Kinemesh__ServerMessage *message) {
     if (is_open(connection)) {
-        km_letter *letter =
-            km_allocate(1, sizeof *letter + kinemesh__server_message__get_packed_size(message));
+        km_letter *letter = km_allocate(
+            1, sizeof *letter + kinemesh__server_message__get_packed_size(message) + KM_CHECK_SIZE);
         letter->kind = kind;
         letter->bytes = (uint8_t *)(letter + 1);
         letter->size = kinemesh__server_message__pack(message, letter->bytes);
+        letter->size = connection->checked ? km_check_append(letter->bytes, letter->size) : letter->size;
         connection->queued_size += letter->size;
         queue(connection, letter);
     }
@@ -115,7 +117,8 @@ void km_connection_join(km_connection *connection) {
     km_hub *hub = connection->hub;
     hub->capacity.stepped_sessions += connection->stepped;
     connection->holdings = KM_NEW(km_holding, hub->catalog.count);
-    connection->viewer = km_viewer_create(connection, connection->stepped, connection->fixed_views);
+    connection->viewer =
+        km_viewer_create(connection, connection->stepped, connection->fixed_views, connection->checked);
     connection->worker = km_capacity_idlest_worker(&hub->capacity);
     connection->holds_credit = true;
     km_worker_post(hub->workers[connection->worker], &connection->viewer->join);

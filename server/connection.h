@@ -33,8 +33,9 @@ typedef struct km_connection {
     bool welcomed;
     bool stepped;
     bool fixed_views;
-    uint32_t budget, budget_passed;
-    bool budget_is_away;
+    bool checked;
+    km_pace pace;
+    bool pace_has_changed, pace_is_away;
 
     km_viewer *viewer; // NULL until a character is spawned; then the next two hold.
     unsigned worker;

@@ -56,6 +56,7 @@ static void hear_hello(km_connection *connection, const Kinemesh__Hello *hello) 
     km_hub *hub = connection->hub;
     km_error error;
     bool stepped = hello->clock == KINEMESH__CLOCK__CLOCK_STEPPED;
+    connection->checked |= hello->checked != 0;
     if (connection->welcomed) {
         km_connection_fail(connection, MALFORMED, "a second Hello came");
     } else if (hello->version != KINEMESH__VERSION__VERSION_CURRENT) {
@@ -109,6 +110,18 @@ static void hear_advance(km_connection *connection, const Kinemesh__Advance *adv
     km_connection_offer_credit(connection);
 }
 
+static void hear_pace(km_connection *connection, const Kinemesh__ClientMessage *message) {
+    if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_BUDGET) {
+        connection->pace.budget = message->budget->bytes_per_second;
+    } else if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_PAUSE) {
+        connection->pace.paused = message->pause->paused && !connection->stepped;
+    } else {
+        connection->pace.resync = true;
+    }
+    connection->pace_has_changed = true;
+    km_request_pace(connection);
+}
+
 static void hear_ping(km_connection *connection, const Kinemesh__Ping *ping) {
     Kinemesh__Pong pong = KINEMESH__PONG__INIT;
     pong.token = ping->token;
@@ -120,10 +133,10 @@ static void hear_ping(km_connection *connection, const Kinemesh__Ping *ping) {
 
 void km_dialogue_settle(km_connection *connection, km_order *order) {
     connection->next_tick = order->tick;
-    connection->budget_is_away &= order->kind != KM_ORDER_BUDGET;
+    connection->pace_is_away &= order->kind != KM_ORDER_PACE;
     km_reply_to_order(connection, order);
     if (connection->socket) {
-        km_request_budget(connection);
+        km_request_pace(connection);
     }
 }
 
@@ -172,8 +185,9 @@ static void hear_message(km_connection *connection, const Kinemesh__ClientMessag
         hear_advance(connection, message->advance);
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_BUDGET:
-        connection->budget = message->budget->bytes_per_second;
-        km_request_budget(connection);
+    case KINEMESH__CLIENT_MESSAGE__BODY_PAUSE:
+    case KINEMESH__CLIENT_MESSAGE__BODY_RESYNC:
+        hear_pace(connection, message);
         break;
     default:
         if (open_request(connection)) {

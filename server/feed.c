@@ -7,6 +7,8 @@
 // More than all of a Frame but its payload can take: 100 bytes, and 20 for each event.
 #define FRAME_OVERHEAD_BOUND (128 + 20 * KM_WIRE_MAX_EVENTS)
 
+#define LAYERS_BOUND (KM_MAX_LAYERS * (40 + KM_NAME_SIZE))
+
 #define NO_MOTION UINT32_MAX
 
 km_feed_scratch km_feed_scratch_create(const km_catalog *catalog) {
@@ -50,8 +52,17 @@ void km_feed_ask(km_feed *feed, km_view view) {
     feed->asked = view;
 }
 
+void km_feed_start_over(km_feed *feed) {
+    if (feed->encoder) {
+        km_vertex_encoder_request_key(feed->encoder);
+    }
+    feed->coefficients.precision = 0;
+    feed->motion = NO_MOTION;
+    feed->view = (km_view){0}; // No real view has a precision of 0.
+}
+
 size_t km_feed_bound(const km_feed *feed) {
-    return FRAME_OVERHEAD_BOUND +
+    return FRAME_OVERHEAD_BOUND + (feed->asked.inspected ? LAYERS_BOUND : 0) +
            (feed->encoder ? km_vertex_model_frame_bound(feed->entry->model) : KM_COEFFICIENT_FRAME_BOUND);
 }
 
@@ -80,6 +91,29 @@ static Kinemesh__MotionState *changed_state(km_feed *feed, const km_step *step,
     return changed ? state : NULL;
 }
 
+// Frame.layers, with room for all that it points to.
+typedef struct wire_layers {
+    km_layer_info infos[KM_MAX_LAYERS];
+    Kinemesh__Layer messages[KM_MAX_LAYERS], *list[KM_MAX_LAYERS];
+} wire_layers;
+
+static void add_layers(const km_feed *feed, const km_player *player, wire_layers *wire,
+                       Kinemesh__Frame *frame) {
+    frame->layers = wire->list;
+    frame->n_layers = km_player_layers(player, feed->entry->character, wire->infos);
+    for (size_t i = 0; i < frame->n_layers; i++) {
+        km_layer_info *info = &wire->infos[i];
+        Kinemesh__Layer *layer = wire->list[i] = &wire->messages[i];
+        kinemesh__layer__init(layer);
+        layer->motion = info->motion;
+        layer->via = (char *)info->via;
+        layer->weight = info->weight;
+        layer->phase = info->phase;
+        layer->n_parameters = *info->via ? 0 : feed->entry->parameter_counts[info->motion];
+        layer->parameters = info->parameters;
+    }
+}
+
 static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view view,
                                   km_feed_scratch *scratch) {
     const km_character_info *info = feed->entry->info;
@@ -98,8 +132,8 @@ static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view vi
     return (ProtobufCBinaryData){size, scratch->payload};
 }
 
-size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_step *step, km_view view,
-                    km_feed_scratch *scratch, uint8_t *bytes) {
+size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, const km_step *step,
+                    km_view view, km_feed_scratch *scratch, uint8_t *bytes) {
     Kinemesh__Frame frame = KINEMESH__FRAME__INIT;
     frame.instance = instance;
     frame.x = llround(step->pose.placement.x * KM_WIRE_STEPS_PER_METRE);
@@ -118,6 +152,10 @@ size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_step *step, km_vi
     frame.n_events = feed->event_count;
     feed->event_count = 0;
 
+    wire_layers layers;
+    if (view.inspected) {
+        add_layers(feed, player, &layers, &frame);
+    }
     Kinemesh__View wire_view;
     if (!km_views_equal(view, feed->view)) {
         wire_view = km_view_to_wire(feed->view = view);

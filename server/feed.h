@@ -34,6 +34,9 @@ void km_feed_free(km_feed *feed); // Harmless on NULL.
 
 void km_feed_ask(km_feed *feed, km_view view);
 
+// Makes the next Frame one that needs no earlier one.
+void km_feed_start_over(km_feed *feed);
+
 // No Frame of the view asked for, or of a lowered one, has more bytes.
 size_t km_feed_bound(const km_feed *feed);
 
@@ -41,7 +44,7 @@ size_t km_feed_bound(const km_feed *feed);
 void km_feed_witness(km_feed *feed, const km_step *step);
 
 // Blends, encodes and packs a Frame, and returns its size. Allocates nothing.
-size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_step *step, km_view view,
-                    km_feed_scratch *scratch, uint8_t *bytes);
+size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, const km_step *step,
+                    km_view view, km_feed_scratch *scratch, uint8_t *bytes);
 
 #endif

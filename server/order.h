@@ -9,10 +9,17 @@ typedef enum km_order_kind {
     KM_ORDER_SPAWN,
     KM_ORDER_REMOVE,
     KM_ORDER_VIEW,
-    KM_ORDER_BUDGET,
+    KM_ORDER_PACE,
     KM_ORDER_COMMAND,
     KM_ORDER_COMMANDS,
 } km_order_kind;
+
+// What a client has said of its Ticks as a whole.
+typedef struct km_pace {
+    uint32_t budget; // Bytes a second, or 0.
+    bool paused;
+    bool resync; // Holds once.
+} km_pace;
 
 // One command. Its status may be a failure from the start.
 typedef struct km_directive {
@@ -39,7 +46,7 @@ typedef struct km_order {
     km_placement placement;
     km_view view;
     float fps; // Of the session, after a spawn.
-    uint32_t bytes_per_second;
+    km_pace pace;
 
     uint32_t directive_count;
     km_directive directives[];

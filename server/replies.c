@@ -88,6 +88,7 @@ static void reply_spawned(km_connection *connection, const km_order *order) {
     spawned.instance = order->instance;
     spawned.character = (char *)order->entry->info->name;
     spawned.fps = order->fps;
+    spawned.tick = order->tick;
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_SPAWNED;
     reply.spawned = &spawned;
@@ -113,7 +114,7 @@ void km_reply_to_order(km_connection *connection, km_order *order) {
         reply_spawned(connection, order);
     } else if (order->kind == KM_ORDER_COMMAND || order->kind == KM_ORDER_COMMANDS) {
         reply_to_commands(connection, order);
-    } else if (order->kind != KM_ORDER_BUDGET) {
+    } else if (order->kind != KM_ORDER_PACE) {
         reply_done(connection, order->id);
     }
     free(order);

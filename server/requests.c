@@ -70,7 +70,7 @@ void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
     km_capacity_promise(&connection->hub->capacity, connection->worker, order->entry->info, order->view);
     pass_on(connection, order);
     if (is_first) {
-        km_request_budget(connection);
+        km_request_pace(connection);
         km_connection_offer_credit(connection);
     }
 }
@@ -89,12 +89,12 @@ void km_request_view(km_connection *connection, const Kinemesh__SetView *set_vie
 }
 
 // Only one is on its way at a time, so that a client cannot pile them up.
-void km_request_budget(km_connection *connection) {
-    if (connection->viewer && !connection->budget_is_away &&
-        connection->budget != connection->budget_passed) {
-        km_order *order = new_order(KM_ORDER_BUDGET, 0, 0);
-        order->bytes_per_second = connection->budget_passed = connection->budget;
-        connection->budget_is_away = true;
+void km_request_pace(km_connection *connection) {
+    if (connection->viewer && !connection->pace_is_away && connection->pace_has_changed) {
+        km_order *order = new_order(KM_ORDER_PACE, 0, 0);
+        order->pace = connection->pace;
+        connection->pace.resync = connection->pace_has_changed = false;
+        connection->pace_is_away = true;
         pass_on(connection, order);
     }
 }

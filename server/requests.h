@@ -11,7 +11,7 @@ void km_request_command(km_connection *connection, const Kinemesh__Command *comm
 void km_request_commands(km_connection *connection, const Kinemesh__Commands *commands);
 void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fetch);
 
-// Passes the connection's budget on, once it has a session. This one is not answered.
-void km_request_budget(km_connection *connection);
+// Passes a change of the connection's pace on, once it has a session. This one is not answered.
+void km_request_pace(km_connection *connection);
 
 #endif

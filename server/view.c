@@ -14,7 +14,10 @@ km_status km_view_from_wire(const Kinemesh__View *message, km_view *view, km_err
         return KM_FAIL(error, KM_ERROR_INVALID, "precision and interval go up to %d, but are %u and %u",
                        UINT8_MAX, message->precision, message->interval);
     }
-    *view = (km_view){basis, message->hidden != 0, message->level,
+    *view = (km_view){basis,
+                      message->hidden != 0,
+                      message->inspected != 0,
+                      message->level,
                       message->precision ? message->precision : KM_NORMAL_PRECISION,
                       message->interval ? message->interval : 1};
     return KM_OK;
@@ -27,6 +30,7 @@ Kinemesh__View km_view_to_wire(km_view view) {
     message.precision = view.precision;
     message.interval = view.interval;
     message.hidden = view.hidden;
+    message.inspected = view.inspected;
     return message;
 }
 
@@ -43,6 +47,6 @@ km_status km_view_check(km_view view, const km_catalog_entry *entry, km_error *e
 }
 
 bool km_views_equal(km_view a, km_view b) {
-    return a.basis == b.basis && a.hidden == b.hidden && a.level == b.level && a.precision == b.precision &&
-           a.interval == b.interval;
+    return a.basis == b.basis && a.hidden == b.hidden && a.inspected == b.inspected && a.level == b.level &&
+           a.precision == b.precision && a.interval == b.interval;
 }

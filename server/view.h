@@ -7,7 +7,7 @@
 
 // As in the protocol, but with no 0 standing for a default.
 typedef struct km_view {
-    bool basis, hidden;
+    bool basis, hidden, inspected;
     uint32_t level, precision, interval;
 } km_view;
 

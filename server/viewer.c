@@ -1,22 +1,24 @@
 #include "server/viewer.h"
 
 #include "base/memory.h"
+#include "proto/check.h"
 
 // A Tick is framed here and not by protobuf-c, which would need all its Frames at once and size each twice.
 // These are the keys of ServerMessage.tick, Tick.number and Tick.frames, and room for them with their
 // varints.
 enum { TICK_KEY = 1 << 3 | 2, NUMBER_KEY = 1 << 3, FRAME_KEY = 2 << 3 | 2, HEAD_ROOM = 32, PREFIX_ROOM = 11 };
 
-km_viewer *km_viewer_create(struct km_connection *connection, bool stepped, bool fixed_views) {
+km_viewer *km_viewer_create(struct km_connection *connection, bool stepped, bool fixed_views, bool checked) {
     km_viewer *viewer = KM_NEW(km_viewer, 1);
     *viewer = (km_viewer){
         .connection = connection,
         .stepped = stepped,
+        .checked = checked,
         .join = {.kind = KM_LETTER_JOIN, .viewer = viewer},
         .tick = {.kind = KM_LETTER_TICK, .viewer = viewer},
         .leave = {.kind = KM_LETTER_LEAVE, .viewer = viewer},
         .throttle = {.heeds_misses = !fixed_views},
-        .tick_bound = HEAD_ROOM,
+        .tick_bound = HEAD_ROOM + KM_CHECK_SIZE,
     };
     return viewer;
 }
@@ -36,10 +38,22 @@ static size_t room_for(const km_feed *feed) {
     return feed ? PREFIX_ROOM + km_feed_bound(feed) : 0;
 }
 
-void km_viewer_follow(km_viewer *viewer, const km_order *order) {
-    if (order->kind == KM_ORDER_BUDGET) {
-        viewer->throttle.budget = order->bytes_per_second;
+static void set_pace(km_viewer *viewer, km_pace pace) {
+    if (viewer->throttle.budget != pace.budget) {
+        viewer->throttle.budget = pace.budget;
         viewer->throttle.failed_raises = 0;
+    }
+    viewer->paused = pace.paused;
+    for (uint32_t i = 0; pace.resync && i < viewer->feed_count; i++) {
+        if (viewer->feeds[i]) {
+            km_feed_start_over(viewer->feeds[i]);
+        }
+    }
+}
+
+void km_viewer_follow(km_viewer *viewer, const km_order *order) {
+    if (order->kind == KM_ORDER_PACE) {
+        set_pace(viewer, order->pace);
     }
     if (order->status != KM_OK || !order->entry) {
         return;
@@ -78,8 +92,8 @@ static size_t write_field_head(uint8_t *bytes, uint8_t key, uint64_t value) {
     return size;
 }
 
-bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_step *step,
-                    km_feed_scratch *scratch) {
+bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_player *player,
+                    const km_step *step, km_feed_scratch *scratch) {
     km_feed *feed = viewer->feeds[instance];
     km_view view = km_throttle_view(&viewer->throttle, feed->asked, feed->entry->info->level_count);
     if (view.hidden || (view.interval > 1 && (number + instance) % view.interval != 0)) {
@@ -87,7 +101,7 @@ bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const
     }
     uint8_t prefix[PREFIX_ROOM], *start = viewer->buffer + HEAD_ROOM + viewer->frames_size;
     size_t guess = view.basis ? 2 : 3,
-           size = km_feed_pack(feed, instance, step, view, scratch, start + guess);
+           size = km_feed_pack(feed, instance, player, step, view, scratch, start + guess);
     size_t prefix_size = write_field_head(prefix, FRAME_KEY, size);
     if (prefix_size != guess) {
         memmove(start + prefix_size, start + guess, size);
@@ -105,4 +119,7 @@ void km_viewer_end_tick(km_viewer *viewer, uint64_t number) {
     viewer->tick.size = outer_size + inner_size + viewer->frames_size;
     memcpy(viewer->tick.bytes, outer, outer_size);
     memcpy(viewer->tick.bytes + outer_size, inner, inner_size);
+    if (viewer->checked) {
+        viewer->tick.size = km_check_append(viewer->tick.bytes, viewer->tick.size);
+    }
 }

@@ -99,8 +99,8 @@ static void step_instances(km_running_session *running, bool shown) {
             km_step step;
             km_session_step(session, session->instances[i], &step);
             km_feed_witness(viewer->feeds[i], &step);
-            frames +=
-                shown && km_viewer_show(viewer, session->next_tick, i, &step, &running->worker->scratch);
+            frames += shown && km_viewer_show(viewer, session->next_tick, i, &session->instances[i]->player,
+                                              &step, &running->worker->scratch);
         }
     }
     running->worker->frames_shown += frames;
@@ -109,14 +109,14 @@ static void step_instances(km_running_session *running, bool shown) {
 static void tick(km_running_session *running, bool late) {
     km_worker *worker = running->worker;
     km_viewer *viewer = running->viewer;
-    bool shown = !late && viewer->has_credit;
+    bool wanted = !viewer->paused, shown = wanted && !late && viewer->has_credit;
     size_t sent = 0;
     if (shown) {
         km_viewer_begin_tick(viewer);
     }
     step_instances(running, shown);
     if (!shown) {
-        ++*(late ? &worker->ticks_late : &worker->ticks_without_credit);
+        *(late ? &worker->ticks_late : &worker->ticks_without_credit) += wanted;
     } else if (viewer->frames_size > 0 || viewer->stepped) {
         worker->ticks_shown++;
         km_viewer_end_tick(viewer, running->session.next_tick);
@@ -124,7 +124,9 @@ static void tick(km_running_session *running, bool late) {
         viewer->has_credit = false;
         send_back(worker, &viewer->tick);
     }
-    km_throttle_count(&viewer->throttle, running->session.fps, sent, !shown && !late);
+    if (wanted) {
+        km_throttle_count(&viewer->throttle, running->session.fps, sent, !shown && !late);
+    }
     running->session.next_tick++;
     obey_orders(running);
 }
@@ -141,8 +143,8 @@ static void wait_until_due(km_running_session *running) {
 static void on_due(uv_timer_t *timer) {
     km_running_session *running = timer->data;
     double period_ms = running->period_ms;
-    uint64_t start_ns = uv_hrtime();
     read_inbox(running->worker);
+    uint64_t start_ns = uv_hrtime();
     if (uv_is_closing((uv_handle_t *)timer) || running->period_ms != period_ms) {
         return; // It has ended, or its clock has started anew.
     }

@@ -103,3 +103,24 @@ km_motion_info km_character_motion(const km_character *character, uint32_t motio
     info.seconds = km_space_locate(&character->data, m, initial, 0).seconds;
     return info;
 }
+
+bool km_character_clip(const km_character *character, uint32_t motion, uint32_t index, km_clip_info *clip) {
+    const km_sections *data = &character->data;
+    for (const km_clip_use *use = data->clip_uses; use != data->clip_uses + data->clip_uses_count; use++) {
+        if (use->motion == motion && index-- == 0) {
+            clip->name = use->name;
+            memcpy(clip->parameters, data->nodes[use->node].parameters, sizeof clip->parameters);
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *km_character_transition(const km_character *character, uint32_t source, uint32_t target) {
+    const km_sections *data = &character->data;
+    km_route route = data->routes[source * data->summary->named_motion_count + target];
+    if (source == target || route.next != target) {
+        return NULL;
+    }
+    return route.via == KM_NONE ? "" : data->motions[route.via].name;
+}

@@ -93,19 +93,47 @@ static float advance(const km_sections *data, km_state *state, float seconds, km
     return 1 - steady;
 }
 
+// A transition's clip counts as the motion that it leads to.
+static uint32_t named_motion(const km_sections *data, const km_state *state, const km_layer *layer) {
+    return layer->motion < data->summary->named_motion_count ? layer->motion : state->journey.at;
+}
+
+static void report_parameters(const km_sections *data, const km_layer *layer,
+                              float parameters[KM_MAX_PARAMETERS]) {
+    const km_motion *motion = km_layer_motion(data, layer);
+    memset(parameters, 0, KM_MAX_PARAMETERS * sizeof *parameters);
+    for (uint32_t a = 0; a < motion->axis_count; a++) {
+        bool steered = motion->axes[a].kind == KM_PARAMETER_TURN;
+        parameters[a] = steered ? layer->parameters[a] : layer->mixture.parameters[a];
+    }
+}
+
 static void report_motion(const km_sections *data, const km_state *state, const float *weights,
                           km_step *step) {
     const km_layer *chief = state->layers;
     for (uint32_t i = 1; i < state->layer_count; i++) {
         chief = weights[i] >= weights[chief - state->layers] ? &state->layers[i] : chief;
     }
-    const km_motion *motion = km_layer_motion(data, chief);
-    step->motion = chief->motion < data->summary->named_motion_count ? chief->motion : state->journey.at;
-    memset(step->parameters, 0, sizeof step->parameters);
-    for (uint32_t a = 0; a < motion->axis_count; a++) {
-        bool steered = motion->axes[a].kind == KM_PARAMETER_TURN;
-        step->parameters[a] = steered ? chief->parameters[a] : chief->mixture.parameters[a];
+    step->motion = named_motion(data, state, chief);
+    report_parameters(data, chief, step->parameters);
+}
+
+uint32_t km_player_layers(const km_player *player, const km_character *character,
+                          km_layer_info layers[KM_MAX_LAYERS]) {
+    const km_sections *data = &character->data;
+    const km_state *state = (const km_state *)player;
+    float weights[KM_MAX_LAYERS];
+    km_layer_weights(state->layers, state->layer_count, 0, weights);
+    for (uint32_t i = 0; i < state->layer_count; i++) {
+        const km_layer *layer = &state->layers[i];
+        const km_motion *motion = km_layer_motion(data, layer);
+        uint32_t named = named_motion(data, state, layer),
+                 last = motion->phase_count - !km_motion_loops(motion);
+        layers[i] = (km_layer_info){named, named == layer->motion ? "" : motion->name, weights[i],
+                                    km_clamp(layer->phase / (float)KM_MAX(last, 1), 0, 1)};
+        report_parameters(data, layer, layers[i].parameters);
     }
+    return state->layer_count;
 }
 
 void km_player_step(km_player *player, const km_character *character, float seconds, km_step *step) {

@@ -7,8 +7,6 @@
 
 #include <kinemesh/player.h>
 
-enum { KM_MAX_LAYERS = 4 }; // A request that finds this many fades under way waits for one to end.
-
 typedef struct km_wish {
     uint32_t motion; // Or KM_NONE.
     float parameters[KM_MAX_PARAMETERS];

@@ -77,6 +77,12 @@ typedef struct km_motion_info {
     km_parameter_info parameters[KM_MAX_PARAMETERS];
 } km_motion_info;
 
+// A clip that a motion is blended from.
+typedef struct km_clip_info {
+    const char *name;
+    float parameters[KM_MAX_PARAMETERS]; // Where it lies in the motion's space.
+} km_clip_info;
+
 // Maps and verifies a character file. Any damage is an error here, so playing cannot fail later.
 km_status km_character_open(const char *path, km_character **character, km_error *error);
 
@@ -86,5 +92,12 @@ void km_character_close(km_character *character);
 // Pointers in the results hold until the character is closed.
 const km_character_info *km_character_describe(const km_character *character);
 km_motion_info km_character_motion(const km_character *character, uint32_t motion);
+
+// False past the motion's last clip.
+bool km_character_clip(const km_character *character, uint32_t motion, uint32_t index, km_clip_info *clip);
+
+// NULL if `source` cannot change straight to `target`. Otherwise the name of the clip that is played in
+// between, or "".
+const char *km_character_transition(const km_character *character, uint32_t source, uint32_t target);
 
 #endif

@@ -7,6 +7,7 @@
 
 #define KM_PLAYER_SIZE 2048
 #define KM_MAX_EVENTS 16
+#define KM_MAX_LAYERS 4 // A request that finds this many fades under way waits for one to end.
 
 // The caller owns the state. It holds no pointers, so a copy plays on exactly as the original would.
 typedef struct km_player {
@@ -41,6 +42,15 @@ typedef struct km_step {
     km_event events[KM_MAX_EVENTS];
 } km_step;
 
+// One of the motions that are being blended.
+typedef struct km_layer_info {
+    uint32_t motion;
+    const char *via; // The name of a transition's clip, which leads to `motion`; or "".
+    float weight;
+    float phase; // From 0 to 1.
+    float parameters[KM_MAX_PARAMETERS];
+} km_layer_info;
+
 // Stands the character at the origin, facing +Z, in its start motion.
 void km_player_start(km_player *player, const km_character *character);
 
@@ -54,5 +64,9 @@ km_status km_player_command(km_player *player, const km_character *character, co
 // Makes the next frame, `seconds` after the last; the first call gives frame 0, at the origin.
 // For frame n: give the commands whose km_frame_at_time() is n or less, then step by 1 / fps.
 void km_player_step(km_player *player, const km_character *character, float seconds, km_step *step);
+
+// What the last step blended, the newest last. Returns how many those are.
+uint32_t km_player_layers(const km_player *player, const km_character *character,
+                          km_layer_info layers[KM_MAX_LAYERS]);
 
 #endif
