@@ -5,3 +5,6 @@ plugins:
   - local: protoc-gen-es
     out: src/generated
     opt: target=ts
+  - local: [node, scripts/protoc-gen-fields.mjs]
+    out: src/generated
+    opt: target=ts

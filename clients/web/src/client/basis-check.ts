@@ -1,7 +1,7 @@
 import { sha256 } from "@noble/hashes/sha2";
 import { bytesToHex } from "@noble/hashes/utils";
 import { type BasisContent, readBasis } from "../codec/basis";
-import { messageOf } from "./errors";
+import { messageOf } from "./message-of";
 
 export interface Download {
   bytes: Uint8Array;

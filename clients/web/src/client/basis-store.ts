@@ -2,8 +2,9 @@
 // visits the browser's own cache keeps them, since an address never changes its content.
 import { Basis } from "../codec/basis";
 import type { BasisSummary } from "../generated/kinemesh_pb";
-import { checkBasis, type Download, type Verdict } from "./basis-check";
+import type { Download, Verdict } from "./basis-check";
 import { messageOf } from "./errors";
+import { Offload } from "./offload";
 
 /** Each can take megabytes. A session holds on to those that it uses, whatever is kept here. */
 const MAX_KEPT = 4;
@@ -12,9 +13,14 @@ const MAX_KEPT = 4;
 const kept = new Map<string, Promise<Basis>>();
 
 /** `streamUrl` is the WebSocket's: the basis lies beside it. A failure is not remembered. */
-export function loadBasis(streamUrl: string, { hash }: BasisSummary, pointCount: number): Promise<Basis> {
+export function loadBasis(
+  streamUrl: string,
+  { hash }: BasisSummary,
+  pointCount: number,
+  useWorker = true,
+): Promise<Basis> {
   const key = `${hash} ${pointCount}`;
-  const loading = kept.get(key) ?? download(streamUrl, hash, pointCount);
+  const loading = kept.get(key) ?? download(streamUrl, hash, pointCount, useWorker);
   kept.delete(key);
   kept.set(key, loading);
   loading.catch(() => kept.delete(key));
@@ -22,7 +28,12 @@ export function loadBasis(streamUrl: string, { hash }: BasisSummary, pointCount:
   return loading;
 }
 
-async function download(streamUrl: string, hash: string, pointCount: number): Promise<Basis> {
+async function download(
+  streamUrl: string,
+  hash: string,
+  pointCount: number,
+  useWorker: boolean,
+): Promise<Basis> {
   if (!/^[0-9a-f]{64}$/.test(hash)) throw new Error("The basis has no SHA-256 hash.");
   const address = new URL(`basis/${hash}`, streamUrl.replace(/^ws/, "http"));
   try {
@@ -32,7 +43,7 @@ async function download(streamUrl: string, hash: string, pointCount: number): Pr
       const response = await fetch(address, { cache });
       const bytes = new Uint8Array(await response.arrayBuffer());
       if (!response.ok) throw new Error(`the server answers ${response.status}`);
-      const verdict = await checkAside({ bytes, hash, pointCount });
+      const verdict = await checkAside({ bytes, hash, pointCount }, useWorker);
       if ("content" in verdict) return new Basis(verdict.content);
       fault = verdict.fault;
     }
@@ -42,19 +53,14 @@ async function download(streamUrl: string, hash: string, pointCount: number): Pr
   }
 }
 
-/** In a worker, so that the pictures go on; or here, in Node.js and where a worker will not start. */
-async function checkAside(download: Download): Promise<Verdict> {
-  let worker: Worker | undefined;
-  try {
-    return await new Promise((resolve, reject) => {
-      worker = new Worker(new URL("./basis-worker.ts", import.meta.url), { type: "module" });
-      worker.addEventListener("message", ({ data }) => resolve(data));
-      worker.addEventListener("error", reject);
-      worker.postMessage(download);
+/** In a worker of its own, so that neither the pictures nor the ticks wait for it. */
+function checkAside(download: Download, useWorker: boolean): Promise<Verdict> {
+  return new Promise((resolve) => {
+    const offload = new Offload(useWorker, (report) => {
+      offload.close();
+      if ("verdict" in report) resolve(report.verdict);
+      else if ("failure" in report) resolve({ fault: report.failure });
     });
-  } catch {
-    return checkBasis(download);
-  } finally {
-    worker?.terminate();
-  }
+    offload.give(["check", download]);
+  });
 }

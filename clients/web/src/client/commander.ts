@@ -1,14 +1,16 @@
 // Sends commands, one by one or gathered into as few messages as the server's limits allow.
-import { create, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
-import { type Command, CommandSchema, type Outcome, type Result } from "../generated/kinemesh_pb";
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import type { CommandSchema, Outcome, Result } from "../generated/kinemesh_pb";
 import type { Connection } from "./connection";
 import { RefusedError } from "./errors";
+import { encode } from "./messages";
 
 const MAX_BATCH = 256;
 /** The most that tags, lengths and the request's number add to a message, and to each command in it. */
 const MESSAGE_OVERHEAD = 16;
 const COMMAND_OVERHEAD = 4;
 
+type Command = { instance: number; action: Action };
 export type Action = MessageInitShape<typeof CommandSchema>["action"];
 
 interface Gathered {
@@ -28,7 +30,7 @@ export class Commander {
   constructor(private readonly connection: Connection) {}
 
   send(instance: number, action: Action): Promise<Outcome> {
-    if (this.depth > 0) return this.gather(create(CommandSchema, { instance, action }));
+    if (this.depth > 0) return this.gather({ instance, action });
     return this.connection.request(
       (id) => ({ case: "command", value: { id, instance, action } }),
       (result) => {
@@ -69,7 +71,7 @@ export class Commander {
   }
 
   private gather(command: Command): Promise<Outcome> {
-    const bytes = toBinary(CommandSchema, command).length + COMMAND_OVERHEAD;
+    const bytes = encode("Command", command).length + COMMAND_OVERHEAD;
     const tooLong = MESSAGE_OVERHEAD + this.gatheredBytes + bytes > this.messageBytes;
     if (tooLong || this.gathered.length === MAX_BATCH) this.flush();
     this.gatheredBytes += bytes;

@@ -1,5 +1,10 @@
 import { CloseCode } from "../generated/kinemesh_pb";
 
+export { messageOf } from "./message-of";
+
+/** The same client would only do the same again. */
+const HOPELESS = [CloseCode.TOO_BIG, CloseCode.MALFORMED, CloseCode.VERSION, CloseCode.TOO_MANY_REQUESTS];
+
 /** The server would not do what was asked. Nothing has changed, and the connection goes on. */
 export class RefusedError extends Error {
   override readonly name = "RefusedError";
@@ -19,10 +24,6 @@ export class DisconnectedError extends Error {
 
   /** Whether the same client could fare better a little later. */
   get worthRetrying(): boolean {
-    return this.code !== CloseCode.VERSION;
+    return !HOPELESS.includes(this.code);
   }
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

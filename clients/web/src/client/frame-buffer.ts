@@ -1,88 +1,69 @@
 // The last few decoded frames of one character, and interpolation between them.
 import type { Basis } from "../codec/basis";
+import { Frame, type Layer, type Pose } from "./frame";
 import { clamp, mix, wrapDegrees } from "./numbers";
-
-/** Where a character stands on the floor, in metres, and which way it faces: 0 is +Z and 90 is +X. */
-export interface Placement {
-  x: number;
-  z: number;
-  heading: number;
-}
-
-export interface MotionState {
-  /** An index into the description's motions. */
-  motion: number;
-  parameters: readonly number[];
-}
-
-/** A character at one moment. */
-export interface Pose extends Placement, MotionState {
-  /**
-   * x, y, z for each point, in metres, in the character's own frame. They are worked out when first read, which
-   * on the basis stream is costly.
-   */
-  readonly points: Float32Array;
-  /** On the basis stream, the weights of the basis's components, for a renderer that expands them itself. */
-  readonly coefficients: Float32Array | undefined;
-  /** The level of detail that was sent. The points that it leaves out lie on their parents. */
-  readonly level: number;
-}
-
-export interface DecodedFrame extends Placement, MotionState {
-  time: number;
-  level: number;
-  /** Coefficients; or points in point units: all x, then all y, then all z, where each third may be padded. */
-  shape: Float32Array | Int16Array;
-}
 
 /** What turns a frame's shape into metres. */
 export interface Shaping {
   readonly pointCount: number;
   readonly pointUnit: number;
-  basis(): Basis;
+  basis(): Basis | undefined;
 }
 
 export class FrameBuffer {
-  /** Oldest first. */
-  private readonly frames: DecodedFrame[] = [];
+  /** The time to sample. It is no argument, because V8 allocates a fraction that it passes to a function. */
+  time = 0;
+
+  /** Oldest first. Those from `count` on are spare. */
+  private readonly frames: Frame[] = [];
+  private count = 0;
   private readonly pose: BlendedPose;
 
   constructor(shaping: Shaping) {
     this.pose = new BlendedPose(shaping);
   }
 
-  get newestTime(): number | undefined {
-    return this.frames.at(-1)?.time;
+  get newest(): Frame | undefined {
+    return this.count > 0 ? this.frames[this.count - 1] : undefined;
   }
 
-  /** Copies `frame`, which must be later than the last. Beyond `capacity`, the oldest gives up its memory. */
-  push(frame: DecodedFrame, capacity: number): void {
-    const spare = this.frames.length >= capacity ? this.frames.shift()?.shape : undefined;
-    const fits = spare?.constructor === frame.shape.constructor && spare && !this.pose.uses(spare);
-    if (fits) spare.set(frame.shape);
-    this.frames.push({ ...frame, shape: fits ? spare : frame.shape.slice() });
+  /**
+   * Returns a frame for the caller to fill, which must be later than the last. Beyond `capacity` it is the oldest
+   * one that the pose does not need.
+   */
+  add(capacity: number): Frame {
+    const { frames, pose } = this;
+    let at = this.count < capacity ? this.count : 0;
+    while (at < frames.length && pose.uses(frames[at])) at++;
+    if (at === frames.length) frames.push(new Frame());
+    const frame = frames[at];
+    if (at >= this.count) frames[at] = frames[this.count++];
+    else for (; at < this.count - 1; at++) frames[at] = frames[at + 1];
+    frames[this.count - 1] = frame;
+    return frame;
   }
 
+  /** The last pose stays as it is. */
   clear(): void {
-    this.frames.length = 0;
+    this.count = 0;
   }
 
   /** The pose at `time`, or at the nearest time that is held. The next call overwrites it. */
-  sample(time: number): Pose | undefined {
-    const { frames } = this;
-    if (frames.length === 0) return undefined;
-    let next = frames.length - 1;
+  sample(): Pose | undefined {
+    const { frames, time, pose } = this;
+    if (this.count === 0) return undefined;
+    let next = this.count - 1;
     while (next > 0 && frames[next - 1].time > time) next--;
     const to = frames[next];
     const from = frames[Math.max(next - 1, 0)];
-    this.pose.blend(
-      from,
-      to,
-      to.time > from.time ? clamp((time - from.time) / (to.time - from.time), 0, 1) : 1,
-    );
-    return this.pose;
+    pose.share = to.time > from.time ? clamp((time - from.time) / (to.time - from.time), 0, 1) : 1;
+    pose.blend(from, to);
+    return pose;
   }
 }
+
+/** Where any pose expands its coefficients. */
+let expanded = new Float32Array(0);
 
 class BlendedPose implements Pose {
   x = 0;
@@ -90,10 +71,14 @@ class BlendedPose implements Pose {
   heading = 0;
   motion = 0;
   parameters: readonly number[] = [];
+  layers: readonly Layer[] = [];
   level = 0;
   coefficients: Float32Array | undefined;
+  /** How far it is from one frame to the other. */
+  share = 0;
 
-  #parts: { shape: DecodedFrame["shape"]; weight: number }[] = [];
+  #from = new Frame();
+  #to = this.#from;
   #points: Float32Array | undefined;
   #pointsAreStale = true;
 
@@ -103,49 +88,58 @@ class BlendedPose implements Pose {
     this.#points ??= new Float32Array(3 * this.shaping.pointCount);
     if (this.#pointsAreStale) {
       this.#points.fill(0);
-      for (const { shape, weight } of this.#parts) {
-        const planar = shape instanceof Int16Array ? shape : this.shaping.basis().expand(shape);
-        addInterleaved(planar, weight * this.shaping.pointUnit, this.#points);
+      if (this.coefficients) this.#addShape(this.coefficients, 0, this.#points);
+      else {
+        this.#addShape(this.#from.shape, -1, this.#points);
+        this.#addShape(this.#to.shape, 1, this.#points);
       }
       this.#pointsAreStale = false;
     }
     return this.#points;
   }
 
-  uses(shape: DecodedFrame["shape"]): boolean {
-    return this.#parts.some((part) => part.shape === shape);
+  uses(frame: Frame): boolean {
+    return frame === this.#from || frame === this.#to;
   }
 
   /** The two may be of different streams or levels: that is how a change of either goes unseen. */
-  blend(from: DecodedFrame, to: DecodedFrame, share: number): void {
+  blend(from: Frame, to: Frame): void {
+    const { share } = this;
     const nearest = share < 0.5 ? from : to;
     this.motion = nearest.motion;
     this.parameters = nearest.parameters;
+    this.layers = nearest.layers;
     this.level = Math.min(from.level, to.level);
     this.x = mix(from.x, to.x, share);
     this.z = mix(from.z, to.z, share);
     this.heading = wrapDegrees(from.heading + wrapDegrees(to.heading - from.heading) * share);
+    this.#from = from;
+    this.#to = to;
     this.#pointsAreStale = true;
     if (from.shape instanceof Float32Array && to.shape instanceof Float32Array) {
-      const mixed = this.coefficients ?? new Float32Array(to.shape.length);
-      for (let k = 0; k < mixed.length; k++) mixed[k] = mix(from.shape[k], to.shape[k], share);
-      this.coefficients = mixed;
-      this.#parts = [{ shape: mixed, weight: 1 }];
-    } else {
-      this.coefficients = undefined;
-      this.#parts = [
-        { shape: from.shape, weight: 1 - share },
-        { shape: to.shape, weight: share },
-      ];
-    }
+      this.coefficients ??= new Float32Array(to.shape.length);
+      this.#mixCoefficients(from.shape, to.shape, this.coefficients);
+    } else this.coefficients = undefined;
   }
-}
 
-function addInterleaved(planar: Int16Array | Float32Array, weight: number, out: Float32Array): void {
-  const stride = planar.length / 3;
-  for (let axis = 0; axis < 3; axis++) {
-    for (let source = axis * stride, target = axis; target < out.length; source++, target += 3) {
-      out[target] += planar[source] * weight;
+  #mixCoefficients(from: Float32Array, to: Float32Array, mixed: Float32Array): void {
+    const { share } = this;
+    for (let k = 0; k < mixed.length; k++) mixed[k] = from[k] + (to[k] - from[k]) * share;
+  }
+
+  /** `side` is -1 for the earlier frame's shape, 1 for the later one's, and 0 for one that is already blended. */
+  #addShape(shape: Frame["shape"], side: number, points: Float32Array): void {
+    let planar = shape;
+    if (shape instanceof Float32Array) {
+      if (expanded.length < points.length) expanded = new Float32Array(points.length);
+      planar = this.shaping.basis()?.expand(shape, expanded) ?? expanded;
+    }
+    const weight = this.shaping.pointUnit * (side === 0 ? 1 : side < 0 ? 1 - this.share : this.share);
+    const stride = (planar === expanded ? points.length : planar.length) / 3;
+    for (let axis = 0; axis < 3; axis++) {
+      for (let source = axis * stride, target = axis; target < points.length; source++, target += 3) {
+        points[target] += planar[source] * weight;
+      }
     }
   }
 }

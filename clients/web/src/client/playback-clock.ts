@@ -17,13 +17,16 @@ const JUMP_DISTANCE = 0.25;
 
 export class PlaybackClock {
   /** For each recent tick, the least that playback had to lag the local clock to have it in time. */
-  private readonly neededLags: number[] = [];
-  private readonly gaps: number[] = [];
+  private readonly neededLags = new Float64Array(HISTORY).fill(Number.POSITIVE_INFINITY);
+  private readonly gaps = this.neededLags.slice();
+  private readonly sorted = this.neededLags.slice();
+  private arrivals = 0;
   private lag = 0;
-  private newest: number | undefined;
-  private shown = Number.NEGATIVE_INFINITY;
-  private lastRead: number | undefined;
+  private newest = Number.NaN;
+  private lastRead = Number.NaN;
 
+  /** The session time to show, as of the last `read`: never less than before, never past the newest tick. */
+  shown = Number.NEGATIVE_INFINITY;
   /** Roughly how long the promptest ticks wait before they are shown. */
   buffer = 0;
   /** The least time between recent ticks, which the delay is sure to cover. */
@@ -34,24 +37,27 @@ export class PlaybackClock {
     // A tick is needed as soon as playback passes the one before, however many were skipped between them.
     const previous = this.newest;
     this.newest = sessionTime;
-    if (previous === undefined) {
+    if (Number.isNaN(previous)) {
       this.lag = now - sessionTime;
       return;
     }
-    if (this.neededLags.push(now - previous) > HISTORY) this.neededLags.shift();
-    if (this.gaps.push(sessionTime - previous) > HISTORY) this.gaps.shift();
-    this.spacing = Math.min(...this.gaps);
+    const { neededLags, gaps, sorted } = this;
+    const slot = this.arrivals++ % HISTORY;
+    neededLags[slot] = now - previous;
+    gaps[slot] = sessionTime - previous;
+    this.spacing = gaps[slot];
+    for (let at = 0; at < HISTORY; at++) this.spacing = Math.min(this.spacing, gaps[at]);
 
-    const sorted = [...this.neededLags].sort((a, b) => a - b);
-    const covered = sorted[Math.floor(COVERED_SHARE * (sorted.length - 1))];
+    sorted.set(neededLags);
+    const covered = sorted.sort()[Math.floor(COVERED_SHARE * (Math.min(this.arrivals, HISTORY) - 1))];
     this.lag = Math.min(covered + MARGIN, sorted[0] + MAX_BUFFER);
     this.buffer = Math.min(this.lag - sorted[0] + sessionTime - previous, MAX_BUFFER);
   }
 
-  /** The session time to show at `now`: never less than before, never past the newest tick. */
-  read(now: number): number | undefined {
-    if (this.newest === undefined) return undefined;
-    const elapsed = Math.max(0, now - (this.lastRead ?? now));
+  /** Brings `shown` to `now`, once a tick has arrived. */
+  read(now: number): void {
+    if (Number.isNaN(this.newest)) return;
+    const elapsed = now > this.lastRead ? now - this.lastRead : 0;
     this.lastRead = now;
 
     const steady = this.shown + elapsed;
@@ -59,6 +65,5 @@ export class PlaybackClock {
     const slew = MAX_SLEW * elapsed;
     const next = target - steady > JUMP_DISTANCE ? target : clamp(target, steady - slew, steady + slew);
     this.shown = Math.min(next, this.newest);
-    return this.shown;
   }
 }

@@ -1,26 +1,27 @@
 /** Long enough to cover a gait cycle, so that the figure does not swing with the legs. */
 const WINDOW_MS = 2000;
+/** Samples that are kept: a window's worth at up to 256 a second. */
+const CAPACITY = 512;
 
 /** Measures how much of something arrives in a second, over the recent past. */
 export class RateMeter {
-  private readonly samples: { amount: number; timeMs: number }[] = [];
-  private startMs: number | undefined;
+  private readonly amounts = new Float64Array(CAPACITY);
+  private readonly timesMs = new Float64Array(CAPACITY);
+  private count = 0;
 
   /** The first call only starts the meter: its amount took an unknown time to arrive. */
   add(amount: number, nowMs: number): void {
-    if (this.startMs === undefined) this.startMs = nowMs;
-    else this.samples.push({ amount, timeMs: nowMs });
-    this.forget(nowMs);
+    const at = this.count++ % CAPACITY;
+    this.amounts[at] = amount;
+    this.timesMs[at] = nowMs;
   }
 
   perSecond(nowMs: number): number {
-    this.forget(nowMs);
-    const spanMs = Math.min(WINDOW_MS, nowMs - (this.startMs ?? nowMs));
-    const total = this.samples.reduce((sum, sample) => sum + sample.amount, 0);
-    return spanMs > 0 ? (1000 * total) / spanMs : 0;
-  }
-
-  private forget(nowMs: number): void {
-    while (this.samples.length > 0 && this.samples[0].timeMs <= nowMs - WINDOW_MS) this.samples.shift();
+    if (this.count === 0) return 0;
+    const oldestMs = this.timesMs[this.count < CAPACITY ? 0 : this.count % CAPACITY];
+    const startMs = Math.max(oldestMs, nowMs - WINDOW_MS);
+    let total = 0;
+    for (let at = 0; at < CAPACITY; at++) total += this.timesMs[at] > startMs ? this.amounts[at] : 0;
+    return nowMs > startMs ? (1000 * total) / (nowMs - startMs) : 0;
   }
 }

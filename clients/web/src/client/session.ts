@@ -1,21 +1,31 @@
-// A session on a server: its characters, and the clock that plays them.
+// A session on a server: its characters, the clock that plays them, and the connections that come and go.
 import type { Basis } from "../codec/basis";
-import type { CharacterSummary, Spawned, Tick } from "../generated/kinemesh_pb";
-import { loadBasis } from "./basis-store";
-import { Character } from "./character";
-import { Commander } from "./commander";
-import { Connection, type ConnectionListener, type Socket } from "./connection";
-import { checkDescription } from "./description";
-import type { DisconnectedError } from "./errors";
-import type { Placement } from "./frame-buffer";
-import { checkLevels } from "./levels";
-import { type Kind, Playback } from "./playback";
+import type { Packet } from "../codec/packet";
+import { type CharacterSummary, CloseCode } from "../generated/kinemesh_pb";
+import { streamAddress } from "./address";
+import { Cast } from "./cast";
+import type { Character } from "./character";
+import type { Socket } from "./connection";
+import { DisconnectedError } from "./errors";
+import type { Placement } from "./frame";
+import { Line } from "./line";
+import { type Attempt, Link, type SessionState } from "./link";
 import { PlaybackClock } from "./playback-clock";
-import { checkCount, checkView, DEFAULT_VIEW, toWire, type View } from "./view";
+import { checkCount, checkView, DEFAULT_VIEW, type View } from "./view";
 
 export interface SessionOptions {
   /** Stops the server from lowering views on a slow link. It still keeps to a budget. */
   fixedViews?: boolean;
+  /** Unless this is false, no frames are sent while the document is hidden. */
+  pauseWhenHidden?: boolean;
+  /** Unless this is false, a lost connection is made again. */
+  reconnect?: boolean;
+  /** Unless this is false, frames are decoded in a worker, where one can be had. */
+  worker?: boolean;
+  /** In place of the global one, which Node.js lacks before version 22. That of the `ws` package will do. */
+  WebSocket?: new (
+    url: string,
+  ) => Socket;
 }
 
 export interface SpawnOptions extends Partial<Placement> {
@@ -29,6 +39,28 @@ export interface Statistics {
   roundTripMs: number | undefined;
   /** What the jitter buffer adds. */
   bufferMs: number;
+  decoding: "worker" | "thread";
+}
+
+export interface SessionEvents {
+  /** After each change of state, and each try that fails. */
+  state: SessionState;
+  /** Trouble that the session outlives: a damaged tick, a basis that cannot be had, a refused respawn. */
+  error: Error;
+}
+
+/** Resolves when the session is open. If the first try fails, it rejects with a DisconnectedError. */
+export async function connect(url: string | URL, options?: SessionOptions): Promise<Session> {
+  const session = new Session(url, options);
+  await new Promise<void>((resolve, reject) => {
+    const off = session.on("state", (state) => {
+      off();
+      if (state === "open") return resolve();
+      reject(session.reason);
+      session.close();
+    });
+  });
+  return session;
 }
 
 export class Session {
@@ -36,156 +68,239 @@ export class Session {
   catalogue: readonly CharacterSummary[] = [];
   /** The most characters that the session may hold. */
   capacity = 0;
+  /** Resolves when the session is first open. Rejects with a DisconnectedError if it ends before that. */
+  readonly ready: Promise<void>;
+  /** The WebSocket's address. */
+  readonly url: string;
 
-  private readonly connection: Connection;
-  private readonly commander: Commander;
-  private readonly clock = new PlaybackClock();
-  private readonly kinds = new Map<string, Kind>();
-  private readonly basisLoads = new Map<Kind, Promise<Basis | undefined>>();
-  private readonly members = new Map<number, { character: Character; playback: Playback }>();
-  private readonly streamUrl: string;
-  private fps = 0;
+  private readonly link: Link;
+  private readonly cast: Cast;
+  private readonly listeners = { state: new Set(), error: new Set() } as {
+    [Type in keyof SessionEvents]: Set<(value: SessionEvents[Type]) => void>;
+  };
+  private line!: Line;
+  private clock = new PlaybackClock();
+  private newestTime = 0;
+  private budget = 0;
+  private pausedByHand = false;
+  private nextOpening: Promise<void> | undefined;
 
-  /** Greets the server on a new socket, such as `new WebSocket(url)`. Rejects with a DisconnectedError. */
-  static async open(socket: Socket, options: SessionOptions = {}): Promise<Session> {
-    const session = new Session(socket, options);
-    const { characters, limits } = await session.connection.welcome;
-    session.catalogue = characters;
-    session.capacity = limits?.instances ?? 1;
-    session.commander.messageBytes = limits?.messageBytes ?? 0;
-    return session;
+  /** Keeps trying to connect until it is refused or closed. Throws a TypeError if `url` can name no server. */
+  constructor(
+    url: string | URL,
+    private readonly options: SessionOptions = {},
+  ) {
+    this.url = streamAddress(url);
+    this.cast = new Cast({
+      url: this.url,
+      useWorker: options.worker ?? true,
+      line: () => this.line,
+      absence: () => this.absence(),
+      report: (error) => this.emit("error", error),
+    });
+    this.link = new Link(
+      () => this.dial(),
+      options.reconnect ?? true,
+      () => this.announceState(),
+    );
+    this.link.start();
+    this.ready = this.whenOpen();
+    this.ready.catch(() => {}); // Not everyone waits for it.
+    globalThis.document?.addEventListener("visibilitychange", this.applyPause);
   }
 
-  private constructor(socket: Socket, { fixedViews }: SessionOptions) {
-    const listener: ConnectionListener = {
-      description: (description) => {
-        checkDescription(description);
-        checkLevels(description);
-        if (!this.kinds.has(description.name))
-          this.kinds.set(description.name, { description, basis: undefined });
-      },
-      tick: (tick) => this.receive(tick),
-    };
-    this.connection = new Connection(socket, listener, fixedViews);
-    this.commander = new Commander(this.connection);
-    this.streamUrl = socket.url;
+  get state(): SessionState {
+    return this.link.state;
+  }
+
+  /** Why the session is not open, once a try has failed. */
+  get reason(): DisconnectedError | undefined {
+    return this.link.reason;
+  }
+
+  /** While it waits to try again: when it will, on the clock of `performance.now()`. */
+  get retryAtMs(): number | undefined {
+    return this.link.retryAtMs;
   }
 
   /** Oldest first. */
   get characters(): Character[] {
-    return Array.from(this.members.values(), ({ character }) => character);
+    return this.cast.members.map(({ character }) => character as Character);
   }
 
-  /** Resolves when the session ends, for any reason. */
-  get closed(): Promise<DisconnectedError> {
-    return this.connection.closed;
+  /** Ticks a second. 0 before a connection's first character. */
+  get fps(): number {
+    return this.cast.fps;
+  }
+
+  /** The number of the newest tick that has come on this connection. */
+  get tick(): number {
+    return Math.round(this.newestTime * this.fps);
   }
 
   get statistics(): Statistics {
+    const { connection, decodesInWorker } = this.line;
     return {
-      bitsPerSecond: 8 * this.connection.tickBytes.perSecond(performance.now()),
-      roundTripMs: this.connection.roundTripMs,
+      bitsPerSecond: 8 * connection.tickBytes.perSecond(performance.now()),
+      roundTripMs: connection.roundTripMs,
       bufferMs: 1000 * this.clock.buffer,
+      decoding: decodesInWorker ? "worker" : "thread",
     };
   }
 
+  /** While it is set, no frames are sent. The characters play on at the server, and take commands. */
+  get paused(): boolean {
+    return this.pausedByHand;
+  }
+
+  set paused(paused: boolean) {
+    this.pausedByHand = paused;
+    this.applyPause();
+  }
+
+  /** Returns a function that removes the listener. */
+  on<Type extends keyof SessionEvents>(
+    type: Type,
+    listener: (value: SessionEvents[Type]) => void,
+  ): () => void {
+    this.listeners[type].add(listener);
+    return () => void this.listeners[type].delete(listener);
+  }
+
+  /** If it is waiting to try again, it tries now. */
+  retry(): void {
+    if (this.retryAtMs !== undefined) this.link.start();
+  }
+
   /**
-   * Adds a character: by default the server's first, at the origin. Unless its view says "vertex", it changes
-   * over to the basis stream when the basis has arrived.
+   * Adds a character, as soon as the session is open: by default the server's first, at the origin. Unless its
+   * view says "vertex", it changes over to the basis stream when the basis has arrived.
    */
   async spawn(name = "", { view: changes, ...placement }: SpawnOptions = {}): Promise<Character> {
     const view = { ...DEFAULT_VIEW, ...changes };
     checkView(view);
-    const hasBasis = this.kinds.get(name || this.catalogue[0]?.name)?.basis !== undefined;
-    return this.connection.request(
-      (id) => ({ case: "spawn", value: { ...placement, id, character: name, view: toWire(view, hasBasis) } }),
-      (result) => {
-        if (result.case !== "spawned") throw new Error("a spawn's reply names no character");
-        const character = this.add(result.value, view);
-        // The basis may have come since the request was made.
-        if (!hasBasis && character.basis) changeOver(character);
-        return character;
-      },
-    );
+    if (this.state !== "open") await this.whenOpen();
+    return this.cast.spawn(this.line, name || (this.catalogue[0]?.name ?? ""), placement, view);
   }
 
   /**
    * Resolves to a character's basis when it has arrived, or to undefined if it is private. Rejects if it cannot
    * be loaded; the character then stays on the vertex stream.
    */
-  basisOf({ description }: Character): Promise<Basis | undefined> {
-    const kind = this.kinds.get(description.name);
-    if (!kind) return Promise.reject(new Error(`This session has no character "${description.name}".`));
-    const loading = this.basisLoads.get(kind) ?? this.fetchBasis(kind);
-    this.basisLoads.set(kind, loading);
-    return loading;
+  async basisOf(character: Character): Promise<Basis | undefined> {
+    const member = this.cast.members.find((each) => each.character === character);
+    if (!member) throw new Error(`This session has no such character "${character.description.name}".`);
+    return this.cast.basisOf(member.playback.kind);
   }
 
   /** Sends all the commands that `give` gives together, and returns its result. Each has its own outcome. */
   batch<T>(give: () => T): T {
-    return this.commander.batch(give);
+    return this.line.commander.batch(give);
   }
 
   /** Asks the server to keep the ticks under a rate, by lowering views. 0 lifts the limit. */
   setBudget(bytesPerSecond: number): void {
     checkCount("budget", bytesPerSecond);
-    this.connection.tell({ case: "budget", value: { bytesPerSecond } });
+    this.budget = bytesPerSecond;
+    this.line.connection.tell({ case: "budget", value: { bytesPerSecond } });
   }
 
   /** Brings every character's pose and events to `nowMs`, on the clock of `performance.now()`. */
-  update(nowMs: number): void {
-    const time = this.clock.read(nowMs / 1000);
-    if (time === undefined) return;
-    for (const { playback } of this.members.values()) playback.show(time, this.clock.spacing);
+  update(nowMs = performance.now()): void {
+    const { clock } = this;
+    const { members } = this.cast;
+    clock.read(nowMs / 1000);
+    for (let at = 0; at < members.length; at++) members[at].playback.show(clock);
   }
 
+  /** Ends the session for good, and frees its socket, worker and timers. */
   close(): void {
-    this.connection.close();
+    this.line.connection.close();
+    this.link.end("closed", new DisconnectedError("The session was closed.", CloseCode.UNSPECIFIED));
   }
 
-  private add({ instance, character: name, fps }: Spawned, view: View): Character {
-    const kind = this.kinds.get(name);
-    if (!kind) throw new Error(`character "${name}" was not described`);
-    if (!(Number.isFinite(fps) && fps > 0)) throw new Error("the session has no frame rate");
-    if (this.members.has(instance)) throw new Error(`two characters have the number ${instance}`);
-    const { connection, commander } = this;
-    const playback = new Playback(kind);
-    // A failure is for whoever calls basisOf.
-    const wantBasis = () => void this.basisOf(character).catch(() => {});
-    const leave = () => void this.members.delete(instance);
-    const character = new Character(
-      { instance, kind, playback, connection, commander, wantBasis, leave },
-      view,
-    );
-    this.members.set(instance, { character, playback });
-    this.fps = fps;
-    if (view.stream === "basis") wantBasis();
-    return character;
+  private dial(): Attempt {
+    const Socket = this.options.WebSocket ?? globalThis.WebSocket;
+    if (!Socket)
+      throw new TypeError('There is no WebSocket here. Pass that of the "ws" package as an option.');
+    const line = new Line(new Socket(this.url), this.options, {
+      description: (description) => this.cast.kindOf(description),
+      packet: (packet) => this.receive(packet),
+      damage: (error) => this.emit("error", error),
+    });
+    this.line = line;
+    const { closed } = line.connection;
+    void closed.then(() => this.cast.unseatAll());
+    return { opened: this.resume(line), closed };
   }
 
-  private async fetchBasis(kind: Kind): Promise<Basis | undefined> {
-    const { description } = kind;
-    if (!description.basis) return undefined;
-    kind.basis = await loadBasis(this.streamUrl, description.basis, description.pointCount);
-    for (const character of this.characters) {
-      if (character.description === description) changeOver(character);
-    }
-    return kind.basis;
+  /** Brings a new connection to where the last one was. */
+  private async resume(line: Line): Promise<void> {
+    const { connection, commander } = line;
+    this.cast.forgetFailedBases();
+    const { characters, limits } = await connection.welcome;
+    this.catalogue = characters;
+    this.capacity = limits?.instances ?? 1;
+    commander.messageBytes = limits?.messageBytes ?? 0;
+    this.clock = new PlaybackClock();
+    this.newestTime = 0;
+    this.applyPause();
+    if (this.budget > 0) this.setBudget(this.budget);
+    await this.cast.restore(line);
+    if (connection.ending) throw connection.ending;
   }
 
-  private receive(tick: Tick): void {
-    if (this.fps === 0) throw new Error("a tick came before any character");
-    const time = Number(tick.number) / this.fps;
-    for (const frame of tick.frames) {
-      const member = this.members.get(frame.instance);
-      if (!member) throw new Error(`tick ${tick.number} moves an unknown character`);
-      member.playback.receive(frame, time, this.fps);
-    }
+  private receive(packet: Packet): void {
+    const time = packet.numbers[0];
+    if (Number.isNaN(time)) return;
+    this.newestTime = time;
+    this.cast.deliver(packet);
     this.clock.arrive(time, performance.now() / 1000);
   }
-}
 
-/** If the server refuses, the character plays on as it is. */
-function changeOver(character: Character): void {
-  if (character.view.stream === "basis") character.setView({}).catch(() => {});
+  private readonly applyPause = (): void => {
+    const hidden = this.options.pauseWhenHidden !== false && globalThis.document?.hidden === true;
+    const paused = this.pausedByHand || hidden;
+    const { connection } = this.line;
+    if (!connection.setPaused(paused) || paused) return;
+    // The gap is not jitter, and nothing is to glide across it.
+    this.clock = new PlaybackClock();
+    for (const { playback } of this.cast.members) playback.restart();
+  };
+
+  private announceState(): void {
+    if (this.link.ended) globalThis.document?.removeEventListener("visibilitychange", this.applyPause);
+    this.emit("state", this.state);
+  }
+
+  private whenOpen(): Promise<void> {
+    if (this.link.ended) return Promise.reject(this.absence());
+    this.nextOpening ??= new Promise((resolve, reject) => {
+      const off = this.on("state", (state) => {
+        if (state !== "open" && !this.link.ended) return;
+        off();
+        this.nextOpening = undefined;
+        if (state === "open") resolve();
+        else reject(this.absence());
+      });
+    });
+    return this.nextOpening;
+  }
+
+  private absence(): DisconnectedError {
+    return this.reason ?? new DisconnectedError("The session is not open.", CloseCode.UNSPECIFIED);
+  }
+
+  private emit<Type extends keyof SessionEvents>(type: Type, value: SessionEvents[Type]): void {
+    for (const listener of [...this.listeners[type]]) {
+      try {
+        listener(value);
+      } catch (error) {
+        // The application's own fault is for its console, and must not end the connection.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
+    }
+  }
 }

@@ -1,7 +1,7 @@
 // How a character is sent.
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import { USUAL_PRECISION } from "../codec/coefficient-decoder";
-import { Stream, type ViewSchema, type View as WireView } from "../generated/kinemesh_pb";
+import { Stream, type ViewSchema } from "../generated/kinemesh_pb";
 
 export interface View {
   /** A character that asks for "basis" is on the vertex stream while it has no basis. */
@@ -14,6 +14,8 @@ export interface View {
   interval: number;
   /** No frames, and no pose. The character plays on. */
   hidden: boolean;
+  /** Poses have `layers`. */
+  inspected: boolean;
 }
 
 export const DEFAULT_VIEW: Readonly<View> = {
@@ -22,6 +24,7 @@ export const DEFAULT_VIEW: Readonly<View> = {
   precision: USUAL_PRECISION,
   interval: 1,
   hidden: false,
+  inspected: false,
 };
 
 /** Throws a RangeError for a number that the protocol cannot carry. */
@@ -35,14 +38,4 @@ export function checkCount(name: string, value: number): void {
 
 export function toWire(view: View, hasBasis: boolean): MessageInitShape<typeof ViewSchema> {
   return { ...view, stream: view.stream === "basis" && hasBasis ? Stream.BASIS : Stream.VERTEX };
-}
-
-export function fromWire({ stream, level, precision, interval, hidden }: WireView): View {
-  return {
-    stream: stream === Stream.BASIS ? "basis" : "vertex",
-    level,
-    precision: precision || USUAL_PRECISION,
-    interval: interval || 1,
-    hidden,
-  };
 }

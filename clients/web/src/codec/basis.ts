@@ -1,7 +1,7 @@
 // A character's mean shape and principal components. docs/basis-stream.md gives the format.
 import { ByteReader } from "./byte-reader";
 import { COMPONENT_GROUP, unfold } from "./coefficient-decoder";
-import { decompressFrame } from "./zstd-frame";
+import { decompress, readContentSize } from "./zstd";
 
 const SUBJECT = "The basis";
 const MAGIC = 0x31424d4b; // "KMB1"
@@ -29,13 +29,25 @@ export class Basis implements BasisContent {
     this.componentCount = scales.length;
   }
 
-  /** The points for `coefficients`: all x, then all y, then all z, in point units. */
-  expand(coefficients: Float32Array): Float32Array {
-    const points = new Float32Array(this.shapes[0]);
-    for (let k = 0; k < this.componentCount; k++) {
-      const component = this.shapes[k + 1];
-      const weight = coefficients[k] * this.scales[k];
-      for (let at = 0; at < points.length; at++) points[at] += weight * component[at];
+  /** The points for `coefficients`: all x, then all y, then all z, in point units, at the start of `points`. */
+  expand(
+    coefficients: Float32Array,
+    points: Float32Array = new Float32Array(3 * this.pointCount),
+  ): Float32Array {
+    const { shapes, scales } = this;
+    const { length } = shapes[0];
+    points.set(shapes[0]);
+    // Four at a time, which saves most of the loads and stores. Components come in eights.
+    for (let k = 0; k < this.componentCount; k += 4) {
+      const a = shapes[k + 1];
+      const b = shapes[k + 2];
+      const c = shapes[k + 3];
+      const d = shapes[k + 4];
+      const ofA = coefficients[k] * scales[k];
+      const ofB = coefficients[k + 1] * scales[k + 1];
+      const ofC = coefficients[k + 2] * scales[k + 2];
+      const ofD = coefficients[k + 3] * scales[k + 3];
+      for (let at = 0; at < length; at++) points[at] += ofA * a[at] + ofB * b[at] + ofC * c[at] + ofD * d[at];
     }
     return points;
   }
@@ -45,8 +57,10 @@ export class Basis implements BasisContent {
 export function readBasis(bytes: Uint8Array, pointCount: number): BasisContent {
   const contentBytes = (components: number) =>
     HEADER_BYTES + 4 * components + 6 * pointCount * (components + 1);
-  const content = decompressFrame(new ByteReader(bytes, SUBJECT), contentBytes(MAX_COMPONENTS));
-  const reader = new ByteReader(content, SUBJECT);
+  const reader = new ByteReader(SUBJECT).open(bytes);
+  const content = new Uint8Array(readContentSize(reader, contentBytes(MAX_COMPONENTS)));
+  decompress(reader, content, content.length);
+  reader.open(content);
   if (reader.littleEndian(4) !== MAGIC) throw reader.damaged("it does not start with KMB1");
   if (reader.littleEndian(4) !== pointCount) throw reader.damaged(`it is not for ${pointCount} points`);
   const count = reader.within(reader.littleEndian(4), 1, MAX_COMPONENTS, "the number of components");

@@ -2,37 +2,44 @@ const MAX_VARINT_BYTES = 4;
 
 /** Reads bytes and LEB128 numbers, and throws an Error that names `subject` when they run out. */
 export class ByteReader {
-  #next = 0;
+  bytes: Uint8Array = new Uint8Array(0);
+  /** The next byte to be read. */
+  at = 0;
+  end = 0;
 
-  constructor(
-    private readonly bytes: Uint8Array,
-    private readonly subject: string,
-  ) {}
+  constructor(private readonly subject: string) {}
 
   get remaining(): number {
-    return this.bytes.length - this.#next;
+    return this.end - this.at;
   }
 
-  /** The bytes that have not been read. */
-  rest(): Uint8Array {
-    return this.bytes.subarray(this.#next);
+  open(bytes: Uint8Array, start = 0, end = bytes.length): this {
+    this.bytes = bytes;
+    this.at = start;
+    this.end = end;
+    return this;
   }
 
   damaged(cause: string): Error {
     return new Error(`${this.subject} is damaged: ${cause}`);
   }
 
+  /** Passes over `count` bytes, and returns where they start. */
+  skip(count: number): number {
+    if (count < 0 || count > this.end - this.at) throw this.damaged("it is cut off");
+    this.at += count;
+    return this.at - count;
+  }
+
   byte(): number {
-    if (this.#next === this.bytes.length) {
-      throw this.damaged("it is cut off");
-    }
-    return this.bytes[this.#next++];
+    if (this.at >= this.end) throw this.damaged("it is cut off");
+    return this.bytes[this.at++];
   }
 
   littleEndian(byteCount: number): number {
     let value = 0;
-    for (let i = 0; i < byteCount; i++) {
-      value += this.byte() * 256 ** i;
+    for (let i = 0, scale = 1; i < byteCount; i++, scale *= 256) {
+      value += this.byte() * scale;
     }
     return value;
   }

@@ -1,11 +1,11 @@
 // The vertex stream's decoder, which agrees with core/codec to the bit. docs/vertex-stream.md gives the format.
 import { ByteReader } from "./byte-reader";
 import { GROUP, NEIGHBOURS, readVertexModel, type VertexModel } from "./vertex-model";
-import { decompressFrame } from "./zstd-frame";
+import { decompress, readContentSize } from "./zstd";
 
 const SUBJECT = "A frame of the vertex stream";
 
-const FRAME_KEY = 1;
+export const FRAME_KEY = 1;
 const FRAME_PARTIAL = 2;
 
 const CORRECTION_NEGATIVE = 1;
@@ -19,33 +19,17 @@ const WEIGHT_BITS = 6;
 const STEP_BITS = 8;
 const MAX_STEP = 4096;
 
-interface FrameHeader {
-  readonly isKey: boolean;
-  readonly sequence: number;
-  readonly precision: number;
-  readonly pointCount: number;
-}
+const reader = new ByteReader(SUBJECT);
+/** Shared by all decoders, and as large as the largest needs. */
+let packed = new Uint8Array(0);
+/** x, y and z of each point's correction, until its move replaces them. */
+let sharedMoves = new Int16Array(0);
 
-function readHeader(reader: ByteReader, model: VertexModel): FrameHeader {
-  const flags = reader.byte();
-  if (flags & ~(FRAME_KEY | FRAME_PARTIAL)) {
-    throw new Error(`${SUBJECT} has unknown flags 0x${flags.toString(16)}`);
-  }
-  const sequence = reader.byte();
-  const precision = reader.within(reader.byte(), 1, 255, "its precision");
-  const groupCount = flags & FRAME_PARTIAL ? reader.varint() : model.groupCount;
-  reader.within(groupCount, 1, model.groupCount, "its level of detail");
-  const pointCount = Math.min(groupCount * GROUP, model.pointCount);
-  return { isKey: (flags & FRAME_KEY) !== 0, sequence, precision, pointCount };
-}
-
-function followsOn(header: FrameHeader, last: FrameHeader | undefined): boolean {
-  return last?.pointCount === header.pointCount && ((last.sequence + 1) & 0xff) === header.sequence;
-}
-
-/** Fills `corrections` with x, y and z for each of `pointCount` points, in steps. */
-function unpackCorrections(packed: Uint8Array, pointCount: number, corrections: Int16Array): void {
-  const reader = new ByteReader(packed, SUBJECT);
+/** Reads the rest of the frame, and fills `corrections` with x, y and z for each of `pointCount` points, in steps. */
+function unpackCorrections(pointCount: number, maxBytes: number, corrections: Int16Array): void {
+  const length = readContentSize(reader, maxBytes);
+  decompress(reader, packed, length);
+  reader.open(packed, 0, length);
   corrections.fill(0, 0, 3 * pointCount);
   for (let coordinate = 0; reader.remaining > 0; coordinate++) {
     const code = reader.varint();
@@ -70,21 +54,19 @@ export class VertexDecoder {
   readonly points: Int16Array;
 
   readonly #model: VertexModel;
-  readonly #packed: Uint8Array;
-  /** x, y and z of each point's correction, until its move replaces them. */
-  readonly #moves: Int16Array;
-  /** What the next frame may build on: nothing before the first key frame, or after a failure. */
-  #last: FrameHeader | undefined;
+  /** The number that the next frame must have, to build on the last; -1 if there is nothing to build on. */
+  #sequence = -1;
   #detail = 0;
 
   /** `model` is the character's stream model. Throws an Error if it is damaged. */
-  constructor(model: Uint8Array) {
-    this.#model = readVertexModel(model);
+  constructor(model: Uint8Array | VertexModel) {
+    this.#model = model instanceof Uint8Array ? readVertexModel(model) : model;
     this.pointCount = this.#model.pointCount;
     this.pointStride = Math.ceil(this.pointCount / 32) * 32;
     this.points = new Int16Array(3 * this.pointStride);
-    this.#packed = new Uint8Array(3 * this.pointCount * MAX_COORDINATE_BYTES);
-    this.#moves = new Int16Array(3 * this.pointCount);
+    if (sharedMoves.length >= 3 * this.pointCount) return;
+    sharedMoves = new Int16Array(3 * this.pointCount);
+    packed = new Uint8Array(3 * this.pointCount * MAX_COORDINATE_BYTES);
   }
 
   /** How many points the last good frame held: its level of detail. The others are zero. */
@@ -96,34 +78,44 @@ export class VertexDecoder {
    * Decodes the next frame into `points`. On a damaged one it throws an Error and leaves `points` alone; only a
    * key frame is accepted after that.
    */
-  decode(frame: Uint8Array): void {
-    const last = this.#last;
-    this.#last = undefined;
-    const reader = new ByteReader(frame, SUBJECT);
-    const header = readHeader(reader, this.#model);
-    if (!header.isKey && !followsOn(header, last)) {
+  decode(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    const { groupCount, tiers } = this.#model;
+    const expected = this.#sequence;
+    this.#sequence = -1;
+    const flags = reader.open(bytes, start, end).byte();
+    if (flags & ~(FRAME_KEY | FRAME_PARTIAL)) {
+      throw new Error(`${SUBJECT} has unknown flags 0x${flags.toString(16)}`);
+    }
+    const sequence = reader.byte();
+    const precision = reader.within(reader.byte(), 1, 255, "its precision");
+    const groups = flags & FRAME_PARTIAL ? reader.varint() : groupCount;
+    const detail = Math.min(
+      reader.within(groups, 1, groupCount, "its level of detail") * GROUP,
+      this.pointCount,
+    );
+    if (!(flags & FRAME_KEY) && (sequence !== expected || detail !== this.#detail)) {
       throw new Error(`${SUBJECT} builds on one that was not decoded: a key frame is needed`);
     }
-    unpackCorrections(decompressFrame(reader, this.#packed), header.pointCount, this.#moves);
-    if (header.isKey) {
-      this.points.fill(0);
+    unpackCorrections(detail, 3 * this.pointCount * MAX_COORDINATE_BYTES, sharedMoves);
+    if (flags & FRAME_KEY) this.points.fill(0);
+    for (let tier = 0, first = 0; tier < tiers.length; tier++) {
+      const last = Math.min(tiers[tier].endGroup * GROUP, detail);
+      this.#movePoints(
+        first,
+        last,
+        Math.min(Math.max((tiers[tier].step * precision) >> STEP_BITS, 1), MAX_STEP),
+      );
+      first = last;
     }
-    let first = 0;
-    for (const tier of this.#model.tiers) {
-      const end = Math.min(tier.endGroup * GROUP, header.pointCount);
-      const step = Math.min(Math.max((tier.step * header.precision) >> STEP_BITS, 1), MAX_STEP);
-      this.#movePoints(first, end, step);
-      first = end;
-    }
-    this.#last = header;
-    this.#detail = header.pointCount;
+    this.#sequence = (sequence + 1) & 0xff;
+    this.#detail = detail;
   }
 
   /** Storing into an Int16Array wraps around, as the format requires. */
   #movePoints(first: number, end: number, step: number): void {
     const { neighbours, weights } = this.#model;
     const { points, pointStride } = this;
-    const moves = this.#moves;
+    const moves = sharedMoves;
     for (let point = first; point < end; point++) {
       let x = 0;
       let y = 0;

@@ -64,7 +64,7 @@ function readPredictors(reader: ByteReader, pointCount: number): Pick<VertexMode
 
 /** Throws an Error if the bytes are damaged, or of a newer version. */
 export function readVertexModel(bytes: Uint8Array): VertexModel {
-  const reader = new ByteReader(bytes, "The vertex stream's model");
+  const reader = new ByteReader("The vertex stream's model").open(bytes);
   if (reader.littleEndian(4) !== MAGIC) {
     throw reader.damaged("it does not start with KMVS");
   }

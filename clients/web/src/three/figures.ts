@@ -2,20 +2,20 @@
 import {
   BufferAttribute,
   BufferGeometry,
-  Color,
   DynamicDrawUsage,
   Group,
   InstancedBufferAttribute,
   InstancedMesh,
   MathUtils,
-  Matrix4,
   MeshDepthMaterial,
-  SRGBColorSpace,
+  MeshDistanceMaterial,
+  type MeshStandardMaterial,
   type WebGLRenderer,
 } from "three";
 import { type Description, type Pose, pointsAtLevel } from "../client";
-import { type Layout, layOut } from "../client/layout";
+import { layOut } from "../client/layout";
 import type { Basis } from "../codec/basis";
+import { appearanceAttributes } from "./attributes";
 import { readFromSheet } from "./figure-shader";
 import { type LevelMesh, meshAtLevel } from "./level-mesh";
 import { Looks } from "./looks";
@@ -39,10 +39,10 @@ interface Batch {
 export class Figures extends Group {
   private readonly looks: Looks;
   private readonly depthMaterial = new MeshDepthMaterial();
+  private readonly distanceMaterial = new MeshDistanceMaterial();
   private readonly sheet: PointSheet;
   private readonly fans: Table<Int32Array>;
   private readonly batches: Batch[] = [];
-  private readonly placement = new Matrix4();
 
   constructor(
     renderer: WebGLRenderer,
@@ -52,7 +52,9 @@ export class Figures extends Group {
     this.looks = new Looks(description);
     this.sheet = new PointSheet(renderer, description, MAX_FIGURES);
     const layout = layOut(description);
-    const attributes = sharedAttributes(description, layout);
+    // The shader reads neither, but three.js draws nothing without positions, and shades flat without normals.
+    const unused = new BufferAttribute(new Float32Array(3 * layout.sources.length), 3);
+    const attributes = { position: unused, normal: unused, ...appearanceAttributes(description, layout) };
     const levels = Array.from({ length: description.levels.length + 1 }, (_, level) =>
       meshAtLevel(description, layout, level),
     );
@@ -63,7 +65,7 @@ export class Figures extends Group {
       this.addBatch(level, attributes, firstFan);
       firstFan += level.triangles.length;
     }
-    for (const material of [...this.looks.materials, this.depthMaterial]) {
+    for (const material of [...this.looks.materials, this.depthMaterial, this.distanceMaterial]) {
       readFromSheet(material, this.sheet.texture, this.sheet.widthBits, this.fans.texture);
     }
     this.visible = false; // They would flash white before their images.
@@ -72,13 +74,37 @@ export class Figures extends Group {
     });
   }
 
-  /** Readies the next picture. If there is no room for all, the last are left out. */
-  show(figures: readonly Figure[], basis: Basis | undefined): void {
+  /** One for each of the description's, or else a single plain one. */
+  get materials(): MeshStandardMaterial[] {
+    return this.looks.materials;
+  }
+
+  get wireframe(): boolean {
+    return this.materials[0].wireframe;
+  }
+
+  set wireframe(wireframe: boolean) {
+    for (const material of this.materials) material.wireframe = wireframe;
+  }
+
+  /**
+   * Readies the next picture with the first `count` figures. If there is no room for all, the last are left out.
+   * It sets this object's position: to move or scale the floor that they walk on, give it a parent.
+   */
+  show(figures: readonly Figure[], basis: Basis | undefined, count = figures.length): void {
+    const { batches, position } = this;
     // Placements are kept relative to the first, so that a float holds them far from the origin too.
-    this.position.set(figures[0]?.pose.x ?? 0, 0, figures[0]?.pose.z ?? 0);
-    for (const { mesh } of this.batches) mesh.count = 0;
-    for (const { pose, level } of figures) this.place(pose, Math.max(level, pose.level), basis);
-    for (const batch of this.batches) {
+    if (count > 0) {
+      position.x = figures[0].pose.x;
+      position.z = figures[0].pose.z;
+    }
+    for (let level = 0; level < batches.length; level++) batches[level].mesh.count = 0;
+    for (let at = 0; at < count; at++) {
+      const { pose, level } = figures[at];
+      this.place(pose, Math.min(Math.max(level, pose.level), batches.length - 1), basis);
+    }
+    for (let level = 0; level < batches.length; level++) {
+      const batch = batches[level];
       batch.mesh.visible = batch.mesh.count > 0;
       batch.mesh.instanceMatrix.needsUpdate = true;
       batch.figures.needsUpdate = true;
@@ -91,7 +117,8 @@ export class Figures extends Group {
       mesh.geometry.dispose();
       mesh.dispose();
     }
-    for (const each of [this.looks, this.depthMaterial, this.sheet, this.fans.texture]) each.dispose();
+    for (const each of [this.looks, this.depthMaterial, this.distanceMaterial, this.sheet, this.fans.texture])
+      each.dispose();
     super.dispose();
   }
 
@@ -99,10 +126,16 @@ export class Figures extends Group {
     const row = this.sheet.add(pose, pointsAtLevel(this.description, level), basis);
     if (row === undefined) return;
     const { mesh, figures, firstFan } = this.batches[level];
-    this.placement.makeRotationY(MathUtils.degToRad(pose.heading));
-    this.placement.setPosition(pose.x - this.position.x, 0, pose.z - this.position.z);
     figures.setXYZ(mesh.count, row, firstFan, level);
-    mesh.setMatrixAt(mesh.count++, this.placement);
+    // The rest of each matrix stays that of the identity.
+    const matrices = mesh.instanceMatrix.array;
+    const at = 16 * mesh.count++;
+    const angle = pose.heading * MathUtils.DEG2RAD;
+    matrices[at] = matrices[at + 10] = Math.cos(angle);
+    matrices[at + 8] = Math.sin(angle);
+    matrices[at + 2] = -matrices[at + 8];
+    matrices[at + 12] = pose.x - this.position.x;
+    matrices[at + 14] = pose.z - this.position.z;
   }
 
   private addBatch(level: LevelMesh, attributes: Record<string, BufferAttribute>, firstFan: number): void {
@@ -117,36 +150,12 @@ export class Figures extends Group {
     const mesh = new InstancedMesh(geometry, this.looks.materials, MAX_FIGURES);
     mesh.instanceMatrix.setUsage(DynamicDrawUsage);
     mesh.customDepthMaterial = this.depthMaterial;
+    mesh.customDistanceMaterial = this.distanceMaterial;
+    mesh.raycast = () => {}; // Only the graphics card knows where the triangles are.
     mesh.castShadow = true;
     mesh.receiveShadow = true;
-    mesh.frustumCulled = false; // The stage leaves out the figures that it cannot see.
+    mesh.frustumCulled = false; // The caller leaves out the figures that it cannot see.
     this.batches.push({ mesh, figures, firstFan });
     this.add(mesh);
   }
-}
-
-function sharedAttributes(
-  { colours }: Description,
-  { sources, uvs }: Layout,
-): Record<string, BufferAttribute> {
-  // The shader reads neither, but three.js draws nothing without positions, and shades flat without normals.
-  const unused = new BufferAttribute(new Float32Array(3 * sources.length), 3);
-  return {
-    position: unused,
-    normal: unused,
-    ...(uvs.length > 0 && { uv: new BufferAttribute(uvs, 2) }),
-    ...(colours.length > 0 && { color: linearColours(colours, sources) }),
-  };
-}
-
-function linearColours(rgba: Uint8Array, sources: Uint32Array): BufferAttribute {
-  const linear = new Float32Array(4 * sources.length);
-  const colour = new Color();
-  sources.forEach((source, vertex) => {
-    const at = 4 * source;
-    colour.setRGB(rgba[at] / 255, rgba[at + 1] / 255, rgba[at + 2] / 255, SRGBColorSpace);
-    colour.toArray(linear, 4 * vertex);
-    linear[4 * vertex + 3] = rgba[at + 3] / 255;
-  });
-  return new BufferAttribute(linear, 4);
 }

@@ -29,6 +29,7 @@ export class Looks {
 
   private readonly bitmaps = new Map<number, Promise<Texture<ImageBitmap> | undefined>>();
   private surroundings: DataTexture | undefined;
+  private disposed = false;
 
   constructor(private readonly description: Description) {
     const { materials, colours, uvs } = description;
@@ -46,6 +47,7 @@ export class Looks {
   }
 
   dispose(): void {
+    this.disposed = true;
     for (const material of this.materials) {
       material.map?.dispose();
       material.dispose();
@@ -80,7 +82,7 @@ export class Looks {
     const decoding = this.bitmaps.get(texture.value) ?? decode(this.description.images[texture.value]);
     this.bitmaps.set(texture.value, decoding);
     const map = (await decoding)?.clone(); // Clones share one upload.
-    if (!map) return;
+    if (!map || this.disposed) return;
     map.wrapS = wrappingOf(wrapU);
     map.wrapT = wrappingOf(wrapV);
     target.map = map;

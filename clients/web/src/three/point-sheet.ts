@@ -92,7 +92,7 @@ export class PointSheet {
   private components = integerTable(1);
   /** The one in `components`. */
   private basis: Basis | undefined;
-  private used = { figures: 0, rows: 0, inputs: 0 };
+  private readonly used = { figures: 0, rows: 0, inputs: 0 };
 
   constructor(
     private readonly renderer: WebGLRenderer,
@@ -145,7 +145,7 @@ export class PointSheet {
   draw(): void {
     const { renderer, target, quads } = this;
     const { figures, rows } = this.used;
-    this.used = { figures: 0, rows: 0, inputs: 0 };
+    this.used.figures = this.used.rows = this.used.inputs = 0;
     if (figures === 0) return;
     if (target.width === 1 || rows > target.height) {
       target.setSize(1 << this.widthBits, Math.min(MathUtils.ceilPowerOfTwo(rows), this.maxRows));
@@ -155,9 +155,16 @@ export class PointSheet {
     quads.geometry.instanceCount = figures;
     this.inputs.texture.needsUpdate = true;
     this.jobs.needsUpdate = true;
+    // The application's renderer is left as it was found.
+    const previous = renderer.getRenderTarget();
+    const { autoClear } = renderer;
+    const { enabled } = renderer.xr;
+    renderer.autoClear = renderer.xr.enabled = false;
     renderer.setRenderTarget(target);
     renderer.render(quads, this.camera);
-    renderer.setRenderTarget(null);
+    renderer.setRenderTarget(previous);
+    renderer.autoClear = autoClear;
+    renderer.xr.enabled = enabled;
   }
 
   dispose(): void {
@@ -182,18 +189,21 @@ export class PointSheet {
   }
 
   private addWeights(coefficients: Float32Array, scales: Float32Array): void {
-    const weights = this.reserve(scales.length / 4);
-    for (let k = 0; k < scales.length; k++) weights[k] = coefficients[k] * scales[k];
+    const start = this.reserve(scales.length / 4);
+    const weights = this.inputs.values;
+    for (let k = 0; k < scales.length; k++) weights[start + k] = coefficients[k] * scales[k];
   }
 
   private addPoints(points: Float32Array, count: number): void {
-    const entries = this.reserve(count);
+    const start = this.reserve(count);
+    const entries = this.inputs.values;
     for (let point = 0; point < count; point++) {
-      for (let axis = 0; axis < 3; axis++) entries[4 * point + axis] = points[3 * point + axis];
+      for (let axis = 0; axis < 3; axis++) entries[start + 4 * point + axis] = points[3 * point + axis];
     }
   }
 
-  private reserve(entries: number): Float32Array {
+  /** Returns where the entries start among the values of `inputs`, which it may replace. */
+  private reserve(entries: number): number {
     const start = this.used.inputs;
     this.used.inputs += entries;
     if (4 * this.used.inputs > this.inputs.values.length) {
@@ -202,7 +212,7 @@ export class PointSheet {
       this.inputs.values.set(old.values);
       old.texture.dispose();
     }
-    return this.inputs.values.subarray(4 * start, 4 * this.used.inputs);
+    return 4 * start;
   }
 }
 

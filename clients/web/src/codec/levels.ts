@@ -32,11 +32,9 @@ export function levelWithin(mesh: Levels, count: number): number {
   throw new Error(`no level of detail has as few as ${count} points`);
 }
 
-/** Moves the points that a level leaves out to their parents. `points` is all x, then all y, then all z. */
-export function fillFromParents(mesh: Levels, level: number, points: Int16Array): void {
+/** Moves the points that a level leaves out to their parents, along the axis whose numbers start at `first`. */
+export function fillFromParents(mesh: Levels, level: number, points: Int16Array, first: number): void {
   if (level === 0) return;
   const { pointCount, parents } = mesh.levels[level - 1];
-  for (let first = 0; first < points.length; first += points.length / 3) {
-    for (let at = 0; at < parents.length; at++) points[first + pointCount + at] = points[first + parents[at]];
-  }
+  for (let at = 0; at < parents.length; at++) points[first + pointCount + at] = points[first + parents[at]];
 }

@@ -1,0 +1,104 @@
+// Reads one character's frames out of packets, and remembers what a frame only says when it changes.
+
+import { USUAL_PRECISION } from "../codec/coefficient-decoder";
+import { Entry, type Packet } from "../codec/packet";
+import { type Description, Stream } from "../generated/kinemesh_pb";
+import { copyNumbers, type Event, type Frame, FrameLayer } from "./frame";
+import { DEFAULT_VIEW, type View } from "./view";
+
+/** Events wait for playback to reach them. While nothing is played, the oldest go. */
+const MAX_WAITING_EVENTS = 64;
+
+export class FrameReader {
+  /** That of the last frame. */
+  view: View = { ...DEFAULT_VIEW, stream: "vertex" };
+  /** Oldest first. */
+  readonly waitingEvents: { time: number; event: Event }[] = [];
+
+  private motion: number;
+  private readonly parameters: number[] = [];
+
+  constructor(private readonly description: Description) {
+    this.motion = description.startMotion;
+  }
+
+  /** Fills `frame` from the one at the packet's cursor, and moves the cursor on. */
+  read(packet: Packet, frame: Frame): void {
+    const { numbers } = packet;
+    frame.time = numbers[0];
+    frame.x = numbers[packet.at + 2];
+    frame.z = numbers[packet.at + 3];
+    frame.heading = numbers[packet.at + 4];
+    let layerCount = 0;
+    for (packet.next(); numbers[packet.at] < Entry.Points; packet.next()) {
+      const at = packet.at + 1;
+      const entry = numbers[packet.at];
+      if (entry === Entry.State) {
+        this.motion = numbers[at] | 0;
+        copyNumbers(numbers, at + 2, numbers[at + 1] | 0, this.parameters);
+      } else if (entry === Entry.Layer) {
+        frame.layers[layerCount] ??= new FrameLayer();
+        this.readLayer(numbers, at, frame.layers[layerCount++]);
+      } else if (entry === Entry.Event) this.readEvent(numbers, at);
+      else this.readView(numbers, at);
+    }
+    if (frame.layers.length > layerCount) frame.layers.length = layerCount;
+    frame.motion = this.motion;
+    copyNumbers(this.parameters, 0, this.parameters.length, frame.parameters);
+    readShape(packet, frame);
+    packet.next();
+  }
+
+  private readLayer(numbers: Float64Array, at: number, layer: FrameLayer): void {
+    const transition = numbers[at + 3] | 0;
+    layer.motion = numbers[at] | 0;
+    layer.weight = numbers[at + 1];
+    layer.phase = numbers[at + 2];
+    layer.via = transition < 0 ? "" : this.description.transitions[transition].via;
+    copyNumbers(numbers, at + 5, numbers[at + 4] | 0, layer.parameters);
+  }
+
+  private readEvent(numbers: Float64Array, at: number): void {
+    const event = {
+      kind: numbers[at] | 0,
+      subject: numbers[at + 1] | 0,
+      x: numbers[at + 2],
+      z: numbers[at + 3],
+    };
+    if (this.waitingEvents.push({ time: numbers[0], event }) > MAX_WAITING_EVENTS) this.waitingEvents.shift();
+  }
+
+  private readView(numbers: Float64Array, at: number): void {
+    const [stream, level, precision, interval, hidden, inspected] = numbers.subarray(at, at + 6);
+    this.view = {
+      stream: stream === Stream.BASIS ? "basis" : "vertex",
+      level,
+      precision: precision || USUAL_PRECISION,
+      interval: interval || 1,
+      hidden: hidden !== 0,
+      inspected: inspected !== 0,
+    };
+  }
+}
+
+/** Moves the cursor past the frame that it is at. */
+export function skipFrame(packet: Packet): void {
+  while (packet.numbers[packet.at] < Entry.Points) packet.next();
+  packet.next();
+}
+
+/** With loops, because a subarray would be garbage. */
+function readShape({ numbers, shorts, floats, at }: Packet, frame: Frame): void {
+  const count = numbers[at + 3] | 0;
+  frame.level = numbers[at + 1] | 0;
+  if (numbers[at] === Entry.Points) {
+    const shape =
+      frame.shape instanceof Int16Array && frame.shape.length === count ? frame.shape : new Int16Array(count);
+    for (let to = 0, from = 4 * (at + 4); to < count; to++, from++) shape[to] = shorts[from];
+    frame.shape = shape;
+  } else {
+    const shape = frame.shape instanceof Float32Array ? frame.shape : new Float32Array(count);
+    for (let to = 0, from = 2 * (at + 4); to < count; to++, from++) shape[to] = floats[from];
+    frame.shape = shape;
+  }
+}

@@ -1,0 +1,81 @@
+// Copies what a Frame says beside its shape into a packet: placement, state, view, events and layers.
+import { Entry, type Packet } from "./packet";
+import { FIXED32, SIZED, VARINT, type WireReader } from "./wire-reader";
+
+const METRES_PER_PLACEMENT_STEP = 1e-4;
+
+// Keys, from proto/kinemesh.proto.
+const FRAME_X = (2 << 3) | VARINT;
+const FRAME_Z = (3 << 3) | VARINT;
+const FRAME_HEADING = (4 << 3) | FIXED32;
+const FRAME_STATE = (5 << 3) | SIZED;
+const FRAME_EVENT = (6 << 3) | SIZED;
+const FRAME_VIEW = (9 << 3) | SIZED;
+const FRAME_LAYER = (10 << 3) | SIZED;
+const LAYER_VIA = (5 << 3) | SIZED;
+
+export interface Graph {
+  readonly motionCount: number;
+  /** Each transition's `via`, in UTF-8. */
+  readonly vias: readonly Uint8Array[];
+}
+
+/** Reads a whole Frame. Throws if it is damaged. */
+export function copyNotes(reader: WireReader, serial: number, graph: Graph, packet: Packet): void {
+  const frame = packet.begin(Entry.Frame, 4);
+  packet.numbers[frame] = serial;
+  while (reader.remaining > 0) {
+    const key = reader.varint();
+    if (key === FRAME_X) packet.numbers[frame + 1] = reader.signed() * METRES_PER_PLACEMENT_STEP;
+    else if (key === FRAME_Z) packet.numbers[frame + 2] = reader.signed() * METRES_PER_PLACEMENT_STEP;
+    else if (key === FRAME_HEADING) packet.numbers[frame + 3] = reader.float();
+    else if (key === FRAME_STATE) copyMessage(reader, graph, packet, Entry.State, 1);
+    else if (key === FRAME_EVENT) copyMessage(reader, graph, packet, Entry.Event, 4);
+    else if (key === FRAME_VIEW) copyMessage(reader, graph, packet, Entry.View, 6);
+    else if (key === FRAME_LAYER) copyMessage(reader, graph, packet, Entry.Layer, 3);
+    else reader.skipField(key);
+  }
+  if (!Number.isFinite(packet.numbers[frame + 3])) throw reader.damaged("a heading is not a number");
+}
+
+/** The message's first `scalars` fields are single numbers. If it is about a motion, its parameters are next. */
+function copyMessage(reader: WireReader, graph: Graph, packet: Packet, entry: Entry, scalars: number): void {
+  const isLayer = entry === Entry.Layer;
+  const hasMotion = isLayer || entry === Entry.State;
+  const first = packet.begin(entry, scalars + (isLayer ? 2 : hasMotion ? 1 : 0));
+  const parameters = packet.at;
+  const outerEnd = reader.end;
+  reader.end = reader.fieldEnd();
+  if (isLayer) packet.numbers[first + scalars] = -1;
+  while (reader.remaining > 0) {
+    const key = reader.varint();
+    const field = key >> 3;
+    const type = key & 7;
+    if (field >= 1 && field <= scalars && (type === VARINT || type === FIXED32)) {
+      packet.numbers[first + field - 1] = type === VARINT ? reader.unsigned() : reader.float();
+    } else if (hasMotion && field === scalars + 1 && (type === SIZED || type === FIXED32)) {
+      for (const end = type === SIZED ? reader.fieldEnd() : reader.at + 4; reader.at < end; ) {
+        const place = packet.reserve(1);
+        packet.numbers[place] = reader.float();
+      }
+    } else if (isLayer && key === LAYER_VIA) packet.numbers[first + scalars] = findVia(reader, graph.vias);
+    else reader.skipField(key);
+  }
+  reader.end = outerEnd;
+  if (!hasMotion) return;
+  packet.numbers[parameters - 1] = packet.at - parameters;
+  reader.within(packet.numbers[first], 0, graph.motionCount - 1, "a motion");
+}
+
+function findVia(reader: WireReader, vias: Graph["vias"]): number {
+  const end = reader.fieldEnd();
+  const { at: start, bytes } = reader;
+  reader.at = end;
+  for (let index = 0; index < vias.length; index++) {
+    const via = vias[index];
+    let same = via.length === end - start;
+    for (let at = 0; same && at < via.length; at++) same = via[at] === bytes[start + at];
+    if (same) return index;
+  }
+  return -1;
+}

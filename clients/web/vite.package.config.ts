@@ -1,0 +1,20 @@
+// Builds the npm package into lib. It holds all but three.js, so that it also loads straight from a CDN.
+import { defineConfig } from "vite";
+
+export default defineConfig({
+  logLevel: "warn",
+  publicDir: false,
+  build: {
+    outDir: "lib",
+    target: "es2022",
+    modulePreload: false,
+    sourcemap: false,
+    // Not Vite's library mode, which leaves white space in.
+    rollupOptions: {
+      input: { client: "src/client/index.ts", three: "src/three/index.ts", element: "src/element/index.ts" },
+      external: ["three"],
+      preserveEntrySignatures: "allow-extension",
+      output: { entryFileNames: "[name].js", chunkFileNames: "shared-[hash].js" },
+    },
+  },
+});
