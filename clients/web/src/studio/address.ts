@@ -1,0 +1,15 @@
+// Choices that are kept in the page's address, so that a link or a reload shows the same thing.
+
+type Setting = "character" | "crowd" | "backdrop";
+
+export function recall(setting: Setting): string | null {
+  return new URLSearchParams(location.search).get(setting);
+}
+
+/** Undefined stands for the default. */
+export function remember(setting: Setting, value: string | undefined): void {
+  const address = new URL(location.href);
+  if (value === undefined) address.searchParams.delete(setting);
+  else address.searchParams.set(setting, value);
+  history.replaceState(null, "", address);
+}

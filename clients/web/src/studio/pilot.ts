@@ -1,0 +1,56 @@
+// The character that is steered. Every command passes through here, so tools and the recorder see them all.
+import type { Character, Description, Outcome, Session } from "../client";
+import { type Command, send } from "./command";
+import { formatParameters } from "./format";
+import { showFailure, showNotice } from "./notice";
+
+export interface PilotListener {
+  granted?(command: Command, outcome: Outcome): void;
+  /** A fresh character has taken over, at the origin. */
+  restarted?(): void;
+}
+
+export class Pilot {
+  readonly description: Description;
+  private readonly listeners: PilotListener[] = [];
+
+  constructor(
+    private readonly session: Session,
+    public character: Character,
+  ) {
+    this.description = character.description;
+  }
+
+  listen(listener: PilotListener): void {
+    this.listeners.push(listener);
+  }
+
+  /** Tells the user if it is refused, and then resolves to undefined. */
+  async give(command: Command): Promise<Outcome | undefined> {
+    const { character } = this;
+    const outcome = await send(character, command).catch(showFailure);
+    if (!outcome || character !== this.character) return undefined;
+    if (outcome.clamped && (command.kind === "motion" || command.kind === "reach")) {
+      const { parameters } = this.description.motions[outcome.motion];
+      showNotice("warning", `Clamped to ${formatParameters(outcome.parameters, parameters)}`);
+    }
+    for (const listener of this.listeners) listener.granted?.(command, outcome);
+    return outcome;
+  }
+
+  /** Whether a command ends the steering that was under way. A motion that plays once only interrupts it. */
+  endsSteering(command: Command, { motion }: Outcome): boolean {
+    return command.kind !== "motion" || this.description.motions[motion].loops;
+  }
+
+  /** Replaces the character by one as a script begins with. The old one goes first, to make room. */
+  async restart(): Promise<void> {
+    const old = this.character;
+    const [, fresh] = await Promise.all([
+      old.remove(),
+      this.session.spawn(this.description.name, { view: old.view }),
+    ]);
+    this.character = fresh;
+    for (const listener of this.listeners) listener.restarted?.();
+  }
+}
