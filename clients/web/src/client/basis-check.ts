@@ -1,6 +1,7 @@
 import { sha256 } from "@noble/hashes/sha2";
 import { bytesToHex } from "@noble/hashes/utils";
-import { type BasisContent, readBasis } from "../codec/basis";
+import type { BasisContent } from "../codec/basis";
+import { readBasis } from "../codec/basis-reader";
 import { messageOf } from "./message-of";
 
 export interface Download {

@@ -1,7 +1,6 @@
 // One WebSocket to a server, and the protocol's bookkeeping on it: the greeting, acknowledgements, pings, and
 // matching replies to requests. It knows nothing of characters.
 import { checkHolds } from "../codec/check";
-import { MESSAGE_TICK } from "../codec/tick-decoder";
 import {
   CloseCode,
   type Description,
@@ -22,6 +21,8 @@ const MAX_SILENT_INTERVALS = 30;
 /** The share of a new sample in the round trip's running mean. */
 const ROUND_TRIP_GAIN = 0.3;
 
+/** The first byte of a message that holds a Tick. */
+const MESSAGE_TICK = 0x0a;
 /** An Ack up to its count, which always takes seven bytes, so that one buffer serves for all. */
 const ACK_HEAD = [0x22, 8, 0x08];
 const ACK_BYTES = 10;

@@ -1,6 +1,6 @@
 // Reads one character's frames out of packets, and remembers what a frame only says when it changes.
 
-import { USUAL_PRECISION } from "../codec/coefficient-decoder";
+import { USUAL_PRECISION } from "../codec/basis";
 import { Entry, type Packet } from "../codec/packet";
 import { type Description, Stream } from "../generated/kinemesh_pb";
 import { copyNumbers, type Event, type Frame, FrameLayer } from "./frame";

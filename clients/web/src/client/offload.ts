@@ -1,5 +1,6 @@
 // Gives orders to a worker, or carries them out on this thread if one will not start.
-import { type Order, openBackstage, type Report } from "./backstage";
+import type { Order, Report } from "./backstage";
+import { messageOf } from "./message-of";
 import InlineWorker from "./worker?worker&inline";
 
 export class Offload {
@@ -53,12 +54,18 @@ export class Offload {
     };
   }
 
+  /** The code is loaded only now, since the worker has its own copy. */
   #stayInPlace(): void {
-    const waiting = this.#waiting;
-    this.close();
-    this.#waiting = waiting;
-    this.#inPlace = openBackstage(this.listener);
-    this.#giveWaiting();
+    this.#worker?.terminate();
+    this.#worker = undefined;
+    import("./backstage").then(
+      ({ openBackstage }) => {
+        if (!this.#waiting) return;
+        this.#inPlace = openBackstage(this.listener);
+        this.#giveWaiting();
+      },
+      (error) => this.listener({ failure: `the decoder cannot be loaded: ${messageOf(error)}` }),
+    );
   }
 
   #giveWaiting(): void {

@@ -1,6 +1,6 @@
 // How a character is sent.
 import type { MessageInitShape } from "@bufbuild/protobuf";
-import { USUAL_PRECISION } from "../codec/coefficient-decoder";
+import { USUAL_PRECISION } from "../codec/basis";
 import { Stream, type ViewSchema } from "../generated/kinemesh_pb";
 
 export interface View {

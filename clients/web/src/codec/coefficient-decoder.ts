@@ -1,14 +1,12 @@
 // The basis stream's frames, decoded as core/codec does to the bit. docs/basis-stream.md gives the format.
+import { COMPONENT_GROUP, USUAL_PRECISION } from "./basis";
 import { ByteReader } from "./byte-reader";
 
 const SUBJECT = "A frame of the basis stream";
-/** Coefficients that share a width. */
-export const COMPONENT_GROUP = 8;
 /** In bits, for each code. */
 const WIDTHS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16, 24];
 /** The integers wrap at 24 bits. */
 const UNUSED_BITS = 8;
-export const USUAL_PRECISION = 16;
 
 const reader = new ByteReader(SUBJECT);
 

@@ -9,7 +9,6 @@ import { readVertexModel, type VertexModel } from "./vertex-model";
 import { SIZED, VARINT, WireReader } from "./wire-reader";
 
 // Keys, from proto/kinemesh.proto.
-export const MESSAGE_TICK = (1 << 3) | SIZED;
 const TICK_NUMBER = (1 << 3) | VARINT;
 const TICK_FRAME = (2 << 3) | SIZED;
 const FRAME_INSTANCE = (1 << 3) | VARINT;

@@ -18,8 +18,7 @@ import {
   WebGLRenderTarget,
 } from "three";
 import type { Description, Pose } from "../client";
-import type { Basis } from "../codec/basis";
-import { COMPONENT_GROUP } from "../codec/coefficient-decoder";
+import { type Basis, COMPONENT_GROUP } from "../codec/basis";
 import { floatTable, integerTable, TABLE_GLSL, TABLE_WIDTH } from "./tables";
 
 /** About this many rows hold a whole figure, so that a coarse one wastes little of its last row. */

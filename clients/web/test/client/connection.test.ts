@@ -3,11 +3,14 @@ import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { DisconnectedError, RefusedError } from "../../src/client";
 import { Connection } from "../../src/client/connection";
 import { CloseCode } from "../../src/generated/kinemesh_pb";
-import { ScriptedSocket, type ServerBody } from "../support/scripted-socket";
+import { checked, type ServerBody, withCheck } from "../support/messages";
+import { ScriptedSocket } from "../support/scripted-socket";
 
-function connect(tick = () => {}) {
+const DEAF = { description: () => {}, tick: () => {}, end: () => {} };
+
+function connect() {
   const socket = new ScriptedSocket();
-  const connection = new Connection(socket, { description: () => {}, tick });
+  const connection = new Connection(socket, DEAF);
   socket.emit("open");
   socket.say({ case: "welcome", value: { limits: { openRequests: 3 } } });
   const request = () =>
@@ -27,11 +30,23 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 describe("a connection", () => {
-  test("greets with version 1, and acknowledges by count, not by tick number", () => {
-    const { socket } = connect();
-    for (const number of [0n, 7n, 50n]) socket.say({ case: "tick", value: { number } });
-    expect(socket.heard("hello")).toMatchObject([{ version: 1 }]);
-    expect(socket.heard("ack")).toMatchObject([{ count: 1n }, { count: 2n }, { count: 3n }]);
+  test("greets with version 1, asks for checks, and acknowledges by count", () => {
+    const { socket, connection } = connect();
+    for (let count = 0; count < 200; count++) connection.acknowledge();
+    expect(socket.heard("hello")).toMatchObject([{ version: 1, checked: true }]);
+    expect(socket.heard("ack")).toMatchObject(
+      Array.from({ length: 200 }, (_, at) => ({ count: BigInt(at + 1) })),
+    );
+  });
+
+  test("sends nothing while it is paused, and does not take that for a dead server", () => {
+    const { socket, connection } = connect();
+    socket.say({ case: "pong", value: {} });
+    connection.setPaused(true);
+    vi.advanceTimersByTime(600_000);
+    expect(socket.heard("pause")).toMatchObject([{ paused: true }]);
+    expect(socket.heard("ping")).toHaveLength(1);
+    expect(socket.closed).toBe(false);
   });
 
   test("matches replies to requests in any order, and goes on after a refusal", async () => {
@@ -63,7 +78,7 @@ describe("a connection", () => {
 
   test("ignores a message from a later release", () => {
     const { socket } = connect();
-    socket.emit("message", Uint8Array.of((15 << 3) | 2, 0).buffer);
+    socket.emit("message", withCheck(Uint8Array.of((14 << 3) | 2, 0)).buffer);
     expect(socket.closed).toBe(false);
   });
 
@@ -88,21 +103,26 @@ describe("a connection", () => {
     [CloseCode.VERSION, false],
   ])("that is turned away with code %i keeps the server's words", async (code, worthRetrying) => {
     const socket = new ScriptedSocket();
-    const { welcome } = new Connection(socket, { description: () => {}, tick: () => {} });
-    socket.say({ case: "error", value: { code, message: "Not now." } });
+    const { welcome } = new Connection(socket, DEAF);
+    // It has no check: the server may not have read the greeting.
+    socket.emit(
+      "message",
+      checked({ case: "error", value: { code, message: "Not now." } }).slice(0, -5).buffer,
+    );
     socket.emit("close");
     await expect(welcome).rejects.toMatchObject({ message: "Not now.", worthRetrying });
   });
 
   test.each<[string, (socket: ScriptedSocket) => void]>([
     ["text", (socket) => socket.emit("message", "hello")],
-    ["a cut-off message", (socket) => socket.emit("message", Uint8Array.of(10, 99, 1).buffer)],
+    ["a cut-off message", (socket) => socket.emit("message", withCheck(Uint8Array.of(34, 99, 1)).buffer)],
     ["a reply to nothing", (socket) => socket.say(spawned(9, 0))],
-    ["a tick that cannot be decoded", (socket) => socket.say({ case: "tick", value: {} })],
+    [
+      "a reply that fails its check",
+      (socket) => socket.emit("message", checked({ case: "pong", value: { token: 1 } }).fill(7, 4, 5).buffer),
+    ],
   ])("ends with a reason when it is sent %s", async (_, misbehave) => {
-    const { socket, connection } = connect(() => {
-      throw new Error("damaged");
-    });
+    const { socket, connection } = connect();
     misbehave(socket);
     expect(socket.closed).toBe(true);
     expect(socket.heard("ack")).toEqual([]);

@@ -1,7 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { type DecodedFrame, FrameBuffer, type Pose } from "../../src/client/frame-buffer";
-import { Basis, readBasis } from "../../src/codec/basis";
+import type { Frame, Pose } from "../../src/client/frame";
+import { FrameBuffer } from "../../src/client/frame-buffer";
+import { Basis } from "../../src/codec/basis";
+import { readBasis } from "../../src/codec/basis-reader";
 import { TWO_POINTS, writeBasis } from "../support/basis";
+
+type DecodedFrame = Omit<Frame, "layers">;
 
 const STILL = { x: 0, z: 0, heading: 0, motion: 0, parameters: [] };
 const SHAPING = {
@@ -17,8 +21,9 @@ function frame(time: number, changes: Partial<DecodedFrame> = {}): DecodedFrame 
 
 function sample(frames: DecodedFrame[], time: number): Pose | undefined {
   const buffer = new FrameBuffer(SHAPING);
-  for (const each of frames) buffer.push(each, 3);
-  return buffer.sample(time);
+  for (const each of frames) Object.assign(buffer.add(3), each);
+  buffer.time = time;
+  return buffer.sample();
 }
 
 const firstComponent = (weight: number) => Float32Array.of(weight, 0, 0, 0, 0, 0, 0, 0);
@@ -54,13 +59,19 @@ describe("the frame buffer", () => {
     expect(sample(frames, 9)?.x).toBe(4);
   });
 
-  test("keeps its own copy of the points, and leaves a pose alone until the next is asked for", () => {
+  test("leaves a pose alone until the next is asked for, with a bounded number of frames", () => {
     const buffer = new FrameBuffer(SHAPING);
-    const shape = new Int16Array(9);
-    for (const time of [1, 2, 3]) buffer.push(frame(time, { shape: shape.fill(2 * time) }), 2);
-    const pose = buffer.sample(2);
-    for (const time of [4, 5, 6]) buffer.push(frame(time, { shape: shape.fill(2 * time) }), 2);
+    const used = new Set<Frame>();
+    const add = (time: number) =>
+      used.add(Object.assign(buffer.add(3), frame(time, { shape: new Int16Array(9).fill(2 * time) })));
+    [1, 2, 3].forEach(add);
+    buffer.time = 2;
+    const pose = buffer.sample();
+    [4, 5, 6].forEach(add);
+    buffer.clear();
+    [7, 8, 9].forEach(add);
     expect(pose?.points).toEqual(Float32Array.of(2, 2, 2, 2, 2, 2));
+    expect(used.size).toBeLessThanOrEqual(5);
   });
 
   test("interpolates coefficients, and expands them on request", () => {

@@ -29,7 +29,8 @@ function play(transit: (tick: number) => number | undefined): Picture[] {
     for (; arrived < arrivals.length && arrivals[arrived].at <= now; arrived++) {
       clock.arrive(arrivals[arrived].time, LOCAL_START + arrivals[arrived].at);
     }
-    const shown = clock.read(LOCAL_START + now);
+    clock.read(LOCAL_START + now);
+    const shown = Number.isFinite(clock.shown) ? clock.shown : undefined;
     if (shown !== undefined) pictures.push({ now, shown, newest: arrivals[arrived - 1].time });
   }
   return pictures;

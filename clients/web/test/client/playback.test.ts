@@ -1,24 +1,47 @@
 import { create } from "@bufbuild/protobuf";
 import { describe, expect, test } from "vitest";
-import { checkLevels } from "../../src/client/levels";
 import { Playback } from "../../src/client/playback";
 import { PlaybackClock } from "../../src/client/playback-clock";
-import { Basis, readBasis } from "../../src/codec/basis";
-import { DescriptionSchema, FrameSchema, Stream } from "../../src/generated/kinemesh_pb";
+import { Basis } from "../../src/codec/basis";
+import { readBasis } from "../../src/codec/basis-reader";
+import { checkLevels } from "../../src/codec/levels";
+import { Packet } from "../../src/codec/packet";
+import { TickDecoder } from "../../src/codec/tick-decoder";
+import { DescriptionSchema, Stream } from "../../src/generated/kinemesh_pb";
 import { TWO_POINTS, writeBasis } from "../support/basis";
+import { checked, EXAMPLE_MODEL } from "../support/messages";
 
 const FPS = 30;
 const PICTURES_A_TICK = 4;
 const description = create(DescriptionSchema, { pointCount: 2, pointUnit: 1, motions: [{}] });
 const basis = new Basis(readBasis(writeBasis(TWO_POINTS), 2));
 
-/** Of a character that moves at 1 m/s. */
-const frameAt = (tick: number, interval: number) =>
-  create(FrameSchema, {
+const decoder = new TickDecoder();
+decoder.describe({
+  name: "",
+  pointCount: 17,
+  levels: [],
+  streamModel: EXAMPLE_MODEL,
+  motionCount: 1,
+  vias: [],
+});
+decoder.setBasis("", basis.componentCount);
+decoder.add(0, 0, "", FPS);
+
+/** A frame of a character that moves at 1 m/s. */
+function receive(playback: Playback, tick: number, interval: number): void {
+  const frame = {
     x: BigInt(Math.round((10_000 * tick) / FPS)),
     coefficients: Uint8Array.of(16, 0),
     view: { stream: Stream.BASIS, interval },
-  });
+  };
+  const packet = new Packet();
+  expect(
+    decoder.decode(checked({ case: "tick", value: { number: BigInt(tick), frames: [frame] } }), packet),
+  ).toBeUndefined();
+  packet.at = 1;
+  playback.read(packet, FPS);
+}
 
 /** Ten seconds of pictures. With company there is a tick even when this character has no frame. */
 function play(intervalAt: (tick: number) => number, company: boolean) {
@@ -29,10 +52,11 @@ function play(intervalAt: (tick: number) => number, company: boolean) {
     const tick = picture / PICTURES_A_TICK;
     const now = tick / FPS;
     const due = tick % intervalAt(tick) === 0;
-    if (due) playback.receive(frameAt(tick, intervalAt(tick)), now, FPS);
+    if (due) receive(playback, tick, intervalAt(tick));
     if (due || (company && Number.isInteger(tick))) clock.arrive(now, now);
     const before = playback.pose?.x ?? 0;
-    playback.show(clock.read(now) ?? 0, clock.spacing);
+    clock.read(now);
+    playback.show(clock);
     const x = playback.pose?.x ?? 0;
     pictures.push({ speed: (x - before) * FPS * PICTURES_A_TICK, delay: now - x });
   }
@@ -63,18 +87,15 @@ describe("a character's playback", () => {
 
   test("does not glide from where it was hidden", () => {
     const playback = new Playback({ description, basis });
-    playback.receive(frameAt(0, 1), 0, FPS);
-    playback.hide();
-    playback.show(1, 1 / FPS);
+    receive(playback, 0, 1);
+    playback.setHidden(true);
+    receive(playback, 1, 1);
+    playback.show({ shown: 1, spacing: 1 / FPS });
     expect(playback.pose).toBeUndefined();
-    playback.receive(frameAt(60, 1), 2, FPS);
-    playback.show(1.9, 1 / FPS);
+    playback.setHidden(false);
+    receive(playback, 60, 1);
+    playback.show({ shown: 1.9, spacing: 1 / FPS });
     expect(playback.pose?.x).toBe(2);
-  });
-
-  test("refuses coefficients that it has no basis for", () => {
-    const playback = new Playback({ description, basis: undefined });
-    expect(() => playback.receive(frameAt(0, 1), 0, FPS)).toThrow("without a basis");
   });
 });
 

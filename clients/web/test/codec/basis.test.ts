@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { Basis, readBasis } from "../../src/codec/basis";
+import { Basis } from "../../src/codec/basis";
+import { readBasis } from "../../src/codec/basis-reader";
 import { type BasisParts, TWO_POINTS, writeBasis } from "../support/basis";
 
 describe("a basis", () => {

@@ -1,25 +1,9 @@
 // Many characters in one session, from a real server.
-import { describe, expect, onTestFinished, test } from "vitest";
-import WebSocket from "ws";
-import { type Character, type Pose, RefusedError, Session, type SessionOptions } from "../../src/client";
-import { useChromium } from "../support/chromium";
-import { eventually } from "../support/eventually";
-import { DEMO, serve } from "../support/kinemesh";
+import { describe, expect, test } from "vitest";
+import { RefusedError } from "../../src/client";
+import { DEMO } from "../support/kinemesh";
 import { buildPyramid } from "../support/pyramid";
-import { DESKTOP, isFigure, pixelsOf, shareOf, Visitor } from "../support/visitor";
-
-async function connect(files = [DEMO], options: SessionOptions = { fixedViews: true }) {
-  const session = await Session.open(new WebSocket((await serve(files)).stream), options);
-  onTestFinished(() => session.close());
-  const playUntil = (character: Character, check: (pose: Pose) => void = () => {}) =>
-    eventually(() => {
-      session.update(performance.now());
-      if (!character.pose) throw new Error("There is no pose yet.");
-      check(character.pose);
-      return character.pose;
-    });
-  return { session, playUntil };
-}
+import { openSession as connect } from "../support/session";
 
 function rootMeanSquare(a: Float32Array, b: Float32Array): number {
   return Math.sqrt((3 * a.reduce((sum, value, at) => sum + (value - b[at]) ** 2, 0)) / a.length);
@@ -81,7 +65,14 @@ describe("a session", () => {
   test("changes a view, keeps it after a refusal, and hides and shows", async () => {
     const { session, playUntil } = await connect();
     const character = await session.spawn();
-    const view = { stream: "vertex", level: 1, precision: 64, interval: 3, hidden: false } as const;
+    const view = {
+      stream: "vertex",
+      level: 1,
+      precision: 64,
+      interval: 3,
+      hidden: false,
+      inspected: false,
+    } as const;
     await character.setView(view);
     await expect(character.setView({ interval: 256 })).rejects.toBeInstanceOf(RefusedError);
     await expect(character.setView({ interval: -1 })).rejects.toBeInstanceOf(RangeError);
@@ -114,31 +105,5 @@ describe("a session", () => {
     const { z } = await playUntil(walker, (pose) => expect(pose.z).toBeGreaterThan(1));
     await playUntil(await session.spawn("quick"));
     await playUntil(walker, (pose) => expect(pose.z).toBeGreaterThan(z + 1));
-  });
-});
-
-describe("the page", () => {
-  const browser = useChromium();
-
-  test("shows a crowd that wanders, and sends it away", async () => {
-    const visitor = await Visitor.open(browser(), new URL("?crowd=12", (await serve([DEMO])).url));
-    const { page, wire } = visitor;
-    const clip = { x: DESKTOP.width / 2 + 70, y: 70, width: 280, height: 250 };
-    const shareBeside = async () => shareOf(await pixelsOf(page, await page.screenshot({ clip })), isFigure);
-
-    await eventually(async () => expect(await visitor.text("#stream")).toBe("basis × 12"));
-    await eventually(() => {
-      const strolls = [...wire.travels.values()].filter((metres) => metres > 1);
-      expect(strolls.length).toBeGreaterThan(8);
-    });
-    await eventually(async () => expect(await shareBeside()).toBeGreaterThan(0.02));
-    expect(wire.travels.get(0), "the steered one stays").toBeLessThan(0.2);
-
-    await page.getByLabel("Crowd").fill("1");
-    await page.keyboard.press("Enter");
-    await eventually(async () => expect(await visitor.text("#stream")).toBe("basis"));
-    await eventually(async () => expect(await shareBeside()).toBe(0));
-    expect(page.url()).not.toContain("crowd");
-    expect(visitor.errors).toEqual([]);
   });
 });

@@ -1,20 +1,14 @@
 // A server that says what a test tells it to.
-import { create, fromBinary, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
+import { fromBinary } from "@bufbuild/protobuf";
 import type { Socket } from "../../src/client";
-import {
-  type ClientMessage,
-  ClientMessageSchema,
-  ServerMessageSchema,
-} from "../../src/generated/kinemesh_pb";
-
-export type ServerBody = MessageInitShape<typeof ServerMessageSchema>["body"];
+import { type ClientMessage, ClientMessageSchema } from "../../src/generated/kinemesh_pb";
+import { checked, type ServerBody } from "./messages";
 
 export class ScriptedSocket implements Socket {
-  readonly url = "";
   binaryType = "";
   closed = false;
   private readonly received: ClientMessage["body"][] = [];
-  private readonly listeners = new Map<string, (event: { data: unknown }) => void>();
+  private readonly listeners = new Map<string, (event: { data: unknown; code: number }) => void>();
 
   send(data: Uint8Array): void {
     this.received.push(fromBinary(ClientMessageSchema, data).body);
@@ -24,17 +18,16 @@ export class ScriptedSocket implements Socket {
     this.closed = true;
   }
 
-  addEventListener(type: string, listener: (event: { data: unknown }) => void): void {
+  addEventListener(type: string, listener: (event: { data: unknown; code: number }) => void): void {
     this.listeners.set(type, listener);
   }
 
-  emit(type: string, data?: unknown): void {
-    this.listeners.get(type)?.({ data });
+  emit(type: string, data?: unknown, code = 1006): void {
+    this.listeners.get(type)?.({ data, code });
   }
 
   say(body: ServerBody): void {
-    const bytes = toBinary(ServerMessageSchema, create(ServerMessageSchema, { body }));
-    this.emit("message", bytes.slice().buffer);
+    this.emit("message", checked(body).buffer);
   }
 
   /** The client's messages of one kind. */
