@@ -37,8 +37,10 @@ const LEVEL_HYSTERESIS := 0.15
 export var url := "ws://127.0.0.1:8080" setget set_url
 # A name that the server offers. Empty means its first.
 export var character := "" setget set_character
-# Characters with the same url and session share a connection.
+# Characters with the same url, session and fixed_views share a connection.
 export var session := "" setget set_session
+# Forbids the server to lower precision, level and rate when the game or the link misses ticks.
+export var fixed_views := false setget set_fixed_views
 export(int, "Vertex", "Basis") var stream := 0
 # Of detail, for the vertex stream: each halves the points.
 export(int, 0, 3) var level := 0
@@ -180,6 +182,12 @@ func set_session(value: String) -> void:
 		respawn()
 
 
+func set_fixed_views(value: bool) -> void:
+	if value != fixed_views:
+		fixed_views = value
+		respawn()
+
+
 func set_tint(value: Color) -> void:
 	tint = value
 	if figure:
@@ -204,7 +212,7 @@ func _join() -> void:
 	_member.connect("replied", self, "_on_replied")
 	_member.connect("refused", self, "_on_refused")
 	_member.connect("failed", self, "_on_member_failed")
-	connection = ConnectionPool.acquire(get_tree(), stream_url, session)
+	connection = ConnectionPool.acquire(get_tree(), stream_url, session, fixed_views)
 	connection.connect("state_changed", self, "_on_state_changed")
 	connection.connect("failed", self, "_report")
 	# Unlike _process(), this also runs while the game is paused.

@@ -36,6 +36,7 @@ var paused := false
 # Bytes a second that the server should keep under, or 0.
 var budget := 0 setget set_budget
 
+var _fixed_views: bool
 var _link: Link
 var _requests: Requests
 var _ticks := TickReader.new()
@@ -50,7 +51,8 @@ var _last_poll := 0.0
 var _until_ping := 0.0
 
 
-func _init(stream_url: String) -> void:
+func _init(stream_url: String, fixed_views: bool) -> void:
+	_fixed_views = fixed_views
 	_link = Link.new(stream_url)
 	_requests = Requests.new(_link)
 	_link.connect("opened", self, "_on_opened")
@@ -112,7 +114,7 @@ func _serve_members() -> void:
 
 func _on_opened() -> void:
 	ticks_received = 0
-	_requests.tell("hello", {"version": Schema.VERSION, "checked": true})
+	_requests.tell("hello", {"version": Schema.VERSION, "fixed_views": _fixed_views, "checked": true})
 
 
 func _on_lost(reason: String, again: bool) -> void:

@@ -1,6 +1,7 @@
 // Places, interpolates and shades a character. level_mesh.gd says what its vertices hold.
 shader_type spatial;
-render_mode cull_back, depth_draw_opaque;
+// Lit as a SpatialMaterial is, so that a character belongs in its scene.
+render_mode cull_back, depth_draw_opaque, diffuse_burley, specular_schlick_ggx;
 
 uniform sampler2D fans;
 uniform float point_unit;
