@@ -110,6 +110,7 @@ include(cmake/web.cmake)
 include(cmake/loadtest.cmake)
 include(cmake/load.cmake)
 include(cmake/fuzz.cmake)
+include(cmake/godot.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(kinemesh ${cli_sources})

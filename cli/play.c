@@ -30,7 +30,7 @@ static void give_commands(playback *p, uint64_t frame, float fps) {
             km_warn_of_refusal(p->script_path, line->number, refusal.message);
         } else if (outcome.clamped) {
             km_motion_info motion = km_character_motion(p->character, outcome.motion);
-            km_warn_of_clamp(p->script_path, line->number, &motion, &outcome);
+            km_warn_of_clamp(p->script_path, line->number, &motion, outcome.parameters);
         }
     }
 }

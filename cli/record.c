@@ -3,26 +3,23 @@
 #include "base/memory.h"
 #include "cli/cli.h"
 #include "cli/scripted.h"
+#include "clients/c/inner.h"
+#include "clients/c/socket/visit.h"
 #include "formats/output.h"
 #include "formats/script.h"
 
-#include <kinemesh/client.h>
-
 #include <inttypes.h>
-
-// A server that makes no frame for this long has hung.
-#define SILENCE_SECONDS 60
 
 typedef struct recording {
     const char *url;
     const char *script_path;
     km_client_entry entry;
     km_script script;
-    km_client *client;
+    km_visit visit;
+    const km_replica *replica;
     const km_character_info *info;
     km_output *output;
-    km_vec3 *positions;
-    km_placement placement; // Of the last frame.
+    km_client_buffers buffers; // The vertices of the input come first.
 
     uint64_t frame_count;
     uint64_t frames_allowed;
@@ -47,74 +44,67 @@ static uint64_t first_unsent_frame(const recording *take) {
 }
 
 // Sends as many commands as the server will hold, and lets it run up to the first that it has not got.
-static km_status feed_commands(recording *take, km_error *error) {
-    while (first_unsent_frame(take) < take->frame_count && km_client_requests_left(take->client) > 0) {
+static km_status feed_commands(recording *take) {
+    km_client *client = take->visit.client;
+    while (first_unsent_frame(take) < take->frame_count && km_client_requests_left(client) > 0) {
         const km_script_line *line = &take->script.lines[take->lines_sent++];
-        KM_TRY(km_client_command(take->client, &line->command, line->seconds, line->number, error));
+        KM_TRY(km_client_order(client, take->visit.character, &line->command, line->seconds, line->number));
     }
     if (take->frames_allowed < first_unsent_frame(take)) {
         take->frames_allowed = first_unsent_frame(take);
-        KM_TRY(km_client_advance(take->client, take->frames_allowed, error));
+        KM_TRY(km_client_advance(client, take->frames_allowed));
     }
     return KM_OK;
 }
 
-static void warn_of_reply(const recording *take, const km_client_reply *reply) {
-    if (reply->refusal) {
-        km_warn_of_refusal(take->script_path, reply->id, reply->refusal);
-    } else if (reply->outcome.clamped) {
-        km_motion_info motion = km_client_motion(take->client, reply->outcome.motion);
-        km_warn_of_clamp(take->script_path, reply->id, &motion, &reply->outcome);
+static void warn_of_reply(const recording *take, const km_client_news *reply) {
+    if (reply->text) {
+        km_warn_of_refusal(take->script_path, reply->tag, reply->text);
+    } else if (reply->clamped) {
+        km_motion_info motion = km_asset_motion(take->replica->asset, reply->motion);
+        km_warn_of_clamp(take->script_path, reply->tag, &motion, reply->parameters);
     }
 }
 
-// Receives until frame `number` has come.
+// Receives until frame `number` has come, and reads it into the buffers.
 static km_status await_frame(recording *take, uint64_t number, km_error *error) {
-    for (;;) {
-        km_news news;
-        KM_TRY(feed_commands(take, error));
-        KM_TRY(km_client_receive(take->client, SILENCE_SECONDS, &news, error));
-        if (news.kind == KM_NEWS_NONE) {
-            return KM_FAIL(error, KM_ERROR_IO, "frame %" PRIu64 " did not come within %d s", number,
-                           SILENCE_SECONDS);
+    km_visit *visit = &take->visit;
+    const km_client_news *news;
+    do {
+        if (feed_commands(take) != KM_OK) {
+            return KM_FAIL(error, KM_ERROR_LIMIT, "%s", km_client_error(visit->client));
         }
-        if (news.kind == KM_NEWS_REPLY) {
-            warn_of_reply(take, &news.reply);
-        } else if (news.kind == KM_NEWS_FRAME && news.frame.number != number) {
-            return KM_FAIL(error, KM_ERROR_FORMAT, "frame %" PRIu64 " came in place of frame %" PRIu64,
-                           news.frame.number, number);
-        } else if (news.kind == KM_NEWS_FRAME) {
-            take->placement = news.frame.placement;
-            return KM_OK;
+        KM_TRY(km_visit_next(visit, &news, error));
+        if (news->kind == KM_CLIENT_REPLY) {
+            warn_of_reply(take, news);
         }
+    } while (news->kind != KM_CLIENT_FRAME);
+    if (news->tick != number) {
+        return KM_FAIL(error, KM_ERROR_FORMAT, "frame %" PRIu64 " came in place of frame %" PRIu64,
+                       news->tick, number);
     }
-}
-
-static km_status join_server(recording *take, km_error *error) {
-    km_client_options options = km_client_defaults();
-    options.stepped = true;
-    options.fixed_views = true;
-    KM_TRY(km_client_connect(take->url, &options, &take->client, error));
-    uint32_t instance = 0;
-    return km_client_add(take->client, &take->entry, &instance, error);
-}
-
-static km_status open_output(recording *take, const char *path, km_error *error) {
-    const km_character_info *info = take->info;
-    take->positions = KM_NEW(km_vec3, info->vertex_count);
-    return km_open_character_output(path, info, true, &take->output, error);
+    return km_client_read(visit->client, visit->character, &take->buffers, NULL) == KM_CLIENT_OK
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_INVALID, "%s", km_client_error(visit->client));
 }
 
 static km_status record(recording *take, const km_arguments *arguments, km_error *error) {
     KM_TRY(km_script_read(take->script_path, &take->script, error));
-    KM_TRY(from_server(take, join_server(take, error), error));
-    take->info = km_client_character(take->client);
+    km_client_options options = {.stepped = true, .fixed_views = true, .unchecked = true};
+    KM_TRY(from_server(take, km_visit_open(take->url, &options, &take->entry, &take->visit, error), error));
+    take->replica = km_client_replica(take->visit.client, take->visit.character);
+    take->info = &take->replica->asset->info;
     take->frame_count = km_frame_at_time(take->script.end_seconds, take->info->fps);
-    KM_TRY(open_output(take, km_option_text(arguments, "--output"), error));
+    uint32_t vertex_count =
+        km_client_state_of(take->visit.client, take->visit.character)->model->vertex_count;
+    take->buffers =
+        (km_client_buffers){KM_NEW(km_vec3, vertex_count), .vertex_capacity = vertex_count, .in_world = true};
+    KM_TRY(km_open_character_output(km_option_text(arguments, "--output"), take->info, true, &take->output,
+                                    error));
     for (uint64_t number = 0; number < take->frame_count; number++) {
         KM_TRY(from_server(take, await_frame(take, number, error), error));
-        km_client_positions(take->client, &take->positions->x);
-        KM_TRY(km_output_add_placed_frame(take->output, take->placement, take->positions, error));
+        KM_TRY(km_output_add_placed_frame(take->output, km_replica_latest(take->replica)->placement,
+                                          take->buffers.positions, error));
     }
     km_output *finished = take->output;
     take->output = NULL;
@@ -140,15 +130,15 @@ static int run(const km_arguments *arguments) {
     }
     recording take = {.url = arguments->operands[0],
                       .script_path = km_option_text(arguments, "--script"),
-                      .entry = {km_option_text(arguments, "--character"), {.basis = basis}}};
+                      .entry = {km_option_text(arguments, "--character"), .view = {.basis = basis}}};
     km_error error;
     km_status status = record(&take, arguments, &error);
     if (status == KM_OK) {
-        report(km_client_count(take.client), arguments);
+        report(*km_client_count(take.visit.client), arguments);
     }
     km_output_abandon(take.output);
-    free(take.positions);
-    km_client_close(take.client);
+    free(take.buffers.positions);
+    km_visit_close(&take.visit);
     km_script_free(&take.script);
     return km_exit_status(status, &error);
 }

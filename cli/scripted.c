@@ -46,11 +46,11 @@ void km_warn_of_refusal(const char *script, uint32_t line, const char *message) 
 }
 
 void km_warn_of_clamp(const char *script, uint32_t line, const km_motion_info *motion,
-                      const km_outcome *outcome) {
+                      const float *parameters) {
     char values[KM_ERROR_LENGTH] = "";
     for (size_t i = 0, length = 0; i < motion->parameter_count; i++) {
         length += snprintf(values + length, sizeof values - length, " %.*s=%.3g", KM_NAME_SIZE,
-                           motion->parameters[i].name, outcome->parameters[i]);
+                           motion->parameters[i].name, parameters[i]);
     }
     km_notify(&km_console_progress, KM_NOTICE_WARNING, "%s:%u: outside what \"%s\" can do; clamped to%s",
               script, line, motion->name, values);

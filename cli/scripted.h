@@ -13,6 +13,6 @@ km_status km_open_character_output(const char *path, const km_character_info *in
 // A script goes on after a line that is refused or clamped.
 void km_warn_of_refusal(const char *script, uint32_t line, const char *message);
 void km_warn_of_clamp(const char *script, uint32_t line, const km_motion_info *motion,
-                      const km_outcome *outcome);
+                      const float *parameters);
 
 #endif

@@ -76,7 +76,7 @@ void km_command_to_wire(const km_command *command, km_wire_command *wire) {
     }
 }
 
-static km_status read_name(const char *text, char name[KM_NAME_SIZE], km_error *error) {
+km_status km_name_from_text(const char *text, char name[KM_NAME_SIZE], km_error *error) {
     size_t length = strlen(text);
     if (length >= KM_NAME_SIZE) {
         return KM_FAIL(error, KM_ERROR_LIMIT, "a name has %zu bytes, but the most is %d", length,
@@ -93,7 +93,7 @@ static km_status read_values(Kinemesh__NamedValue *const *values, size_t count, 
                        KM_MAX_PARAMETERS);
     }
     for (size_t i = 0; i < count; i++) {
-        KM_TRY(read_name(values[i]->name, command->values[i].name, error));
+        KM_TRY(km_name_from_text(values[i]->name, command->values[i].name, error));
         command->values[i].value = values[i]->value;
     }
     command->value_count = (uint32_t)count;
@@ -116,7 +116,7 @@ km_status km_command_from_wire(const Kinemesh__Command *message, km_command *com
     switch (message->action_case) {
     case KINEMESH__COMMAND__ACTION_MOTION:
         *command = (km_command){.kind = KM_COMMAND_MOTION};
-        KM_TRY(read_name(message->motion->name, command->motion, error));
+        KM_TRY(km_name_from_text(message->motion->name, command->motion, error));
         return read_values(message->motion->values, message->motion->n_values, command, error);
     case KINEMESH__COMMAND__ACTION_SET:
         *command = (km_command){.kind = KM_COMMAND_SET};

@@ -27,6 +27,9 @@ typedef struct km_wire_command {
 // Fills in the action of wire->message, which borrows the names in `command`.
 void km_command_to_wire(const km_command *command, km_wire_command *wire);
 
+// Fails if it does not fit.
+km_status km_name_from_text(const char *text, char name[KM_NAME_SIZE], km_error *error);
+
 // Fails if the action is unknown, or if a name or a list does not fit a km_command.
 km_status km_command_from_wire(const Kinemesh__Command *message, km_command *command, km_error *error);
 

@@ -1,5 +1,6 @@
 #include "server/capacity.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -8,20 +9,14 @@ static const double NEW_SHARE = 0.4; // Of a measurement, against those before.
 // Seconds that a frame is guessed to take, so that a rush cannot all get in before the next sample.
 static const double FRAME_GUESS = 3e-6, POINT_GUESS = 8e-9;
 
-static double seconds_on(clockid_t clock) {
-    struct timespec time = {0};
-    clock_gettime(clock, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 km_capacity km_capacity_create(unsigned worker_count, double limit) {
     return (km_capacity){limit,
                          worker_count,
                          uv_available_parallelism(),
-                         .sampled_seconds = seconds_on(CLOCK_MONOTONIC),
+                         .sampled_seconds = km_seconds_on(CLOCK_MONOTONIC),
                          .workers = KM_NEW(km_load, worker_count),
-                         .sockets = {seconds_on(CLOCK_THREAD_CPUTIME_ID)},
-                         .process = {seconds_on(CLOCK_PROCESS_CPUTIME_ID)}};
+                         .sockets = {km_seconds_on(CLOCK_THREAD_CPUTIME_ID)},
+                         .process = {km_seconds_on(CLOCK_PROCESS_CPUTIME_ID)}};
 }
 
 static void update(km_load *load, double seconds, double span) {
@@ -31,14 +26,14 @@ static void update(km_load *load, double seconds, double span) {
 }
 
 void km_capacity_sample(km_capacity *capacity, km_worker *const *workers) {
-    double now = seconds_on(CLOCK_MONOTONIC), span = fmax(now - capacity->sampled_seconds, 1e-3);
+    double now = km_seconds_on(CLOCK_MONOTONIC), span = fmax(now - capacity->sampled_seconds, 1e-3);
     capacity->sampled_seconds = now;
     for (unsigned i = 0; i < capacity->worker_count; i++) {
         update(&capacity->workers[i], km_worker_count(workers[i]).busy_seconds, span);
     }
     double counted = capacity->stepped_sessions ? INFINITY : span;
-    update(&capacity->sockets, seconds_on(CLOCK_THREAD_CPUTIME_ID), counted);
-    update(&capacity->process, seconds_on(CLOCK_PROCESS_CPUTIME_ID), counted * capacity->core_count);
+    update(&capacity->sockets, km_seconds_on(CLOCK_THREAD_CPUTIME_ID), counted);
+    update(&capacity->process, km_seconds_on(CLOCK_PROCESS_CPUTIME_ID), counted * capacity->core_count);
 }
 
 static double total(km_load load) {

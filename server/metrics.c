@@ -1,5 +1,7 @@
 #include "server/metrics.h"
 
+#include "base/clock.h"
+
 static void append(km_buffer *text, const char *part) {
     km_buffer_append(text, part, strlen(part));
 }
@@ -75,11 +77,9 @@ static void write_commands(const km_hub *hub, km_buffer *text) {
 }
 
 static void write_process(km_buffer *text) {
-    struct timespec cpu;
-    if (clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu) == 0) {
-        add_single(text, "process_cpu_seconds_total", "counter", "User and system CPU time of all threads.",
-                   (double)cpu.tv_sec + (double)cpu.tv_nsec * 1e-9);
-    }
+
+    add_single(text, "process_cpu_seconds_total", "counter", "User and system CPU time of all threads.",
+               km_seconds_on(CLOCK_PROCESS_CPUTIME_ID));
     size_t resident = 0;
     if (uv_resident_set_memory(&resident) == 0) {
         add_single(text, "process_resident_memory_bytes", "gauge", "Resident memory.", (double)resident);

@@ -4,10 +4,7 @@
 #include "proto/wire_material.h"
 
 #include <math.h>
-#include <openssl/sha.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 // No character is near this; it keeps a wrong rate from turning a short script into an endless one.
 #define MOST_FPS 10000
@@ -106,6 +103,19 @@ static km_character_info summarise(const Kinemesh__Description *description, con
     };
 }
 
+// Bindings refuse text that is not UTF-8.
+static void mend_names(const Kinemesh__Description *description) {
+    km_make_utf8(description->name);
+    for (size_t i = 0; i < description->n_motions; i++) {
+        const Kinemesh__Motion *motion = description->motions[i];
+        km_make_utf8(motion->name);
+        for (size_t p = 0; p < motion->n_parameters; p++) {
+            km_make_utf8(motion->parameters[p]->name);
+            km_make_utf8(motion->parameters[p]->unit);
+        }
+    }
+}
+
 static km_status read_materials(km_asset *asset, km_error *error) {
     const Kinemesh__Description *description = asset->description;
     asset->materials = calloc(description->n_materials + 1, sizeof *asset->materials);
@@ -142,6 +152,7 @@ km_status km_asset_open(const Kinemesh__Description *description, km_asset *asse
     if (km_vertex_model_point_count(asset->model) != description->point_count) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "the character's description has a bad point_count");
     }
+    mend_names(description);
     asset->info = summarise(description, asset->model);
     return read_materials(asset, error);
 }
@@ -152,23 +163,6 @@ void km_asset_close(km_asset *asset) {
     free(asset->materials);
     free(asset->images);
     *asset = (km_asset){0};
-}
-
-km_status km_asset_set_basis(km_asset *asset, const uint8_t *bytes, size_t size, km_error *error) {
-    uint8_t digest[SHA256_DIGEST_LENGTH];
-    if (!SHA256(bytes, size, digest)) {
-        return KM_FAIL(error, KM_ERROR_MEMORY, "cannot compute the hash of the basis");
-    }
-    char hash[2 * sizeof digest + 1];
-    for (size_t i = 0; i < sizeof digest; i++) {
-        snprintf(hash + 2 * i, 3, "%02x", digest[i]);
-    }
-    if (!asset->description->basis || strcmp(hash, asset->description->basis->hash) != 0) {
-        return KM_FAIL(error, KM_ERROR_FORMAT,
-                       "the basis does not have the hash that the description states");
-    }
-    km_basis_close(asset->basis);
-    return km_basis_open(bytes, size, asset->info.point_count, &asset->basis, error);
 }
 
 km_motion_info km_asset_motion(const km_asset *asset, uint32_t motion) {

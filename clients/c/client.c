@@ -1,484 +1,227 @@
-#include <kinemesh/client.h>
-
+// The application's requests, and its view of the characters.
 #include "base/fail.h"
-#include "clients/c/link.h"
-#include "clients/c/message.h"
-#include "clients/c/roster.h"
+#include "clients/c/inner.h"
+#include "clients/c/state.h"
 
-#include <assert.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-// The largest command, a full path, takes about 1 KB.
-#define MOST_MESSAGE_BYTES 4096
+#define MOST_ERRANDS 4096
 
-#define MOST_OPEN_REQUESTS 1024
-#define AWAITED_ID 0 // Of the one request that a call waits for. A command's id is its slot plus 1.
-#define NO_INSTANCE UINT32_MAX
+_Static_assert((int)KM_CLIENT_INVALID == KM_ERROR_INVALID && (int)KM_CLIENT_LIMIT == KM_ERROR_LIMIT &&
+                   (int)KM_CLIENT_NO_MEMORY == KM_ERROR_MEMORY && (int)KM_CLIENT_REACH == KM_COMMAND_REACH,
+               "these pass through as they are");
 
-typedef struct open_command {
-    const km_asset *asset; // NULL in a free slot.
-    uint32_t id;           // The caller's.
-} open_command;
-
-// A message that came while a call was waiting for another.
-typedef struct deferred {
-    struct deferred *next;
-    Kinemesh__ServerMessage *message;
-} deferred;
-
-struct km_client {
-    km_client_options options;
-    km_link *link;
-    Kinemesh__ServerMessage *welcome;
-    Kinemesh__ServerMessage *answer; // The last that a call waited for.
-    Kinemesh__ServerMessage *latest; // The one that news is being made of,
-    size_t frames_read;              // and how far, if it is a Tick.
-    deferred *first_deferred, *last_deferred;
-    km_roster roster;
-    float fps;
-    open_command commands[MOST_OPEN_REQUESTS];
-    uint32_t open_requests;
-    uint64_t ticks_handled;
-    km_client_traffic traffic;
-};
-
-km_client_options km_client_defaults(void) {
-    return (km_client_options){.timeout_seconds = 30};
-}
-
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
-static km_status send_message(km_client *client, const Kinemesh__ClientMessage *message, km_error *error) {
-    uint8_t bytes[MOST_MESSAGE_BYTES];
-    if (kinemesh__client_message__get_packed_size(message) > sizeof bytes) {
-        return KM_FAIL(error, KM_ERROR_LIMIT, "the request takes more than %zu bytes", sizeof bytes);
-    }
-    return km_link_send(client->link, bytes, kinemesh__client_message__pack(message, bytes), error);
-}
-
-static km_status send_request(km_client *client, const Kinemesh__ClientMessage *message, km_error *error) {
-    if (km_client_requests_left(client) == 0) {
-        return KM_FAIL(error, KM_ERROR_LIMIT,
-                       "%u requests are waiting for an answer, and the server takes no more",
-                       client->open_requests);
-    }
-    KM_TRY(send_message(client, message, error));
-    client->open_requests++;
-    return KM_OK;
-}
-
-static void drop_message(Kinemesh__ServerMessage **message) {
-    if (*message) {
-        kinemesh__server_message__free_unpacked(*message, NULL);
-        *message = NULL;
-    }
-}
-
-static km_status report_server_error(const Kinemesh__Error *cause, km_error *error) {
-    km_status status = cause->code == KINEMESH__CLOSE_CODE__CLOSE_CODE_VERSION ? KM_ERROR_VERSION
-                       : cause->code == KINEMESH__CLOSE_CODE__CLOSE_CODE_FULL  ? KM_ERROR_LIMIT
-                                                                               : KM_ERROR_IO;
-    return KM_FAIL(error, status, "the server closed the connection with code %d: %s", cause->code,
-                   cause->message);
-}
-
-static bool is_news(const Kinemesh__ServerMessage *message) {
-    return message->body_case == KINEMESH__SERVER_MESSAGE__BODY_REPLY
-               ? message->reply->id != AWAITED_ID
-               : message->body_case != KINEMESH__SERVER_MESSAGE__BODY_WELCOME &&
-                     message->body_case != KINEMESH__SERVER_MESSAGE__BODY_DESCRIPTION;
-}
-
-// Replaces `*place` with the next message from the link, or with NULL if none has come by the deadline.
-static km_status next_message(km_client *client, double deadline, Kinemesh__ServerMessage **place,
-                              km_error *error) {
-    drop_message(place);
-    const uint8_t *bytes = NULL;
-    size_t size = 0;
-    KM_TRY(km_link_receive(client->link, deadline - seconds_now(), &bytes, &size, error));
-    if (!bytes) {
-        return KM_OK;
-    }
-    Kinemesh__ServerMessage *message = *place = kinemesh__server_message__unpack(NULL, size, bytes);
-    if (!message) {
-        return KM_FAIL(error, KM_ERROR_FORMAT, "a message of %zu bytes is not a protobuf ServerMessage",
-                       size);
-    }
-    *(is_news(message) ? &client->traffic.frame_bytes : &client->traffic.setup_bytes) += size;
-    if (message->body_case == KINEMESH__SERVER_MESSAGE__BODY_ERROR) {
-        return report_server_error(message->error, error);
-    }
-    if (message->body_case == KINEMESH__SERVER_MESSAGE__BODY_DESCRIPTION) {
-        *place = NULL;
-        return km_roster_describe(&client->roster, message, error);
-    }
-    return KM_OK;
-}
-
-static km_status defer_answer(km_client *client, km_error *error) {
-    deferred *entry = malloc(sizeof *entry);
-    if (!entry) {
-        return KM_FAIL(error, KM_ERROR_MEMORY, "out of memory");
-    }
-    *entry = (deferred){.message = client->answer};
-    client->answer = NULL;
-    *(client->first_deferred ? &client->last_deferred->next : &client->first_deferred) = entry;
-    client->last_deferred = entry;
-    return KM_OK;
-}
-
-static void resume_deferred(km_client *client) {
-    deferred *entry = client->first_deferred;
-    drop_message(&client->latest);
-    client->latest = entry->message;
-    client->first_deferred = entry->next;
-    free(entry);
-}
-
-// Reads until client->answer is of the kind wanted.
-static km_status await_message(km_client *client, Kinemesh__ServerMessage__BodyCase wanted, km_error *error) {
-    double deadline = seconds_now() + client->options.timeout_seconds;
-    do {
-        KM_TRY(next_message(client, deadline, &client->answer, error));
-        if (client->answer && is_news(client->answer)) {
-            KM_TRY(defer_answer(client, error));
-        } else if (client->answer && client->answer->body_case == wanted) {
-            return KM_OK;
-        }
-    } while (seconds_now() < deadline);
-    return KM_FAIL(error, KM_ERROR_IO, "the server did not answer within %g s",
-                   client->options.timeout_seconds);
-}
-
-// Sends a request, and leaves its Reply in client->answer.
-static km_status ask(km_client *client, const Kinemesh__ClientMessage *message,
-                     Kinemesh__Reply__ResultCase wanted, km_error *error) {
-    KM_TRY(send_request(client, message, error));
-    KM_TRY(await_message(client, KINEMESH__SERVER_MESSAGE__BODY_REPLY, error));
-    client->open_requests--;
-    const Kinemesh__Reply *reply = client->answer->reply;
-    if (reply->result_case == KINEMESH__REPLY__RESULT_REFUSAL) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "%s", reply->refusal->reason);
-    }
-    return reply->result_case == wanted
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_FORMAT, "the server's answer does not fit the request");
-}
-
-static km_status greet(km_client *client, const char *url, km_error *error) {
-    KM_TRY(km_link_open(url, client->options.timeout_seconds, &client->link, error));
-    Kinemesh__Hello hello = KINEMESH__HELLO__INIT;
-    hello.version = KINEMESH__VERSION__VERSION_CURRENT;
-    hello.clock = client->options.stepped ? KINEMESH__CLOCK__CLOCK_STEPPED : KINEMESH__CLOCK__CLOCK_REAL_TIME;
-    hello.window = client->options.window;
-    hello.fixed_views = client->options.fixed_views;
-    KM_TRY(send_message(client, &KM_CLIENT_MESSAGE(HELLO, .hello = &hello), error));
-
-    KM_TRY(await_message(client, KINEMESH__SERVER_MESSAGE__BODY_WELCOME, error));
-    const Kinemesh__Welcome *welcome = client->answer->welcome;
-    client->welcome = client->answer;
-    client->answer = NULL;
-    if (welcome->version != hello.version) {
-        return KM_FAIL(error, KM_ERROR_VERSION,
-                       "the server speaks protocol version %u, but this client version %u", welcome->version,
-                       hello.version);
-    }
-    if (!welcome->limits) {
-        return KM_FAIL(error, KM_ERROR_FORMAT, "the server's Welcome states no limits");
-    }
-    return KM_OK;
-}
-
-km_status km_client_connect(const char *url, const km_client_options *options, km_client **client,
-                            km_error *error) {
-    km_client *made = calloc(1, sizeof *made);
-    if (!made) {
-        return KM_FAIL(error, KM_ERROR_MEMORY, "out of memory");
-    }
-    made->options = *options;
-    km_status status = greet(made, url, error);
-    if (status != KM_OK) {
-        km_client_close(made);
-        return status;
-    }
-    *client = made;
-    return KM_OK;
-}
-
-void km_client_close(km_client *client) {
+km_client *km_client_create(const km_client_options *options) {
+    km_client_options chosen = options ? *options : (km_client_options){0};
+    km_client *client = km_engine_space_of(chosen.space) ? calloc(1, sizeof *client) : NULL;
     if (client) {
-        km_link_close(client->link);
-        km_roster_close(&client->roster);
-        while (client->first_deferred) {
-            resume_deferred(client);
+        client->options = chosen;
+        client->space = km_engine_space_of(chosen.space);
+        client->random = (km_random){(uintptr_t)client ^ (uint64_t)time(NULL)};
+    }
+    return client;
+}
+
+void km_client_destroy(km_client *client) {
+    if (client) {
+        km_line_end(client, KM_CLOSE_FINAL, "");
+        while (client->dropped.first) {
+            free(km_errands_pop(&client->dropped));
         }
-        drop_message(&client->welcome);
-        drop_message(&client->answer);
-        drop_message(&client->latest);
+        km_cast_close(&client->cast);
+        free(client->backlog.bytes);
         free(client);
     }
 }
 
-void km_client_hang_up(km_client *client) {
-    km_link_close(client->link);
-    client->link = NULL;
+const char *km_client_error(const km_client *client) {
+    return client->error.message;
 }
 
-const char *km_client_offer(const km_client *client, size_t index) {
-    const Kinemesh__Welcome *welcome = client->welcome->welcome;
-    return index < welcome->n_characters ? welcome->characters[index]->name : NULL;
+static km_member *present(const km_client *client, uint32_t character) {
+    km_member *member = km_cast_member(&client->cast, character);
+    return member && !member->removed ? member : NULL;
 }
 
-// Does nothing if the client has it, or if there is none to have: then the server refuses the view, and says
-// why.
-static km_status fetch_basis(km_client *client, uint32_t instance, km_error *error) {
-    km_asset *asset = km_roster_asset(&client->roster, km_client_asset(client, instance)->info.name);
-    if (asset->basis || !asset->description->basis) {
-        return KM_OK;
-    }
-    Kinemesh__FetchBasis fetch = KINEMESH__FETCH_BASIS__INIT;
-    fetch.hash = asset->description->basis->hash;
-    KM_TRY(ask(client, &KM_CLIENT_MESSAGE(FETCH_BASIS, .fetch_basis = &fetch), KINEMESH__REPLY__RESULT_BASIS,
-               error));
-    ProtobufCBinaryData bytes = client->answer->reply->basis;
-    km_status status = km_asset_set_basis(asset, bytes.data, bytes.len, error);
-    drop_message(&client->answer);
-    return status;
+static km_status find(km_client *client, uint32_t character, km_member **member) {
+    *member = present(client, character);
+    return *member ? KM_OK : KM_FAIL(&client->error, KM_ERROR_INVALID, "there is no character %u", character);
 }
 
-static km_status check_instance(const km_client *client, uint32_t instance, km_error *error) {
-    return km_roster_replica(&client->roster, instance)
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_INVALID, "the session has no instance %u", instance);
+static km_status copy_name(km_client *client, const char *text, char name[KM_NAME_SIZE]) {
+    return km_name_from_text(text ? text : "", name, &client->error);
 }
 
-km_status km_client_add(km_client *client, const km_client_entry *entry, uint32_t *instance,
-                        km_error *error) {
-    Kinemesh__View view = km_view_message(entry->view);
-    Kinemesh__Spawn spawn = KINEMESH__SPAWN__INIT;
-    spawn.character = (char *)entry->character;
-    spawn.view = &view;
-    spawn.x = entry->x;
-    spawn.z = entry->z;
-    spawn.heading = entry->heading;
-    KM_TRY(ask(client, &KM_CLIENT_MESSAGE(SPAWN, .spawn = &spawn), KINEMESH__REPLY__RESULT_SPAWNED, error));
-    const Kinemesh__Spawned *spawned = client->answer->reply->spawned;
-    KM_TRY(km_roster_add(&client->roster, spawned, error));
-    *instance = spawned->instance;
-    client->fps = spawned->fps;
-    return entry->view.basis ? fetch_basis(client, *instance, error) : KM_OK;
+km_client_status km_client_spawn(km_client *client, const km_client_entry *entry, uint32_t *character) {
+    km_client_entry chosen = entry ? *entry : (km_client_entry){0};
+    char model[KM_NAME_SIZE] = "";
+    km_member *member;
+    KM_TRY(copy_name(client, chosen.model, model));
+    KM_TRY(km_cast_add(&client->cast, &member, &client->error));
+    float place[3];
+    km_point_from_engine(client->space, chosen.position, place);
+    memcpy(member->model, model, sizeof model);
+    member->placement =
+        (km_placement){place[0], place[2], km_heading_from_engine(client->space, chosen.facing)};
+    member->view = chosen.view;
+    client->cast_has_changed = true;
+    *character = member->handle;
+    return KM_OK;
 }
 
-// Frames that are still unread must not reach a later character with the same number.
-static void disown_frames(Kinemesh__ServerMessage *message, uint32_t instance) {
-    bool is_tick = message && message->body_case == KINEMESH__SERVER_MESSAGE__BODY_TICK;
-    for (size_t i = 0; is_tick && i < message->tick->n_frames; i++) {
-        if (message->tick->frames[i]->instance == instance) {
-            message->tick->frames[i]->instance = NO_INSTANCE;
-        }
-    }
-}
-
-km_status km_client_remove(km_client *client, uint32_t instance, km_error *error) {
-    Kinemesh__Remove removal = KINEMESH__REMOVE__INIT;
-    removal.instance = instance;
-    KM_TRY(ask(client, &KM_CLIENT_MESSAGE(REMOVE, .remove = &removal), KINEMESH__REPLY__RESULT_DONE, error));
-    km_roster_remove(&client->roster, instance);
-    disown_frames(client->latest, instance);
-    for (deferred *entry = client->first_deferred; entry; entry = entry->next) {
-        disown_frames(entry->message, instance);
+km_client_status km_client_remove(km_client *client, uint32_t character) {
+    km_member *member;
+    KM_TRY(find(client, character, &member));
+    member->removed = client->cast_has_changed = true;
+    if (member->stage == KM_MEMBER_WANTED) {
+        km_cast_drop(&client->cast, member);
     }
     return KM_OK;
 }
 
-km_status km_client_set_view(km_client *client, uint32_t instance, km_client_view view, km_error *error) {
-    KM_TRY(check_instance(client, instance, error));
-    if (view.basis) {
-        KM_TRY(fetch_basis(client, instance, error));
+km_client_status km_client_set_view(km_client *client, uint32_t character, const km_client_view *view) {
+    km_member *member;
+    KM_TRY(find(client, character, &member));
+    member->view = view ? *view : (km_client_view){0};
+    member->view_is_unsent = member->view_is_asked = client->cast_has_changed = true;
+    return KM_OK;
+}
+
+static km_status add_errand(km_client *client, const km_errand *errand) {
+    if (client->errands.count + client->dropped.count >= MOST_ERRANDS) {
+        return KM_FAIL(&client->error, KM_ERROR_LIMIT, "%d requests are waiting already", MOST_ERRANDS);
     }
-    Kinemesh__View wire = km_view_message(view);
-    Kinemesh__SetView change = KINEMESH__SET_VIEW__INIT;
-    change.instance = instance;
-    change.view = &wire;
-    return ask(client, &KM_CLIENT_MESSAGE(SET_VIEW, .set_view = &change), KINEMESH__REPLY__RESULT_DONE,
-               error);
+    km_errand *copy = malloc(sizeof *copy);
+    if (!copy) {
+        return KM_FAIL(&client->error, KM_ERROR_MEMORY, "out of memory");
+    }
+    *copy = *errand;
+    km_errands_push(&client->errands, copy);
+    return KM_OK;
 }
 
-km_status km_client_set_budget(km_client *client, uint32_t bytes_per_second, km_error *error) {
-    Kinemesh__Budget budget = KINEMESH__BUDGET__INIT;
-    budget.bytes_per_second = bytes_per_second;
-    return send_message(client, &KM_CLIENT_MESSAGE(BUDGET, .budget = &budget), error);
+km_status km_client_order(km_client *client, uint32_t character, const km_command *command, double seconds,
+                          uint32_t tag) {
+    km_member *member;
+    KM_TRY(find(client, character, &member));
+    return add_errand(client, &(km_errand){NULL, KM_ERRAND_COMMAND, character, tag, seconds, 0, *command});
 }
 
-float km_client_fps(const km_client *client) {
-    return client->fps;
+static km_status read_points(km_client *client, const km_client_command *given, km_command *command) {
+    uint32_t most = given->kind == KM_CLIENT_PATH ? KM_MAX_PATH_POINTS : 1;
+    if (given->point_count < 1 || given->point_count > most || !given->points) {
+        return KM_FAIL(&client->error, KM_ERROR_INVALID, "the command has %u points, but takes %s%u",
+                       given->points ? given->point_count : 0, most > 1 ? "from 1 to " : "", most);
+    }
+    for (size_t i = 0; i < given->point_count; i++) {
+        km_point_from_engine(client->space, &given->points[3 * i], command->target);
+        command->points[i] = (km_floor_point){command->target[0], command->target[2]};
+    }
+    command->point_count = given->kind == KM_CLIENT_PATH ? given->point_count : 0;
+    if (given->kind == KM_CLIENT_HEAD) {
+        command->values[command->value_count++] =
+            (km_named_value){"heading", km_heading_from_engine(client->space, given->points)};
+    }
+    return KM_OK;
 }
 
-static const km_replica *replica_of(const km_client *client, uint32_t instance) {
-    const km_replica *replica = km_roster_replica(&client->roster, instance);
-    assert(replica);
-    return replica;
+km_client_status km_client_steer(km_client *client, uint32_t character, const km_client_command *command) {
+    if (command->kind > KM_CLIENT_REACH) {
+        return KM_FAIL(&client->error, KM_ERROR_INVALID, "%u is no kind of command", command->kind);
+    }
+    km_command made = {.kind = (km_command_kind)command->kind};
+    KM_TRY(copy_name(client, command->motion, made.motion));
+    if (command->kind != KM_CLIENT_MOTION && command->kind != KM_CLIENT_SET) {
+        KM_TRY(read_points(client, command, &made));
+    }
+    if (command->value_count > KM_MAX_PARAMETERS - made.value_count) {
+        return KM_FAIL(&client->error, KM_ERROR_LIMIT, "the command has %u values, but takes at most %u",
+                       command->value_count, KM_MAX_PARAMETERS - made.value_count);
+    }
+    for (uint32_t i = 0; i < command->value_count; i++) {
+        km_named_value *value = &made.values[made.value_count++];
+        KM_TRY(copy_name(client, command->values[i].name, value->name));
+        value->value = (float)command->values[i].value;
+    }
+    return km_client_order(client, character, &made, command->seconds, command->tag);
 }
 
-const km_asset *km_client_asset(const km_client *client, uint32_t instance) {
-    return replica_of(client, instance)->asset;
+void km_client_set_budget(km_client *client, uint32_t bytes_per_second) {
+    client->budget = bytes_per_second;
 }
 
-const km_character_info *km_client_character_of(const km_client *client, uint32_t instance) {
-    return &km_client_asset(client, instance)->info;
+void km_client_set_paused(km_client *client, uint32_t paused) {
+    client->paused = paused != 0;
 }
 
-km_motion_info km_client_motion_of(const km_client *client, uint32_t instance, uint32_t motion) {
-    return km_asset_motion(km_client_asset(client, instance), motion);
+km_client_status km_client_ping(km_client *client, double seconds) {
+    return add_errand(client, &(km_errand){.kind = KM_ERRAND_PING, .seconds = seconds});
 }
 
-uint32_t km_client_level_count(const km_client *client, uint32_t instance) {
-    return (uint32_t)km_client_asset(client, instance)->description->n_levels;
+km_client_status km_client_advance(km_client *client, uint64_t until) {
+    return client->options.stepped
+               ? add_errand(client, &(km_errand){.kind = KM_ERRAND_ADVANCE, .until = until})
+               : KM_FAIL(&client->error, KM_ERROR_INVALID, "only a stepped session can be advanced");
 }
 
 uint32_t km_client_requests_left(const km_client *client) {
-    uint32_t limit = client->welcome->welcome->limits->open_requests;
-    return (limit < MOST_OPEN_REQUESTS ? limit : MOST_OPEN_REQUESTS) - client->open_requests;
+    uint32_t limit = km_request_limit(&client->line), taken = client->line.open_count + client->errands.count;
+    return limit > taken ? limit - taken : 0;
 }
 
-km_status km_client_steer(km_client *client, uint32_t instance, const km_command *command, double seconds,
-                          uint32_t id, km_error *error) {
-    KM_TRY(check_instance(client, instance, error));
-    uint32_t slot = 0;
-    while (slot < MOST_OPEN_REQUESTS - 1 && client->commands[slot].asset) {
-        slot++;
+const char *km_client_offer(const km_client *client, uint32_t index) {
+    const Kinemesh__Welcome *welcome = client->line.welcome ? client->line.welcome->welcome : NULL;
+    return welcome && index < welcome->n_characters ? welcome->characters[index]->name : NULL;
+}
+
+const km_client_traffic *km_client_count(const km_client *client) {
+    return &client->traffic;
+}
+
+const km_client_state *km_client_state_of(const km_client *client, uint32_t character) {
+    const km_member *member = present(client, character);
+    return member && member->kit ? &member->state : NULL;
+}
+
+const km_replica *km_client_replica(const km_client *client, uint32_t character) {
+    const km_member *member = present(client, character);
+    return member && member->kit ? &member->replica : NULL;
+}
+
+static km_status check_buffers(km_client *client, const km_member *member, const km_client_buffers *buffers) {
+    km_error *error = &client->error;
+    if (!member->state.has_frame) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "character %u has had no frame yet", member->handle);
     }
-    km_wire_command wire;
-    km_command_to_wire(command, &wire);
-    wire.message.id = slot + 1;
-    wire.message.instance = instance;
-    if (seconds != KM_CLIENT_NOW) {
-        wire.message.when_case = KINEMESH__COMMAND__WHEN_TIME;
-        wire.message.time = seconds;
+    uint32_t needed = buffers->positions || buffers->normals ? member->state.model->vertex_count : 0;
+    if (buffers->vertex_capacity < needed) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "the buffers hold %u vertices, but the model has %u",
+                       buffers->vertex_capacity, needed);
     }
-    KM_TRY(send_request(client, &KM_CLIENT_MESSAGE(COMMAND, .command = &wire.message), error));
-    client->commands[slot] = (open_command){km_client_asset(client, instance), id};
-    return KM_OK;
+    if ((buffers->position_stride && buffers->position_stride < sizeof(km_vec3)) ||
+        (buffers->normal_stride && buffers->normal_stride < sizeof(km_vec3))) {
+        return KM_FAIL(error, KM_ERROR_INVALID, "a stride is in bytes, and must be 0 or at least 12");
+    }
+    return buffers->lag >= 0 && buffers->lag <= 1
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_INVALID, "the lag is %g, but must be from 0 to 1", buffers->lag);
 }
 
-km_status km_client_advance(km_client *client, uint64_t until, km_error *error) {
-    Kinemesh__Advance advance = KINEMESH__ADVANCE__INIT;
-    advance.until = until;
-    return send_message(client, &KM_CLIENT_MESSAGE(ADVANCE, .advance = &advance), error);
-}
-
-km_status km_client_ping(km_client *client, km_error *error) {
-    Kinemesh__Ping ping = KINEMESH__PING__INIT;
-    ping.token = seconds_now();
-    return send_request(client, &KM_CLIENT_MESSAGE(PING, .ping = &ping), error);
-}
-
-// A failure is left for a later receive to report, after the messages that came before it.
-static void acknowledge_tick(km_client *client) {
-    Kinemesh__Ack ack = KINEMESH__ACK__INIT;
-    ack.count = ++client->ticks_handled;
-    send_message(client, &KM_CLIENT_MESSAGE(ACK, .ack = &ack), NULL);
-}
-
-static bool has_unread_frames(const km_client *client) {
-    return client->latest && client->latest->body_case == KINEMESH__SERVER_MESSAGE__BODY_TICK &&
-           client->frames_read < client->latest->tick->n_frames;
-}
-
-static km_status read_frame(km_client *client, km_news *news, km_error *error) {
-    while (has_unread_frames(client)) {
-        const Kinemesh__Tick *tick = client->latest->tick;
-        const Kinemesh__Frame *frame = tick->frames[client->frames_read++];
-        km_replica *replica = km_roster_replica(&client->roster, frame->instance);
-        if (!replica) {
-            continue;
-        }
-        km_status status = km_replica_apply(replica, tick->number, frame, error);
-        if (status != KM_OK) {
-            km_error_prefix(error, "frame %" PRIu64, tick->number);
-            return status;
-        }
-        client->traffic.frames++;
-        *news = (km_news){.kind = KM_NEWS_FRAME, .frame = replica->frame};
-        break;
+km_client_status km_client_read(km_client *client, uint32_t character, const km_client_buffers *buffers,
+                                km_client_placement *placement) {
+    km_member *member;
+    KM_TRY(find(client, character, &member));
+    KM_TRY(check_buffers(client, member, buffers));
+    if (buffers->positions || buffers->normals) {
+        km_surface_write(&member->replica, &member->kit->model, client->space, &member->kit->scratch,
+                         buffers);
+    }
+    if (placement) {
+        km_placement place = km_surface_placement(&member->replica, buffers->lag);
+        km_floor_point_to_engine(client->space, place.x, place.z, placement->position);
+        km_heading_to_engine(client->space, place.heading, placement->rotation);
     }
     return KM_OK;
-}
-
-static km_status read_reply(km_client *client, const Kinemesh__Reply *reply, km_news *news, km_error *error) {
-    uint32_t slot = reply->id - 1;
-    if (slot >= MOST_OPEN_REQUESTS || !client->commands[slot].asset) {
-        return KM_FAIL(error, KM_ERROR_FORMAT, "the server answered a request that was not made");
-    }
-    open_command command = client->commands[slot];
-    client->commands[slot].asset = NULL;
-    *news = (km_news){.kind = KM_NEWS_REPLY, .reply = {.id = command.id}};
-    if (reply->result_case == KINEMESH__REPLY__RESULT_REFUSAL) {
-        km_make_printable(reply->refusal->reason);
-        news->reply.refusal = reply->refusal->reason;
-        return KM_OK;
-    }
-    if (reply->result_case != KINEMESH__REPLY__RESULT_OUTCOME) {
-        return KM_FAIL(error, KM_ERROR_FORMAT, "the reply to command %u has no outcome", command.id);
-    }
-    const Kinemesh__Outcome *outcome = reply->outcome;
-    news->reply.frame = outcome->tick;
-    news->reply.outcome = (km_outcome){.motion = outcome->motion, .clamped = outcome->clamped};
-    return km_asset_read_parameters(command.asset, outcome->motion, outcome->parameters,
-                                    outcome->n_parameters, news->reply.outcome.parameters, error);
-}
-
-static km_status read_news(km_client *client, km_news *news, km_error *error) {
-    const Kinemesh__ServerMessage *message = client->latest;
-    switch (message->body_case) {
-    case KINEMESH__SERVER_MESSAGE__BODY_TICK:
-        acknowledge_tick(client);
-        client->frames_read = 0;
-        return read_frame(client, news, error);
-    case KINEMESH__SERVER_MESSAGE__BODY_REPLY:
-        client->open_requests -= client->open_requests > 0;
-        return read_reply(client, message->reply, news, error);
-    case KINEMESH__SERVER_MESSAGE__BODY_PONG:
-        client->open_requests -= client->open_requests > 0;
-        *news = (km_news){.kind = KM_NEWS_PONG, .round_trip_seconds = seconds_now() - message->pong->token};
-        return KM_OK;
-    default:
-        return KM_OK; // Something that a newer server has added.
-    }
-}
-
-km_status km_client_receive(km_client *client, double seconds, km_news *news, km_error *error) {
-    *news = (km_news){.kind = KM_NEWS_NONE};
-    if (!client->roster.described) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "there is nothing to receive before a character is spawned");
-    }
-    KM_TRY(read_frame(client, news, error));
-    double deadline = seconds_now() + seconds;
-    for (bool more = true; more && news->kind == KM_NEWS_NONE;
-         more = client->first_deferred || seconds_now() < deadline) {
-        if (client->first_deferred) {
-            resume_deferred(client);
-        } else {
-            KM_TRY(next_message(client, deadline, &client->latest, error));
-        }
-        if (client->latest) {
-            KM_TRY(read_news(client, news, error));
-        }
-    }
-    return KM_OK;
-}
-
-void km_client_positions_of(const km_client *client, uint32_t instance, float *positions) {
-    km_replica_positions(replica_of(client, instance), positions);
-}
-
-km_client_traffic km_client_count(const km_client *client) {
-    return client->traffic;
 }

@@ -18,7 +18,7 @@ static inline Kinemesh__View km_view_message(km_client_view view) {
     wire.level = view.level;
     wire.precision = view.precision;
     wire.interval = view.interval;
-    wire.hidden = view.hidden;
+    wire.hidden = view.hidden != 0;
     return wire;
 }
 

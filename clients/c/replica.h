@@ -1,4 +1,4 @@
-// The client's copy of one instance of a character: its decoders and its latest frame.
+// The client's copy of one instance of a character: its decoders and its latest two frames.
 #ifndef KM_CLIENTS_REPLICA_H
 #define KM_CLIENTS_REPLICA_H
 
@@ -6,26 +6,47 @@
 #include "codec/coefficients.h"
 #include "codec/vertex_decoder.h"
 
-// Start from {.asset = ...}. What a stream needs is allocated by its first frame. It must not move after
-// that.
+#include <kinemesh/client.h>
+
+// One frame, on either stream.
+typedef struct km_shape {
+    km_placement placement;
+    bool basis;
+    const Kinemesh__Level *level; // NULL if it holds all points.
+    int16_t *points;              // Laid out as by km_pose_blend(). Allocated by its first vertex frame.
+    float coefficients[KM_MAX_COMPONENTS];
+} km_shape;
+
+// Start from {.asset = ...}.
 typedef struct km_replica {
     const km_asset *asset;
     km_vertex_decoder *decoder;
     km_coefficient_state coefficients;
-    int16_t *expanded;            // The points of the basis stream.
-    const Kinemesh__Level *level; // Of the latest frame; NULL if it held all points.
-    km_client_frame frame;
-    km_event events[KM_WIRE_MAX_EVENTS];
+    bool awaits_key;
+
+    uint64_t frame_count; // That have been decoded.
+    km_shape shapes[2];
+    km_client_view view;
+    uint32_t motion;
+    float parameters[KM_MAX_PARAMETERS];
 } km_replica;
 
 // Harmless on a zeroed replica.
 void km_replica_close(km_replica *replica);
 
-// Brings replica->frame up to date. Safe on any frame.
-km_status km_replica_apply(km_replica *replica, uint64_t number, const Kinemesh__Frame *frame,
-                           km_error *error);
+// False for a frame that builds on one which was lost.
+bool km_replica_can_use(const km_replica *replica, const Kinemesh__Frame *frame);
 
-// All zeros before the first frame.
-void km_replica_positions(const km_replica *replica, float *positions);
+// Safe on any frame. After a failure the shapes are as they were, and it awaits a key frame.
+km_status km_replica_apply(km_replica *replica, const Kinemesh__Frame *frame, km_error *error);
+
+// These two need a frame. After only one, it is also the previous.
+static inline const km_shape *km_replica_latest(const km_replica *replica) {
+    return &replica->shapes[(replica->frame_count - 1) % 2];
+}
+
+static inline const km_shape *km_replica_previous(const km_replica *replica) {
+    return &replica->shapes[replica->frame_count > 1 ? replica->frame_count % 2 : 0];
+}
 
 #endif

@@ -1,18 +1,11 @@
 #include "audit/audit.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "play/trellis.h"
 
-#include <time.h>
-
 enum { REQUESTS = 200, TIMINGS = 5, PAIRS = 400 };
 static const float LONGEST_WAIT = 30; // Seconds.
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 // The best of a few, which leaves out what other programs took.
 static double time_search(const km_sections *data, const km_state *state, uint32_t motion,
@@ -20,10 +13,10 @@ static double time_search(const km_sections *data, const km_state *state, uint32
     double least = INFINITY;
     for (int i = 0; i < TIMINGS; i++) {
         km_layer target = km_layer_create(data, motion, parameters);
-        double start = now();
+        double start = km_clock_seconds();
         km_trellis_search(data, state->layers, state->layer_count, &target, KM_SHORTEST_FADE,
                           KM_LONGEST_FADE);
-        least = fmin(least, now() - start);
+        least = fmin(least, km_clock_seconds() - start);
     }
     return least;
 }

@@ -2,13 +2,11 @@
 #ifndef KM_LOADTEST_BENCH_STOPWATCH_H
 #define KM_LOADTEST_BENCH_STOPWATCH_H
 
+#include "base/clock.h"
 #include <math.h>
-#include <time.h>
 
 static inline double km_microseconds_now(clockid_t clock) {
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return (double)now.tv_sec * 1e6 + (double)now.tv_nsec * 1e-3;
+    return 1e6 * km_seconds_on(clock);
 }
 
 // Keeps the time since `start` if it is the first or the shortest.

@@ -2,7 +2,7 @@
 #ifndef KM_LOAD_GAUGE_H
 #define KM_LOAD_GAUGE_H
 
-#include "clients/c/address.h"
+#include "clients/c/socket/address.h"
 #include "loadtest/load/channel.h"
 
 // Each is NaN if the server did not say.

@@ -282,7 +282,7 @@ static void decode_if_sampled(km_load_session *session, km_field bytes) {
         fail(session, "a frame did not decode", "it is not a protobuf Frame");
         return;
     }
-    if (km_replica_apply(session->sample, 0, frame, &error) == KM_OK) {
+    if (km_replica_apply(session->sample, frame, &error) == KM_OK) {
         session->crowd->tally->frames_decoded++;
     } else {
         fail(session, "a frame did not decode", error.message);

@@ -1,6 +1,7 @@
 #include "loadtest/load/target.h"
 
 #include "base/fail.h"
+#include "clients/c/inner.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,13 +39,11 @@ km_status km_target_open(const char *url, const char *character, km_client_view 
                          km_error *error) {
     *target = (km_target){.view = view};
     KM_TRY(km_address_parse(url, &target->url, error));
-    km_client_options options = km_client_defaults();
-    options.stepped = true;
-    uint32_t instance = 0;
-    KM_TRY(km_client_connect(url, &options, &target->scout, error));
-    KM_TRY(km_client_add(target->scout, &(km_client_entry){character, view}, &instance, error));
-    km_client_hang_up(target->scout);
-    target->asset = km_client_asset(target->scout, instance);
+    KM_TRY(km_visit_open(url, &(km_client_options){.stepped = true},
+                         &(km_client_entry){character, .view = view}, &target->scout, error));
+    km_client_socket_close(target->scout.socket);
+    target->scout.socket = NULL;
+    target->asset = km_client_replica(target->scout.client, target->scout.character)->asset;
     target->steering = km_steering_create(target->asset);
     return resolve(target, error);
 }
@@ -54,5 +53,5 @@ void km_target_close(km_target *target) {
         freeaddrinfo(target->addresses);
     }
     free(target->steering.motions);
-    km_client_close(target->scout);
+    km_visit_close(&target->scout);
 }

@@ -2,7 +2,8 @@
 #ifndef KM_LOAD_TARGET_H
 #define KM_LOAD_TARGET_H
 
-#include "clients/c/address.h"
+#include "clients/c/socket/address.h"
+#include "clients/c/socket/visit.h"
 #include "loadtest/load/steering.h"
 
 #include <netdb.h>
@@ -11,7 +12,7 @@ typedef struct km_target {
     km_address url;
     struct addrinfo *addresses;
     const struct sockaddr *address; // The one of them that answers.
-    km_client *scout;               // Has hung up. Owns the asset.
+    km_visit scout;                 // Has hung up. Owns the asset.
     const km_asset *asset;
     km_client_view view;
     km_steering steering;

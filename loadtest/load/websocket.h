@@ -4,7 +4,7 @@
 #define KM_LOAD_WEBSOCKET_H
 
 #include "base/random.h"
-#include "clients/c/address.h"
+#include "clients/c/socket/address.h"
 #include "loadtest/load/channel.h"
 
 #include <protobuf-c/protobuf-c.h>

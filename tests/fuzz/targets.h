@@ -14,7 +14,7 @@ typedef struct fuzz_target {
 } fuzz_target;
 
 // Each list ends in one with no name.
-extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[];
+extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[], fuzz_client_targets[];
 
 // Writes a file in a private folder, and returns its path until the next call.
 const char *fuzz_write(const char *name, const uint8_t *bytes, size_t size);

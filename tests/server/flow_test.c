@@ -53,65 +53,61 @@ TEST(a_stepped_session_waits_for_credit_and_misses_nothing) {
 }
 
 // Sets a real-time session moving, and its twin with it, from whichever frame the command acts on.
-static void set_off(km_client *client, test_twin *twin) {
+static void set_off(test_client *client, test_twin *twin) {
     km_command command = move(3, 20);
-    km_error error;
-    assert_ok(km_client_command(client, &command, KM_CLIENT_NOW, 1, &error), error);
-    km_news news;
-    while ((news = test_client_receive(client)).kind == KM_NEWS_FRAME) {
-        test_twin_follow(twin, client, &news.frame);
+    test_client_order(client, &command);
+    const km_client_news *news;
+    while ((news = test_twin_follow(twin, client))->kind == KM_CLIENT_FRAME) {
     }
-    while (twin->next_frame < news.reply.frame) {
+    while (twin->next_frame < news->tick) {
         test_twin_step(twin);
     }
     test_twin_command(twin, &command);
 }
 
 // Follows `count` frames, and returns the most that were skipped at once.
-static uint64_t follow(km_client *client, test_twin *twin, int count, uint32_t *events) {
+static uint64_t follow(test_client *client, test_twin *twin, int count) {
     uint64_t longest_gap = 0;
     for (int i = 0; i < count; i++) {
-        km_news news = test_client_receive(client);
-        assert_int_equal(news.kind, KM_NEWS_FRAME);
-        longest_gap = KM_MAX(longest_gap, news.frame.number - twin->next_frame);
-        *events += test_twin_follow(twin, client, &news.frame);
+        uint64_t expected = twin->next_frame;
+        const km_client_news *news = test_twin_follow(twin, client);
+        assert_int_equal(news->kind, KM_CLIENT_FRAME);
+        longest_gap = KM_MAX(longest_gap, news->tick - expected);
     }
     return longest_gap;
 }
 
 TEST(a_slow_client_skips_frames_and_stays_right) {
     test_server server = test_serve("--threads", "1");
-    km_client *client = test_client_join(&server, false, 2);
+    test_client client = test_client_join(&server, false, 2);
     test_twin twin = test_twin_open(demo);
-    set_off(client, &twin);
+    set_off(&client, &twin);
     test_await_metric(&server, SKIPPED, test_metric(&server, SKIPPED) + 45, INFINITY);
-    uint32_t events = 0;
-    assert_between(follow(client, &twin, 3, &events), 20, INFINITY);
-    assert_between(events, 3, INFINITY); // The start of the run and its first steps.
-    follow(client, &twin, 10, &events);
+    assert_between(follow(&client, &twin, 3), 20, INFINITY);
+    assert_between(twin.events_followed, 3, INFINITY); // The start of the run and its first steps.
+    follow(&client, &twin, 10);
     test_twin_close(&twin);
-    km_client_close(client);
+    km_visit_close(&client);
     test_server_stop(&server);
 }
 
 TEST(a_late_server_skips_frames_instead_of_rushing_them) {
     test_server server = test_serve("--threads", "1");
-    km_client *client = test_client_join(&server, false, 0);
+    test_client client = test_client_join(&server, false, 0);
     test_twin twin = test_twin_open(demo);
-    set_off(client, &twin);
-    uint32_t events = 0;
+    set_off(&client, &twin);
     uint64_t longest_gap = 0;
     // A pause of over a second slips the clock and skips nothing, so a busy machine may need another try.
     for (int tries = 0; tries < 10 && test_metric(&server, LATE) < 5; tries++) {
         require(kill(server.process.id, SIGSTOP) == 0);
         usleep(300000);
         require(kill(server.process.id, SIGCONT) == 0);
-        longest_gap += follow(client, &twin, 20, &events);
+        longest_gap += follow(&client, &twin, 20);
     }
     assert_between(test_metric(&server, LATE), 5, INFINITY);
     assert_between(longest_gap, 1, INFINITY);
     test_twin_close(&twin);
-    km_client_close(client);
+    km_visit_close(&client);
     test_server_stop(&server);
 }
 
@@ -123,43 +119,40 @@ TEST(a_client_that_reads_nothing_holds_up_no_other) {
     test_websocket_close(&quitter);
     test_await_metric(&server, "kinemesh_connections", 1, 1);
 
-    km_client *client = test_client_join(&server, false, 0);
+    test_client client = test_client_join(&server, false, 0);
     test_twin twin = test_twin_open(demo);
-    uint32_t events = 0;
-    follow(client, &twin, 10, &events);
+    follow(&client, &twin, 10);
     assert_int_equal(test_expect(&deaf, WELCOME, welcome)->window, 64);
     assert_string_equal(test_expect(&deaf, DESCRIPTION, description)->name, "demo");
     test_send_message(&deaf, TEST_ACK(1000)); // Now that it reads, it is listened to again.
     test_expect_error(&deaf, 4000, "an Ack counts 1000");
     test_twin_close(&twin);
-    km_client_close(client);
+    km_visit_close(&client);
     test_server_stop(&server);
 }
 
 TEST(many_sessions_each_play_their_own_commands) {
     enum { SESSIONS = 48, FRAMES = 40 };
     test_server server = test_serve("--threads", "3");
-    km_client *clients[SESSIONS];
+    test_client clients[SESSIONS];
     test_twin *twins = KM_NEW(test_twin, SESSIONS);
-    km_error error;
     for (int i = 0; i < SESSIONS; i++) {
         clients[i] = test_client_join(&server, true, 1 + i % 8);
         twins[i] = test_twin_open(demo);
         km_command command = move(1 + 0.05f * (float)i, (float)i - 24);
         test_twin_command(&twins[i], &command);
-        assert_ok(km_client_command(clients[i], &command, 0, 1, &error), error);
-        assert_int_equal(test_client_receive(clients[i]).kind, KM_NEWS_REPLY);
-        assert_ok(km_client_advance(clients[i], FRAMES, &error), error);
+        test_client_order(&clients[i], &command);
+        assert_int_equal(test_client_receive(&clients[i])->kind, KM_CLIENT_REPLY);
+        test_client_advance(&clients[i], FRAMES);
     }
     assert_int_equal(test_metric(&server, "kinemesh_sessions"), SESSIONS);
     for (int frame = 0; frame < FRAMES; frame++) {
         for (int i = 0; i < SESSIONS; i++) {
-            uint32_t events = 0;
-            assert_int_equal(follow(clients[i], &twins[i], 1, &events), 0);
+            assert_int_equal(follow(&clients[i], &twins[i], 1), 0);
         }
     }
     for (int i = 0; i < SESSIONS; i++) {
-        km_client_close(clients[i]);
+        km_visit_close(&clients[i]);
         test_twin_close(&twins[i]);
     }
     free(twins);
@@ -213,21 +206,19 @@ TEST(ticks_allocate_nothing) {
     test_server server = test_server_start(
         TEST_WORDS("env", setting, preload, test_program, "serve", "--port", "0", "--threads", "1"));
     for (int stepped = 0; stepped <= 1; stepped++) {
-        km_client *client = test_client_join(&server, stepped, 1);
+        test_client client = test_client_join(&server, stepped, 1);
         test_twin twin = test_twin_open(demo);
-        set_off(client, &twin);
-        km_error error;
+        set_off(&client, &twin);
         if (stepped) {
-            assert_ok(km_client_advance(client, UINT64_MAX, &error), error);
+            test_client_advance(&client, UINT64_MAX);
         }
-        uint32_t events = 0;
-        follow(client, &twin, 3, &events);
+        follow(&client, &twin, 3);
         uint64_t before = read_count(path);
         require(before > 0);
-        follow(client, &twin, stepped ? 300 : 20, &events);
+        follow(&client, &twin, stepped ? 300 : 20);
         assert_int_equal(read_count(path), before);
         test_twin_close(&twin);
-        km_client_close(client);
+        km_visit_close(&client);
     }
     test_server_stop(&server);
     free(setting);

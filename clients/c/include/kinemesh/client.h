@@ -1,144 +1,306 @@
-// A client of a Kinemesh server: connect, spawn characters, steer them, and receive their vertices.
+// Kinemesh for engines: spawn characters on a server, steer them, and receive their vertices.
 //
-// A client belongs to one thread at a time, and works only inside these calls. Every failure is a returned
-// status, a lack of memory included. It links libwebsockets, protobuf-c, zstd and OpenSSL: nothing under the
-// GPL. Connecting turns off libwebsockets' log, and libwebsockets makes the process ignore SIGPIPE.
+// There are two layers. A km_client does no I/O and reads no clock: give it each WebSocket message that
+// comes, take its news, and send what it gives you. A km_client_socket does the giving and sending for you.
+//
+// The ABI is plain: fixed-width numbers, floats and pointers, in structs that have no unions, bit-fields or
+// hidden padding and are never passed by value. There are no callbacks. Structs that the library owns may
+// grow at their end; in those that you own, leave `reserved` at 0. Text is UTF-8. Positions, directions and
+// meshes are in the options' `space`. Parameters are always in metres, seconds and degrees.
+//
+// A client belongs to one thread at a time. It never aborts, and is safe on any bytes from a server.
 #ifndef KINEMESH_CLIENT_H
 #define KINEMESH_CLIENT_H
 
-#include <kinemesh/player.h> // For its types only.
+#include <stdint.h>
 
-#define KM_CLIENT_NOW (-1.0) // The time of a command that is to act as soon as it arrives.
+#ifdef __GNUC__
+#define KM_CLIENT_API __attribute__((visibility("default")))
+#else
+#define KM_CLIENT_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 typedef struct km_client km_client;
 
+// Any result but KM_CLIENT_OK changes nothing, and km_client_error() says why.
+typedef int32_t km_client_status;
+enum { KM_CLIENT_OK = 0, KM_CLIENT_INVALID = 3, KM_CLIENT_LIMIT = 4, KM_CLIENT_NO_MEMORY = 6 };
+
+enum {
+    KM_CLIENT_SPACE_NATIVE, // Right-handed, Y up, facing +Z, metres. Front faces counter-clockwise, v up.
+    KM_CLIENT_SPACE_UNITY,  // Left-handed, Y up, facing +Z, metres. Clockwise, v up.
+    KM_CLIENT_SPACE_UNREAL, // Left-handed, Z up, facing +X, centimetres. Counter-clockwise, v down.
+    KM_CLIENT_SPACE_GODOT,  // Right-handed, Y up, facing +Z, metres. Clockwise, v down.
+};
+
+// All zeros is the default.
 typedef struct km_client_options {
-    // False: the session keeps to the wall clock, and a slow client misses frames.
-    // True: it runs as fast as frames are received, as far as km_client_advance() allows, and none is missed.
-    bool stepped;
-    uint32_t window;        // Frames that may be on their way at once. 0 leaves it to the server.
-    double timeout_seconds; // For each step of connecting, spawning and sending.
-    bool fixed_views;       // Forbids the server to lower views when frames are missed. A budget still does.
+    uint32_t space;
+    uint32_t window;      // Ticks that may be on their way at once. 0 leaves it to the server.
+    uint32_t fixed_views; // Not 0: the server may not lower views when ticks are missed. A budget still does.
+    uint32_t stepped;     // Not 0: time runs as km_client_advance() allows, and no tick is missed.
+    uint32_t unchecked;   // Not 0: saves 5 bytes a message, but damage on the way may go unnoticed.
+    uint32_t reserved[11];
 } km_client_options;
 
-// How one character is sent. All zeros is the vertex stream, whole, at 1 mm RMS, in every frame.
+// `options` may be NULL. Gives NULL for lack of memory, or for an unknown space.
+KM_CLIENT_API km_client *km_client_create(const km_client_options *options);
+KM_CLIENT_API void km_client_destroy(km_client *client); // Harmless on NULL.
+
+// One line, for people. It holds until the next call that fails.
+KM_CLIENT_API const char *km_client_error(const km_client *client);
+
+// Requests -------------------------------------------------------------------------------------------------
+// These may be made at any time, even before there is a connection. They wait their turn, and never block.
+
+// How one character is sent. All zeros is the vertex stream, whole, at 1 mm RMS, in every tick.
 typedef struct km_client_view {
-    bool basis;         // The basis stream. The basis is fetched once for all instances of a character.
-    uint32_t level;     // Of detail, for the vertex stream: 0 is all points, up to km_client_level_count().
+    uint32_t basis;     // Not 0: the basis stream. Its frames begin when the basis has been fetched.
+    uint32_t level;     // Of detail, for the vertex stream: 0 is all points, up to the model's `level_count`.
     uint32_t precision; // The error allowed, in sixteenths of the usual, up to 255. 0 means 16.
-    uint32_t interval;  // One frame in this many, up to 255. 0 means 1.
-    bool hidden;        // No frames at all. The character plays on.
+    uint32_t interval;  // One frame in this many ticks, up to 255. 0 means 1.
+    uint32_t hidden;    // Not 0: no frames at all. The character plays on.
+    uint32_t reserved[3];
 } km_client_view;
 
 typedef struct km_client_entry {
-    const char *character; // "" means the server's first.
+    const char *model; // One of the server's. NULL or "" means its first.
+    float position[3];
+    float facing[3]; // A direction. Zeros face the way that the space does.
     km_client_view view;
-    float x, z, heading; // Metres and degrees.
 } km_client_entry;
 
-typedef struct km_client_frame {
-    uint32_t instance;
-    km_client_view view; // The one in force, which the server may have lowered.
-    uint64_t number;     // Its time is number / km_client_fps(). A gap means that frames were skipped.
-    km_placement placement;
+// Gives the number by which the other calls know the character. It is never 0, and lasts through
+// reconnections, until the character is removed or GONE. `entry` may be NULL.
+KM_CLIENT_API km_client_status km_client_spawn(km_client *client, const km_client_entry *entry,
+                                               uint32_t *character);
+KM_CLIENT_API km_client_status km_client_remove(km_client *client, uint32_t character);
+KM_CLIENT_API km_client_status km_client_set_view(km_client *client, uint32_t character,
+                                                  const km_client_view *view);
+
+enum {
+    KM_CLIENT_MOTION, // Change to `motion`, with `values` for its parameters.
+    KM_CLIENT_SET,    // Change `values` of the motion that was last asked for.
+    KM_CLIENT_PATH,   // Follow a curve through up to 64 points, and stop at the last. Value: [speed].
+    KM_CLIENT_GO_TO,  // Go to one point and stop. Value: [speed].
+    KM_CLIENT_HEAD,   // Keep heading in the direction that one point gives. Value: [speed]; 0 stops.
+    KM_CLIENT_REACH,  // Reach for one point.
+};
+
+typedef struct km_client_value {
+    const char *name;
+    double value;
+} km_client_value;
+
+typedef struct km_client_command {
+    uint32_t kind;
+    uint32_t tag;   // Any number; it comes back in the REPLY.
+    double seconds; // When it acts, on the session's clock. 0 is at once.
+    const char *motion;
+    const km_client_value *values;
+    const float *points; // x, y, z for each.
+    uint32_t value_count;
+    uint32_t point_count;
+} km_client_command;
+
+// Keeps no pointer. Every command that is taken gets one REPLY.
+KM_CLIENT_API km_client_status km_client_steer(km_client *client, uint32_t character,
+                                               const km_client_command *command);
+
+// Has the server lower views to keep under a rate. 0 lifts the limit.
+KM_CLIENT_API void km_client_set_budget(km_client *client, uint32_t bytes_per_second);
+
+// While paused, as in a hidden window, no frames are sent. The characters play on.
+KM_CLIENT_API void km_client_set_paused(km_client *client, uint32_t paused);
+
+// Give it your clock: the PONG brings the number back, unless the connection is lost first.
+KM_CLIENT_API km_client_status km_client_ping(km_client *client, double seconds);
+
+// Lets a stepped session make the ticks numbered below `until`, after the requests that came before.
+KM_CLIENT_API km_client_status km_client_advance(km_client *client, uint64_t until);
+
+// How many more commands the server takes before it has answered one. More wait in the client, up to 4,096.
+KM_CLIENT_API uint32_t km_client_requests_left(const km_client *client);
+
+// News -----------------------------------------------------------------------------------------------------
+
+// Pass over kinds that you do not know.
+enum {
+    KM_CLIENT_CONNECTED = 1,
+    KM_CLIENT_DISCONNECTED, // `code` and `text` say why. The next try is due in `seconds`; never, if
+                            // negative.
+    KM_CLIENT_SPAWNED, // `character` has its model. Again after a reconnection: the model may be another.
+    KM_CLIENT_GONE,    // The server refused or ended `character`, and `text` says why.
+    KM_CLIENT_VIEW,    // The view of `character` is set, or else `text` says why not.
+    KM_CLIENT_FRAME,   // `character` has a new frame, of `tick`.
+    // To the command with `tag`. Either `text` says why nothing was done, or from `tick` on `motion` will
+    // carry it out and settle at `parameters`, which are `clamped` if it asked for more than the motion can
+    // do.
+    KM_CLIENT_REPLY,
+    KM_CLIENT_PONG,    // `seconds` is the ping's.
+    KM_CLIENT_DAMAGED, // `text` says what was wrong with a tick. Meshes stay as they were until key frames
+                       // come.
+    // These come just before their FRAME, with `character`, `tick`, and a `position` on the floor.
+    KM_CLIENT_MOTION_STARTED, // Of `motion`.
+    KM_CLIENT_MOTION_ENDED,   // Of `motion`.
+    KM_CLIENT_FOOT_DOWN,      // Of `foot`.
+    KM_CLIENT_PATH_FINISHED,
+};
+
+typedef struct km_client_news {
+    uint32_t kind;
+    uint32_t character;
+    uint64_t tick; // A gap means that ticks were skipped.
+    double seconds;
+    const char *text; // Printable; NULL if there is none.
+    uint32_t code;    // A WebSocket close code.
+    uint32_t tag;
     uint32_t motion;
-    float parameters[KM_MAX_PARAMETERS];
-    uint32_t event_count; // Since the last frame received.
-    const km_event *events;
-    const int16_t *points; // In the character's own frame, laid out as by km_pose_blend().
-    uint32_t point_count;  // How many of them were sent: fewer than all at a level of detail.
-} km_client_frame;
+    uint32_t foot;
+    uint32_t clamped;
+    float parameters[3];
+    float position[3];
+    uint32_t reserved;
+} km_client_news;
 
-typedef struct km_client_reply {
-    uint32_t id;         // As given to km_client_steer().
-    const char *refusal; // Why nothing was done, in printable text; or NULL, and the rest holds.
-    km_outcome outcome;
-    uint64_t frame; // The first that the command can change.
-} km_client_reply;
+// Decodes as far as the next news, or gives NULL if there is none. It holds until the next call of this.
+KM_CLIENT_API const km_client_news *km_client_next(km_client *client);
 
-typedef enum km_news_kind { KM_NEWS_NONE, KM_NEWS_FRAME, KM_NEWS_REPLY, KM_NEWS_PONG } km_news_kind;
-
-// Its pointers hold until the next km_client_receive(), or until its character is removed.
-typedef struct km_news {
-    km_news_kind kind;
-    union {
-        km_client_frame frame;
-        km_client_reply reply;
-        double round_trip_seconds; // Of a pong.
-    };
-} km_news;
+// The name of one of the server's models, or NULL past the last. From CONNECTED to DISCONNECTED.
+KM_CLIENT_API const char *km_client_offer(const km_client *client, uint32_t index);
 
 // Totals of what has been received. Bytes are WebSocket payload.
 typedef struct km_client_traffic {
     uint64_t frames;
-    uint64_t setup_bytes; // The greeting, descriptions, bases, and answers to the calls that wait for one.
-    uint64_t frame_bytes; // All else: frames, replies and pongs.
+    uint64_t frame_bytes; // Ticks, pongs and replies to commands.
+    uint64_t setup_bytes; // All else.
 } km_client_traffic;
 
-km_client_options km_client_defaults(void);
+KM_CLIENT_API const km_client_traffic *km_client_count(const km_client *client);
 
-// `url` is ws://HOST:PORT/stream.
-km_status km_client_connect(const char *url, const km_client_options *options, km_client **client,
-                            km_error *error);
+// Drawing --------------------------------------------------------------------------------------------------
 
-// Harmless on NULL.
-void km_client_close(km_client *client);
+typedef struct km_client_parameter {
+    const char *name, *unit;
+    float minimum, maximum, initial;
+    uint32_t reserved;
+} km_client_parameter;
 
-// The name of one of the server's characters, or NULL past the last.
-const char *km_client_offer(const km_client *client, size_t index);
+typedef struct km_client_motion {
+    const char *name;
+    const km_client_parameter *parameters;
+    uint32_t parameter_count; // At most 3.
+    uint32_t loops;
+    float seconds;
+    uint32_t reserved;
+} km_client_motion;
 
-// The next three wait for the server's answer, and keep what arrives meanwhile for km_client_receive(). A
-// refusal is KM_ERROR_INVALID, and changes nothing.
+enum { KM_CLIENT_OPAQUE, KM_CLIENT_MASK, KM_CLIENT_BLEND };
+enum { KM_CLIENT_REPEAT, KM_CLIENT_CLAMP, KM_CLIENT_MIRROR };
 
-// Adds a character, and gives the number by which the other calls know it. The first starts the session.
-km_status km_client_add(km_client *client, const km_client_entry *entry, uint32_t *instance, km_error *error);
+// A run of triangles with one material, as in glTF 2.0.
+typedef struct km_client_section {
+    const char *name;
+    const uint8_t *image; // A whole PNG or JPEG file, in sRGB; or NULL. Sections may share one.
+    uint32_t image_size;
+    uint32_t first_triangle, triangle_count;
+    float colour[4]; // Linear. It multiplies the image and the vertex colours.
+    float metallic, roughness, alpha_cutoff;
+    uint32_t alpha_mode, double_sided;
+    uint32_t wrap[2];
+} km_client_section;
 
-// No more of its frames are received, and a later character may get its number.
-km_status km_client_remove(km_client *client, uint32_t instance, km_error *error);
+// What all characters of one kind share. Its first `source_vertex_count` vertices are those of the files that
+// it was built from, in their order. The others are copies for UV seams.
+typedef struct km_client_model {
+    const char *name;
+    const uint32_t *triangles;         // Three vertex numbers each.
+    const float *uvs;                  // Two for each vertex, or NULL.
+    const uint8_t *colours;            // sRGB red, green, blue and alpha for each vertex, or NULL.
+    const km_client_section *sections; // They cover all the triangles.
+    const km_client_motion *motions;
+    uint64_t checksum; // Tells one build from another.
+    uint32_t vertex_count, source_vertex_count, triangle_count, section_count, motion_count;
+    uint32_t level_count;
+    uint32_t has_basis;
+    float height; // Standing, in the space's units.
+} km_client_model;
 
-km_status km_client_set_view(km_client *client, uint32_t instance, km_client_view view, km_error *error);
+// A character's latest frame.
+typedef struct km_client_state {
+    const km_client_model *model;
+    uint64_t tick;
+    double seconds;      // On the session's clock.
+    km_client_view view; // The one in force, which the server may have lowered.
+    uint32_t has_frame;
+    uint32_t motion;     // The one with the most weight,
+    float parameters[3]; // and its parameters.
+    uint32_t reserved;
+} km_client_state;
 
-// Has the server lower views to keep under a rate. 0 lifts the limit.
-km_status km_client_set_budget(km_client *client, uint32_t bytes_per_second, km_error *error);
+// NULL before SPAWNED. It holds, and is kept current, as long as the character. Its model holds until the
+// character's next SPAWNED.
+KM_CLIENT_API const km_client_state *km_client_state_of(const km_client *client, uint32_t character);
 
-// Of the session's clock: that of the fastest character that has been added.
-float km_client_fps(const km_client *client);
+// Where to put a frame. Each vertex gets three floats in each buffer that is not NULL; bytes between are left
+// alone.
+typedef struct km_client_buffers {
+    void *positions, *normals;
+    uint32_t position_stride, normal_stride; // Bytes from one vertex to the next. 0 means 12.
+    uint32_t vertex_capacity;
+    uint32_t in_world; // 0: in the character's own frame, to be drawn at its placement.
+    float lag;         // From 0, the latest frame, to 1, the one before: for drawing between ticks.
+    uint32_t reserved;
+} km_client_buffers;
 
-// These need an instance that exists. Their results hold until the client is closed, and every index in them
-// has been checked.
-const km_character_info *km_client_character_of(const km_client *client, uint32_t instance);
-km_motion_info km_client_motion_of(const km_client *client, uint32_t instance, uint32_t motion);
-uint32_t km_client_level_count(const km_client *client, uint32_t instance);
+typedef struct km_client_placement {
+    double position[3];
+    float rotation[4]; // A quaternion: x, y, z, w.
+} km_client_placement;
 
-// How many more commands and pings may be sent before an answer is received. More fail with KM_ERROR_LIMIT.
-uint32_t km_client_requests_left(const km_client *client);
+// Needs a frame. `placement` may be NULL. Allocates nothing.
+KM_CLIENT_API km_client_status km_client_read(km_client *client, uint32_t character,
+                                              const km_client_buffers *buffers,
+                                              km_client_placement *placement);
 
-// Sends a command for `seconds` on the session's clock, or for KM_CLIENT_NOW. Its reply comes as news.
-km_status km_client_steer(km_client *client, uint32_t instance, const km_command *command, double seconds,
-                          uint32_t id, km_error *error);
+// With a socket of your own --------------------------------------------------------------------------------
+// Call km_client_start() as you begin to connect. On DISCONNECTED, close the socket and begin again when it
+// says.
 
-// Lets a stepped session make the frames numbered below `until`. Send their commands first.
-km_status km_client_advance(km_client *client, uint64_t until, km_error *error);
+KM_CLIENT_API void km_client_start(km_client *client);
 
-// The pong comes as news.
-km_status km_client_ping(km_client *client, km_error *error);
+// Takes a copy of one whole binary message. It is decoded by km_client_next().
+KM_CLIENT_API km_client_status km_client_feed(km_client *client, const void *bytes, uint32_t size);
 
-// Waits up to `seconds`, which may be 0, for the next news. Each character's frame is news of its own.
-// After a failure here, only km_client_close() is of use.
-km_status km_client_receive(km_client *client, double seconds, km_news *news, km_error *error);
+// Says that the socket has closed, or has failed to open. `code` is its close code, or 1006 if it had none;
+// 1000 means that there is to be no other try. `reason` may be NULL. Harmless after DISCONNECTED.
+KM_CLIENT_API void km_client_closed(km_client *client, uint32_t code, const char *reason);
 
-// An instance's last frame in the world: `positions` gets x, y, z in metres for each vertex. At a level of
-// detail, a vertex that was not sent takes the place of one that was.
-void km_client_positions_of(const km_client *client, uint32_t instance, float *positions);
+// The next binary message to send, or NULL if there is none. It holds until the next call of this. While the
+// socket is open, send them all after making requests and after taking news.
+KM_CLIENT_API const uint8_t *km_client_output(km_client *client, uint32_t *size);
 
-km_client_traffic km_client_count(const km_client *client);
+// With the ready one ---------------------------------------------------------------------------------------
+// These are in a library of their own, kinemesh-socket. It turns off libwebsockets' log, and libwebsockets
+// makes the process ignore SIGPIPE. Only looking up a host's name can block for longer than was asked.
 
-// Short forms for a session of one character, which is instance 0, starts at the origin and is sent whole.
-km_status km_client_spawn(km_client *client, const char *name, km_error *error);
-const km_character_info *km_client_character(const km_client *client);
-km_motion_info km_client_motion(const km_client *client, uint32_t motion);
-km_status km_client_command(km_client *client, const km_command *command, double seconds, uint32_t id,
-                            km_error *error);
-void km_client_positions(const km_client *client, float *positions);
+typedef struct km_client_socket km_client_socket;
+
+// `url` is ws://HOST:PORT/stream. Gives NULL only for lack of memory: all else is news. It reconnects by
+// itself. The client must outlive it.
+KM_CLIENT_API km_client_socket *km_client_socket_open(km_client *client, const char *url);
+KM_CLIENT_API void km_client_socket_close(km_client_socket *socket); // Harmless on NULL.
+
+// Sends and receives until there is news, for up to `seconds`. An engine calls it with 0, once a picture,
+// until it gives NULL.
+KM_CLIENT_API const km_client_news *km_client_socket_next(km_client_socket *socket, double seconds);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

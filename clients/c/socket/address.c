@@ -1,4 +1,4 @@
-#include "clients/c/address.h"
+#include "clients/c/socket/address.h"
 
 #include "base/fail.h"
 

@@ -1,0 +1,79 @@
+#include "clients/c/ticks.h"
+
+#include "base/fail.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+_Static_assert(KM_CLIENT_MOTION_STARTED + KM_EVENT_PATH_FINISHED == KM_CLIENT_PATH_FINISHED,
+               "events keep their order");
+
+// The cause is in news_text.
+static void report_damage(km_client *client, uint32_t character) {
+    client->news = (km_client_news){KM_CLIENT_DAMAGED, character, .text = client->news_text.message};
+    client->line.wants_resync = true;
+}
+
+void km_client_lose_tick(km_client *client, const char *cause) {
+    for (uint32_t i = 0; i < client->cast.by_instance.capacity; i++) {
+        if (client->cast.by_instance.items[i]) {
+            client->cast.by_instance.items[i]->replica.awaits_key = true;
+        }
+    }
+    client->line.ticks_handled++;
+    km_error_set(&client->news_text, KM_ERROR_FORMAT, "%s", cause);
+    report_damage(client, 0);
+}
+
+static bool apply_frame(km_client *client, km_member *member, uint64_t tick, const Kinemesh__Frame *frame) {
+    km_replica *replica = &member->replica;
+    if (!km_replica_can_use(replica, frame)) {
+        return false;
+    }
+    if (km_replica_apply(replica, frame, &client->news_text) != KM_OK) {
+        km_error_prefix(&client->news_text, "tick %" PRIu64, tick);
+        report_damage(client, member->handle);
+        return false;
+    }
+    member->state = (km_client_state){member->state.model, tick, (double)tick / client->line.fps,
+                                      replica->view,       true, replica->motion};
+    memcpy(member->state.parameters, replica->parameters, sizeof replica->parameters);
+    client->traffic.frames++;
+    return true;
+}
+
+static void report_event(km_client *client, const km_member *member, const Kinemesh__Event *message) {
+    km_event event;
+    if (km_event_from_wire(message, &event)) {
+        double place[3];
+        km_floor_point_to_engine(client->space, event.x, event.z, place);
+        client->news =
+            (km_client_news){KM_CLIENT_MOTION_STARTED + event.kind, member->handle, member->state.tick,
+                             .position = {(float)place[0], (float)place[1], (float)place[2]}};
+        *(event.kind == KM_EVENT_FOOT_DOWN ? &client->news.foot : &client->news.motion) = event.subject;
+    }
+}
+
+void km_client_read_tick(km_client *client) {
+    km_line *line = &client->line;
+    const Kinemesh__Tick *tick =
+        line->message && line->message->body_case == KINEMESH__SERVER_MESSAGE__BODY_TICK ? line->message->tick
+                                                                                         : NULL;
+    while (tick && line->frames_read < tick->n_frames && !client->news.kind) {
+        const Kinemesh__Frame *frame = tick->frames[line->frames_read];
+        km_member *member = km_cast_instance(&client->cast, frame->instance);
+        line->frame_is_applied = member && !member->removed &&
+                                 (line->frame_is_applied || apply_frame(client, member, tick->number, frame));
+        if (line->frame_is_applied && line->events_read < frame->n_events) {
+            report_event(client, member, frame->events[line->events_read++]);
+            continue;
+        }
+        if (line->frame_is_applied) {
+            client->news =
+                (km_client_news){KM_CLIENT_FRAME, member->handle, tick->number, member->state.seconds};
+        }
+        line->frames_read++;
+        line->events_read = 0;
+        line->frame_is_applied = false;
+    }
+}
