@@ -11,7 +11,7 @@ var time := 0.0
 var x := 0
 var z := 0
 var heading := 0.0
-# The MotionState and the View in force, and the Events since the last pose.
+# The MotionState, the View (empty while it is the one spawned with), and the Events since the last pose.
 var state := {}
 var view := {}
 var events := []

@@ -19,8 +19,9 @@ const POINT_MASK := WIDE + 0xffff * EACH
 const ORIGIN := WIDE + 0x8000 * EACH
 # A lane holds a weighted sum of less than this size.
 const SUM_LIMIT := 1 << (LANE - 1)
-const ROUNDING := (SUM_LIMIT + 32) * EACH
-const PREDICTION_MASK := 0x7fff * EACH
+# With such a sum and a correction up to this, a move out of range cannot wrap around into range.
+const CORRECTION_LIMIT := 4096
+const MOVE_MASK := 0x7fff * EACH
 
 # The last good frame's points: each coordinate plus 32,768, in its lane.
 var points := []
@@ -29,9 +30,13 @@ var _model: VertexModel
 # While all moves are smaller than this power of two, no lane overflows.
 var _move_limit := 8192
 var _rows := []
+# Each plus `_move_limit`, so that no lane is negative.
 var _moves := []
 var _spare := []
+# What is added to each point's weighted sum: its entry in `_blank`, and 64 times its correction.
 var _corrections := []
+var _corrections_fit := true
+# These round, take the neighbours' `_move_limit` out of the sum, and put the point's own in.
 var _blank := []
 # Of the last frame, or -1 if only a key frame will do.
 var _sequence := -1
@@ -76,7 +81,7 @@ func decode(frame: PoolByteArray) -> String:
 		error = _read_corrections(Array(zstd.content), precision)
 	if error:
 		return error
-	if key or not _move_in_lanes():
+	if key or not _corrections_fit or not _move_in_lanes():
 		_move_plainly(key)
 	var old := points
 	points = _spare
@@ -95,16 +100,13 @@ func _resize(count: int) -> void:
 	_blank.resize(count)
 	for i in count:
 		_moves[i] = 0
-		_blank[i] = _correction_bias() * EACH
-
-
-# Added to each correction, it turns a prediction with ROUNDING in it into a move plus `_move_limit`.
-func _correction_bias() -> int:
-	return _move_limit - (SUM_LIMIT >> 6)
+		var r: Array = _rows[i]
+		_blank[i] = (32 + _move_limit * (64 - r[1] - r[3] - r[5] - r[7] - r[9] - r[11])) * EACH
 
 
 func _read_corrections(bytes: Array, precision: int) -> String:
 	var corrections := _blank.duplicate()
+	_corrections_fit = true
 	var end := 3 * corrections.size()
 	var coordinate := -1
 	var tier := -1
@@ -140,8 +142,11 @@ func _read_corrections(bytes: Array, precision: int) -> String:
 			tier += 1
 			tier_end = 3 * VertexModel.GROUP * _model.tier_ends[tier]
 			step = int(clamp((_model.tier_steps[tier] * precision) >> 8, 1, 4096))
-		size = ((0x8000 + (-size if byte & 1 else size) * step) & 0xffff) - 0x8000
-		corrections[coordinate / 3] += size * (1 << (coordinate % 3 * LANE))
+		size *= step
+		if size > CORRECTION_LIMIT:
+			_corrections_fit = false
+			size &= 0xffff
+		corrections[coordinate / 3] += (-size if byte & 1 else size) * (64 << (coordinate % 3 * LANE))
 	_corrections = corrections
 	return "the corrections are cut off" if code or shift else ""
 
@@ -153,15 +158,16 @@ func _move_in_lanes() -> bool:
 	var corrections = _corrections
 	var before = points
 	var after = _spare
-	var bias = _move_limit * EACH
 	var unbias = (0x10000 - _move_limit) * EACH
 	var seen = 0
 	var i = 0
 	for r in _rows:
-		var near = moves[r[0]] * r[1] + moves[r[2]] * r[3] + moves[r[4]] * r[5] + moves[r[6]] * r[7]
-		var move = (((near + moves[r[8]] * r[9] + moves[r[10]] * r[11] + ROUNDING) >> 6) & PREDICTION_MASK) + corrections[i]
+		var move = ((
+			moves[r[0]] * r[1] + moves[r[2]] * r[3] + moves[r[4]] * r[5]
+			+ moves[r[6]] * r[7] + moves[r[8]] * r[9] + moves[r[10]] * r[11] + corrections[i]
+		) >> 6) & MOVE_MASK
 		seen |= move
-		moves[i] = move - bias
+		moves[i] = move
 		after[i] = (before[i] + move + unbias) & POINT_MASK
 		i += 1
 	return seen & ~((2 * _move_limit - 1) * EACH) == 0
@@ -170,7 +176,8 @@ func _move_in_lanes() -> bool:
 # Fills `_spare`, an axis at a time.
 func _move_plainly(key: bool) -> void:
 	var moves := _blank.duplicate()
-	var lift := (0x10000 - _correction_bias()) * EACH
+	# Keeps a negative correction from borrowing from the next lane.
+	var lift := 0x10000 * 64 * (1 + (1 << LANE))
 	for i in _spare.size():
 		_spare[i] = ORIGIN if key else points[i]
 	for shift in [0, LANE, 2 * LANE]:
@@ -180,7 +187,7 @@ func _move_plainly(key: bool) -> void:
 			sum = (sum + moves[r[8]] * r[9] + moves[r[10]] * r[11] + 32) >> 6
 			if sum > 32767 or sum < -32768:
 				sum = 32767 if sum > 0 else -32768
-			var move: int = (sum + ((_corrections[i] + lift) >> shift)) & 0xffff
+			var move: int = (sum + ((_corrections[i] - _blank[i] + lift) >> (shift + 6))) & 0xffff
 			moves[i] = (move ^ 0x8000) - 0x8000
 			_spare[i] = (_spare[i] + (move << shift)) & POINT_MASK
 			i += 1
