@@ -44,6 +44,22 @@ func test_characters_share_a_connection_which_ends_with_the_last():
 	check(_alive(held).empty(), "the connection and the character's data are freed")
 
 
+# The server lowers the views of a connection that misses ticks, as these do while the game stands still.
+func test_fixed_views_outlast_stalls():
+	var fixed := add_character()
+	var yielding := add_character({"fixed_views": false})
+	yield(until(fixed, "pose_received"), "completed")
+	yield(until(yielding, "pose_received"), "completed")
+	for _stall in 10:
+		OS.delay_msec(1000)
+		yield(more_poses(yielding, 18), "completed")
+		if yielding.last("pose_received").view.get("precision", 16) > 16:
+			break
+	check(yielding.last("pose_received").view.get("precision", 16) > 16, "the other's precision is lowered")
+	for pose in fixed.all("pose_received"):
+		equal(pose.view.get("precision", 16), 16, "the fixed precision")
+
+
 func test_views_change_while_it_plays():
 	var hero := add_character({"level": 9, "interval": 2})
 	yield(until(hero, "spawned"), "completed")
