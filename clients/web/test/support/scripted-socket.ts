@@ -30,6 +30,11 @@ export class ScriptedSocket implements Socket {
     this.emit("message", checked(body).buffer);
   }
 
+  /** Forgets what it has heard so far. */
+  forget(): void {
+    this.received.length = 0;
+  }
+
   /** The client's messages of one kind. */
   heard(kind: ClientMessage["body"]["case"]): unknown[] {
     return this.received.filter((body) => body.case === kind).map((body) => body.value);
