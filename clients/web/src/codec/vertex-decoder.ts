@@ -22,27 +22,30 @@ const MAX_STEP = 4096;
 const reader = new ByteReader(SUBJECT);
 /** Shared by all decoders, and as large as the largest needs. */
 let packed = new Uint8Array(0);
-/** x, y and z of each point's correction, until its move replaces them. */
-let sharedMoves = new Int16Array(0);
+/** Two words for each point: x and y in the halves of one, then z. Its move replaces its correction. */
+let sharedMoves = new Int32Array(0);
+/** The same memory, as x, y, z and a spare. */
+let corrections = new Int16Array(0);
 
 /** Reads the rest of the frame, and fills `corrections` with x, y and z for each of `pointCount` points, in steps. */
-function unpackCorrections(pointCount: number, maxBytes: number, corrections: Int16Array): void {
+function unpackCorrections(pointCount: number, maxBytes: number): void {
   const length = readContentSize(reader, maxBytes);
   decompress(reader, packed, length);
   reader.open(packed, 0, length);
-  corrections.fill(0, 0, 3 * pointCount);
+  corrections.fill(0, 0, 4 * pointCount);
   for (let coordinate = 0; reader.remaining > 0; coordinate++) {
     const code = reader.varint();
     const size = code & CORRECTION_LARGE ? reader.varint() + 2 : 1;
     coordinate += code >> GAP_SHIFT;
     reader.within(coordinate, 0, 3 * pointCount - 1, "a correction's place");
     reader.within(size, 1, MAX_CORRECTION, "a correction");
-    corrections[coordinate] = code & CORRECTION_NEGATIVE ? -size : size;
+    corrections[coordinate + Math.floor(coordinate / 3)] = code & CORRECTION_NEGATIVE ? -size : size;
   }
 }
 
 function roundPrediction(sum: number): number {
-  return Math.min(Math.max((sum + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS, -32768), 32767);
+  const rounded = (sum + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS;
+  return rounded === (rounded << 16) >> 16 ? rounded : rounded < 0 ? -32768 : 32767;
 }
 
 /** Turns the frames of a vertex stream back into points. Keep one for each character that is received. */
@@ -64,8 +67,9 @@ export class VertexDecoder {
     this.pointCount = this.#model.pointCount;
     this.pointStride = Math.ceil(this.pointCount / 32) * 32;
     this.points = new Int16Array(3 * this.pointStride);
-    if (sharedMoves.length >= 3 * this.pointCount) return;
-    sharedMoves = new Int16Array(3 * this.pointCount);
+    if (sharedMoves.length >= 2 * this.pointCount) return;
+    sharedMoves = new Int32Array(2 * this.pointCount);
+    corrections = new Int16Array(sharedMoves.buffer);
     packed = new Uint8Array(3 * this.pointCount * MAX_COORDINATE_BYTES);
   }
 
@@ -96,7 +100,7 @@ export class VertexDecoder {
     if (!(flags & FRAME_KEY) && (sequence !== expected || detail !== this.#detail)) {
       throw new Error(`${SUBJECT} builds on one that was not decoded: a key frame is needed`);
     }
-    unpackCorrections(detail, 3 * this.pointCount * MAX_COORDINATE_BYTES, sharedMoves);
+    unpackCorrections(detail, 3 * this.pointCount * MAX_COORDINATE_BYTES);
     if (flags & FRAME_KEY) this.points.fill(0);
     for (let tier = 0, first = 0; tier < tiers.length; tier++) {
       const last = Math.min(tiers[tier].endGroup * GROUP, detail);
@@ -111,29 +115,43 @@ export class VertexDecoder {
     this.#detail = detail;
   }
 
-  /** Storing into an Int16Array wraps around, as the format requires. */
+  /**
+   * Moves wrap at 16 bits, as the format requires. This is most of a frame's time, and V8 checks every index and
+   * unrolls nothing: hence the packed words, and three neighbours at a time.
+   */
   #movePoints(first: number, end: number, step: number): void {
-    const { neighbours, weights } = this.#model;
+    const { taps } = this.#model;
     const { points, pointStride } = this;
     const moves = sharedMoves;
-    for (let point = first; point < end; point++) {
+    for (let point = first, slot = first * NEIGHBOURS; point < end; point++) {
       let x = 0;
       let y = 0;
       let z = 0;
-      for (let slot = point * NEIGHBOURS; slot < (point + 1) * NEIGHBOURS; slot++) {
-        const other = 3 * neighbours[slot];
-        const weight = weights[slot];
-        x += Math.imul(weight, moves[other]);
-        y += Math.imul(weight, moves[other + 1]);
-        z += Math.imul(weight, moves[other + 2]);
+      for (const last = slot + NEIGHBOURS; slot < last; slot += 3) {
+        const a = taps[slot];
+        const b = taps[slot + 1];
+        const c = taps[slot + 2];
+        const ofA = (a << 24) >> 24;
+        const ofB = (b << 24) >> 24;
+        const ofC = (c << 24) >> 24;
+        const xyA = moves[a >> 8];
+        const xyB = moves[b >> 8];
+        const xyC = moves[c >> 8];
+        x = (x + ofA * ((xyA << 16) >> 16) + ofB * ((xyB << 16) >> 16) + ofC * ((xyC << 16) >> 16)) | 0;
+        y = (y + ofA * (xyA >> 16) + ofB * (xyB >> 16) + ofC * (xyC >> 16)) | 0;
+        z = (z + Math.imul(ofA, moves[(a >> 8) | 1]) + Math.imul(ofB, moves[(b >> 8) | 1])) | 0;
+        z = (z + Math.imul(ofC, moves[(c >> 8) | 1])) | 0;
       }
-      const own = 3 * point;
-      moves[own] = roundPrediction(x) + moves[own] * step;
-      moves[own + 1] = roundPrediction(y) + moves[own + 1] * step;
-      moves[own + 2] = roundPrediction(z) + moves[own + 2] * step;
-      points[point] += moves[own];
-      points[pointStride + point] += moves[own + 1];
-      points[2 * pointStride + point] += moves[own + 2];
+      const own = point << 1;
+      const xy = moves[own];
+      x = (roundPrediction(x) + Math.imul(xy, step)) | 0;
+      y = (roundPrediction(y) + Math.imul(xy >> 16, step)) | 0;
+      z = (roundPrediction(z) + Math.imul(moves[own | 1], step)) | 0;
+      moves[own] = (x & 0xffff) | (y << 16);
+      moves[own | 1] = (z << 16) >> 16;
+      points[point] += x;
+      points[pointStride + point] += y;
+      points[2 * pointStride + point] += z;
     }
   }
 }

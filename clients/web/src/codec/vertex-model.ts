@@ -23,10 +23,8 @@ export interface VertexModel {
   readonly pointCount: number;
   readonly groupCount: number;
   readonly tiers: readonly Tier[];
-  /** NEIGHBOURS for each point. */
-  readonly neighbours: Uint32Array;
-  /** One for each neighbour, in 64ths. Zero in the first group. */
-  readonly weights: Int8Array;
+  /** NEIGHBOURS for each point: 512 times its number, plus its signed weight in 64ths as the low byte. */
+  readonly taps: Int32Array;
 }
 
 function readTiers(reader: ByteReader, groupCount: number): Tier[] {
@@ -43,23 +41,21 @@ function readTiers(reader: ByteReader, groupCount: number): Tier[] {
   return tiers;
 }
 
-function readPredictors(reader: ByteReader, pointCount: number): Pick<VertexModel, "neighbours" | "weights"> {
+function readTaps(reader: ByteReader, pointCount: number): Int32Array {
   // Checked first, so that a few bytes cannot ask for much memory.
   if (reader.remaining < (pointCount - GROUP) * LEAST_POINT_BYTES) {
     throw reader.damaged("it is cut off");
   }
-  const neighbours = new Uint32Array(pointCount * NEIGHBOURS);
-  const weights = new Int8Array(pointCount * NEIGHBOURS);
+  const taps = new Int32Array(pointCount * NEIGHBOURS);
   for (let point = GROUP; point < pointCount; point++) {
     const groupStart = point - (point % GROUP);
     let neighbour = 0;
     for (let slot = point * NEIGHBOURS; slot < (point + 1) * NEIGHBOURS; slot++) {
       neighbour += reader.varint();
-      neighbours[slot] = reader.within(neighbour, 0, groupStart - 1, "a neighbour");
-      weights[slot] = reader.byte();
+      taps[slot] = (reader.within(neighbour, 0, groupStart - 1, "a neighbour") << 9) | reader.byte();
     }
   }
-  return { neighbours, weights };
+  return taps;
 }
 
 /** Throws an Error if the bytes are damaged, or of a newer version. */
@@ -77,9 +73,9 @@ export function readVertexModel(bytes: Uint8Array): VertexModel {
   reader.within(reader.varint(), 0, MAX_LENGTH, "the RMS error");
   reader.within(reader.varint(), 0, MAX_LENGTH, "the worst error");
   const tiers = readTiers(reader, groupCount);
-  const predictors = readPredictors(reader, pointCount);
+  const taps = readTaps(reader, pointCount);
   if (reader.remaining > 0) {
     throw reader.damaged("bytes follow its end");
   }
-  return { pointCount, groupCount, tiers, ...predictors };
+  return { pointCount, groupCount, tiers, taps };
 }
