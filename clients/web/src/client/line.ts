@@ -43,19 +43,7 @@ export class Line {
 
   /** Made when it is first needed, so that a try that fails starts no worker. */
   get decoding(): Decoding {
-    const { connection, listener } = this;
-    this.#decoding ??= new Decoding(this.options.worker ?? true, {
-      packet: (packet) => {
-        listener.packet(packet);
-        // Only now, so that a page that falls behind is sent less instead of gathering a backlog.
-        connection.acknowledge();
-      },
-      damage: (message) => {
-        connection.tell({ case: "resync", value: {} });
-        listener.damage(new Error(message));
-      },
-      failure: (message) => connection.fail(message),
-    });
+    this.#decoding ??= this.startDecoding();
     return this.#decoding;
   }
 
@@ -69,6 +57,22 @@ export class Line {
     if (basis && this.kinds.get(description.name) === kind) {
       this.#decoding?.give(["basis", description.name, basis.componentCount]);
     }
+  }
+
+  private startDecoding(): Decoding {
+    const { connection, listener } = this;
+    return new Decoding(this.options.worker ?? true, {
+      packet: (packet) => {
+        listener.packet(packet);
+        // Only now, so that a page that falls behind is sent less instead of gathering a backlog.
+        connection.acknowledge();
+      },
+      damage: (message) => {
+        connection.tell({ case: "resync", value: {} });
+        listener.damage(new Error(message));
+      },
+      failure: (message) => connection.fail(message),
+    });
   }
 
   private describe(description: Description): void {
