@@ -49,6 +49,7 @@ function exactly(value: number): string {
 
 function quote(name: string): string {
   if (/^[^"\s#=][^\s#=]*$/.test(name)) return name;
-  if (!/["\p{Cc}]/u.test(name)) return `"${name}"`;
-  throw new Error(`A script cannot name the motion ${name}, because of the quotes in its name.`);
+  // Even in quotes, a first word that ends at "=" is taken for a value.
+  if (!/["\p{Cc}]|^[^ #=]* *=/u.test(name)) return `"${name}"`;
+  throw new Error(`A script cannot name the motion ${name}. Rename it without quotes or equals signs.`);
 }

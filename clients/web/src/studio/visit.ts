@@ -1,5 +1,5 @@
 // One session with one character, from connecting until another character is chosen.
-import { type Character, messageOf } from "../client";
+import { type Character, CloseCode, messageOf } from "../client";
 import { offerCharacters } from "./chooser";
 import { openSession } from "./connect";
 import { find } from "./dom";
@@ -78,7 +78,8 @@ export class Visit {
     if (state === "open") {
       return this.workbench ? { state: "live" } : { state: "connecting", title: "Loading the character…" };
     }
-    const title = state === "connecting" ? "Connecting…" : "Reconnecting…";
-    return { state, title, detail, retryAtMs, retry: reason && (() => this.session.retry()) };
+    const waiting = { detail, retryAtMs, retry: reason && (() => this.session.retry()) };
+    if (reason?.code === CloseCode.FULL) return { state: "refused", title: "Waiting for room", ...waiting };
+    return { state, title: state === "connecting" ? "Connecting…" : "Reconnecting…", ...waiting };
   }
 }

@@ -84,9 +84,11 @@ export class Slider {
     this.element = html("div", { class: "slider" }, html("span", {}, label), this.figure, this.input);
   }
 
-  /** Fills the bar up to `value`, which need not be where the thumb is. */
+  /** Fills the bar from zero, or the end nearest it, to `value`, which need not be where the thumb is. */
   show(value: number, text: string): void {
     setText(this.figure, text);
-    setShare(this.input, "--filled", (value - this.minimum) / (this.maximum - this.minimum || 1));
+    const shares = [0, value].map((each) => (each - this.minimum) / (this.maximum - this.minimum || 1));
+    setShare(this.input, "--from", Math.min(...shares));
+    setShare(this.input, "--to", Math.max(...shares));
   }
 }

@@ -9,14 +9,14 @@ import { button } from "../widgets";
 
 interface Take {
   cues: Cue[];
-  /** When its first frame was made, on performance.now(), as judged from the server's last answer. */
-  startMs: number;
+  /** How long it has run. A frame that a command acts on counts, even before it has come. */
+  seconds: number;
 }
 
 export class Recorder implements Part {
   readonly element: HTMLElement;
   private readonly button = button("Record", () => (this.take ? this.stop(this.take) : this.start()));
-  private readonly link = html("a", { class: "button", hidden: "" }, "Download script");
+  private readonly link = html("a", { class: "button", hidden: "" }, "Download", html("span", {}, " script"));
   private take: Take | undefined;
   private starting = false;
 
@@ -27,23 +27,32 @@ export class Recorder implements Part {
     this.element = html("div", {}, this.link, this.button);
     pilot.listen({
       restarted: () => {
-        this.take = this.starting ? { cues: [], startMs: performance.now() } : undefined;
+        this.take = this.starting ? { cues: [], seconds: 0 } : undefined;
       },
       granted: (command, { tick }) => {
         if (!this.take) return;
         const seconds = (Number(tick) - pilot.character.spawnTick) / session.fps;
         this.take.cues.push({ seconds, command });
-        this.take.startMs = performance.now() - 1000 * seconds;
+        this.take.seconds = Math.max(this.take.seconds, seconds + 1 / session.fps);
       },
     });
-    // After a lost connection the character is another, which no script could continue as.
-    session.on("state", (state) => state !== "open" && this.take && this.stop(this.take));
-    signal.addEventListener("abort", () => URL.revokeObjectURL(this.link.href));
+    session.on("state", (state) => {
+      this.button.disabled = state !== "open";
+      // After a lost connection the character is another, which no script could continue as.
+      if (state !== "open" && this.take) this.stop(this.take);
+    });
+    signal.addEventListener("abort", () => {
+      URL.revokeObjectURL(this.link.href);
+      this.element.remove();
+    });
   }
 
   update(): void {
     const { take } = this;
-    setText(this.button, take ? `Stop ${formatClock((performance.now() - take.startMs) / 1000)}` : "Record");
+    const { pilot, session } = this.studio;
+    if (take)
+      take.seconds = Math.max(take.seconds, (session.tick + 1 - pilot.character.spawnTick) / session.fps);
+    setText(this.button, take ? `Stop ${formatClock(take.seconds)}` : "Record");
     this.button.classList.toggle("recording", take !== undefined);
   }
 
@@ -55,11 +64,11 @@ export class Recorder implements Part {
     this.link.hidden ||= this.take !== undefined;
   }
 
-  private stop({ cues, startMs }: Take): void {
-    const { pilot, session } = this.studio;
+  private stop({ cues, seconds }: Take): void {
+    const { pilot, signal } = this.studio;
     this.take = undefined;
+    if (signal.aborted) return;
     this.update();
-    const seconds = (performance.now() - startMs) / 1000 + 1 / session.fps;
     try {
       const file = new Blob([writeScript(cues, seconds)], { type: "text/plain" });
       URL.revokeObjectURL(this.link.href);

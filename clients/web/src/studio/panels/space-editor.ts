@@ -5,7 +5,7 @@ import { html, setAttributes, setText } from "../dom";
 import { formatParameter } from "../format";
 import type { Requests } from "../requests";
 import { Slider } from "../widgets";
-import { type PlotListener, type PlotShape, SpacePlot } from "./space-plot";
+import { growsLeftwards, type PlotListener, type PlotShape, SpacePlot } from "./space-plot";
 
 const WIDTH = 264;
 
@@ -33,6 +33,7 @@ export class SpaceEditor {
     this.plots = shapesFor(motion).map((shape) => new SpacePlot(motion, shape, listener));
     this.sliders = motion.parameters.map(({ name, minimum, maximum }, parameter) => {
       const slider = new Slider(name, minimum, maximum, "any");
+      if (growsLeftwards(name)) slider.input.dir = "rtl";
       slider.input.addEventListener("input", () => {
         listener.moved(parameter, slider.input.valueAsNumber);
         listener.changed(false);
@@ -44,11 +45,12 @@ export class SpaceEditor {
       });
       return slider;
     });
+    const count = motion.clips.length;
     this.element = html(
       "fieldset",
       { class: "space", "aria-label": motion.name },
       html("div", { class: "space-plots" }, ...this.plots.map(({ element }) => element)),
-      html("p", { class: "caption" }, `Nearest of ${motion.clips.length} clips: `, this.nearest),
+      html("p", { class: "caption" }, count > 1 ? `Nearest of ${count} clips: ` : "One clip: ", this.nearest),
       ...this.sliders.map(({ element }) => element),
     );
   }

@@ -22,6 +22,11 @@ export interface PlotListener {
   changed(released: boolean): void;
 }
 
+/** A positive turn is to the left, so it is drawn there. */
+export function growsLeftwards(parameter: string): boolean {
+  return parameter === "turn";
+}
+
 export class SpacePlot {
   readonly element: HTMLElement;
   private readonly request = svg("circle", { class: "request", r: 8 });
@@ -37,8 +42,7 @@ export class SpacePlot {
     listener: PlotListener,
   ) {
     const { width, height } = shape;
-    // A positive turn is to the left, so it is drawn there.
-    const mirrored = motion.parameters[shape.across].name === "turn";
+    const mirrored = growsLeftwards(motion.parameters[shape.across].name);
     this.spans = {
       x: mirrored ? [width - INSET, INSET] : [INSET, width - INSET],
       y: [height - INSET - 4, INSET + 4],

@@ -1,4 +1,4 @@
-// Marks on the floor: where feet came down, and where the character has been sent.
+// Marks on the floor: where feet came down, where the character has been sent, and which of a crowd it is.
 import { type BufferGeometry, CircleGeometry, Group, Mesh, MeshBasicMaterial, RingGeometry } from "three";
 
 const COLOUR = 0x4fb3ff;
@@ -8,19 +8,21 @@ const FOOTPRINT_OPACITY = 0.55;
 /** In character sizes. */
 const FOOTPRINT_RADIUS = 0.028;
 const GOAL_RADIUS = 0.13;
+const HALO_RADIUS = 0.55;
 
 type Mark = Mesh<BufferGeometry, MeshBasicMaterial>;
 
 export class FloorMarks extends Group {
   private readonly footprints: Mark[];
   private readonly goal = makeMark(new RingGeometry(0.84 * GOAL_RADIUS, GOAL_RADIUS, 48));
+  private readonly halo = makeMark(new RingGeometry(0.8 * HALO_RADIUS, HALO_RADIUS, 48));
   private footprintsMade = 0;
 
   constructor() {
     super();
     const disc = () => makeMark(new CircleGeometry(FOOTPRINT_RADIUS, 24));
     this.footprints = Array.from({ length: FOOTPRINT_COUNT }, disc);
-    this.add(this.goal, ...this.footprints);
+    this.add(this.goal, this.halo, ...this.footprints);
   }
 
   /** Clears the floor for a new character. */
@@ -43,6 +45,11 @@ export class FloorMarks extends Group {
 
   hideGoal(): void {
     this.goal.visible = false;
+  }
+
+  showHalo(x: number, z: number, shown: boolean): void {
+    place(this.halo, x, z, 0.9);
+    this.halo.visible = shown;
   }
 
   age(seconds: number): void {

@@ -3,11 +3,13 @@ import { CylinderGeometry, Group, Mesh, MeshBasicMaterial, SphereGeometry, type 
 import type { Placement } from "../../client";
 
 /** In character sizes. */
-const DOT_RADIUS = 0.008;
+const DOT_RADIUS = 0.005;
 const STEM_RADIUS = 0.002;
 
 export class ReachGizmo extends Group {
   private readonly material = new MeshBasicMaterial({ color: 0xffb454, toneMapped: false });
+  /** Like the clips in the parameter space's plot, so that they are not taken for handles. */
+  private readonly dotMaterial = new MeshBasicMaterial({ color: 0x98a1b3, toneMapped: false });
   private readonly dot: SphereGeometry;
   private readonly dots = new Group();
   private readonly stem: Mesh;
@@ -17,7 +19,7 @@ export class ReachGizmo extends Group {
     super();
     this.dot = new SphereGeometry(DOT_RADIUS * size, 12, 8);
     for (const place of places) {
-      const dot = new Mesh(this.dot, this.material);
+      const dot = new Mesh(this.dot, this.dotMaterial);
       dot.position.copy(place);
       this.dots.add(dot);
     }
@@ -37,5 +39,6 @@ export class ReachGizmo extends Group {
     this.dot.dispose();
     this.stem.geometry.dispose();
     this.material.dispose();
+    this.dotMaterial.dispose();
   }
 }

@@ -81,6 +81,7 @@ export class Stage {
       if (kind === EventKind.PATH_FINISHED) this.marks.hideGoal();
     }
     this.marks.age(seconds);
+    this.marks.showHalo(pose.x, pose.z, company.radius > 0);
     this.floor.spread(company.radius);
     this.lights.cover(company.radius);
     this.floor.centreOn(pose.x, pose.z);
