@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
-import { build, serve } from "../support/kinemesh";
-import { isFigure, shareOf, Visitor } from "../support/visitor";
+import { build } from "../support/kinemesh";
+import { isFigure, serveStudio, shareOf, Visitor } from "../support/visitor";
 
 const DATA = process.env.KINEMESH_DATA;
 
@@ -16,12 +16,12 @@ test.for([
   { name: "horse", loops: ["gallop"] },
 ])("the $name builds, and plays in the browser", async ({ name, loops }, { skip }) => {
   if (!DATA) return skip("KINEMESH_DATA does not name the data folder");
-  const { url } = await serve([await build(join(DATA, name, "character.yaml"))]);
+  const { url } = await serveStudio([await build(join(DATA, name, "character.yaml"))]);
   const visitor = await Visitor.open(browser(), url);
-  expect(await visitor.text("#character-name")).toBe(name);
+  expect(await visitor.page.locator("#chooser").inputValue()).toBe(name);
 
   for (const loop of loops) {
-    await visitor.page.getByRole("button", { name: loop }).click();
+    await visitor.press(loop);
     await eventually(async () => expect(await visitor.text('[aria-current="true"]')).toBe(loop));
     const first = await eventually(async () => {
       const pixels = await visitor.middlePixels();

@@ -1,7 +1,7 @@
 import { create } from "@bufbuild/protobuf";
 import { expect, test } from "vitest";
 import { ParameterSchema } from "../../src/generated/kinemesh_pb";
-import { formatBitRate, formatParameter } from "../../src/page/format";
+import { formatBitRate, formatParameter } from "../../src/studio/format";
 
 test.each([
   [1.234, 1, 4, "m/s", "1.23 m/s"],

@@ -1,13 +1,13 @@
 // Materials and images, from the input's files to the page's pixels.
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { wrapDegrees } from "../../src/client/numbers";
+import { wrapDegrees } from "../../src/client";
 import { buildBanner, faultsInPicture, SEAM_COPIES } from "../support/banner";
 import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
-import { build, serve } from "../support/kinemesh";
+import { build } from "../support/kinemesh";
 import { framesOf, Playback, write } from "../support/outputs";
-import { isShadow, MIDDLE, type Pixel, shareOf, Visitor } from "../support/visitor";
+import { isShadow, MIDDLE, type Pixel, serveStudio, shareOf, Visitor } from "../support/visitor";
 
 const DATA = process.env.KINEMESH_DATA;
 
@@ -25,7 +25,7 @@ async function expectBanner(url: URL): Promise<void> {
 }
 
 test("the page draws two materials, an image, a seam and a shadow", async () => {
-  await expectBanner((await serve([await buildBanner({ twoMaterials: true })])).url);
+  await expectBanner((await serveStudio([await buildBanner({ twoMaterials: true })])).url);
 });
 
 test.for([
@@ -36,7 +36,7 @@ test.for([
   { drawn: 65537, how: "that all move apart", options: { vertices: 65537, seams: false, side: 255 } },
 ])("$drawn vertices $how reach a GLB, the C client and the page", async ({ drawn, options }) => {
   const character = await buildBanner(options);
-  const server = await serve([character]);
+  const server = await serveStudio([character]);
   const script = "0.2 end\n";
   const played = framesOf(await write(["play", character], script, "a.pc2"));
   expect(played[0]).toHaveLength(3 * options.vertices);
@@ -58,7 +58,7 @@ test.for([
 test("the knight walks, runs, turns and jumps, textured", async ({ skip }) => {
   if (!DATA) return skip("KINEMESH_DATA does not name the data folder");
   const character = await build(join(DATA, "rigs", "knight.yaml"));
-  const visitor = await Visitor.open(browser(), (await serve([character])).url);
+  const visitor = await Visitor.open(browser(), (await serveStudio([character])).url);
   const { wire, page } = visitor;
   // Its material is white: only the image makes its cape red.
   const isCape = ([red, green, blue]: Pixel) => red > 2 * Math.max(green, blue);

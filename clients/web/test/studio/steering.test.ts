@@ -1,11 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { Steering } from "../../src/page/steering";
+import { readKeys } from "../../src/studio/input/keyboard";
+import { pushOfStick, Steering } from "../../src/studio/input/steering";
 
-function holding(...codes: string[]): Steering {
-  const steering = new Steering({ walk: 1, run: 3 });
-  for (const code of codes) steering.press(code);
-  return steering;
-}
+const PACES = { walk: 1, run: 3 };
+const keys = (...codes: string[]) => readKeys(new Set(codes)).push;
 
 describe("steering", () => {
   // A camera that looks along +X has -Z, which is heading 180, on its left.
@@ -16,35 +14,40 @@ describe("steering", () => {
     [["ArrowUp", "KeyA"], 135],
     [["KeyS", "ArrowLeft"], -135],
   ])("takes %j, seen along +X, to heading %i", (codes, heading) => {
-    expect(holding(...codes).update(90)).toEqual({ heading, speed: 1 });
+    expect(new Steering(PACES).update(keys(...codes), 90)).toEqual({ heading, speed: 1 });
   });
 
   test("runs while Shift is held, and stops once when the keys are let go", () => {
-    const steering = holding("KeyW", "ShiftRight");
-    expect(steering.update(10)).toEqual({ heading: 10, speed: 3 });
-    steering.release("ShiftRight");
-    expect(steering.update(10)).toEqual({ heading: 10, speed: 1 });
-    steering.releaseAll();
-    expect(steering.update(50)).toEqual({ heading: 10, speed: 0 });
-    expect(steering.update(50)).toBeUndefined();
+    const steering = new Steering(PACES);
+    expect(steering.update(keys("KeyW", "ShiftRight"), 10)).toEqual({ heading: 10, speed: 3 });
+    expect(steering.update(keys("KeyW"), 10)).toEqual({ heading: 10, speed: 1 });
+    expect(steering.update(keys(), 50)).toEqual({ heading: 10, speed: 0 });
+    expect(steering.update(keys(), 50)).toBeUndefined();
   });
 
-  test("leaves the character alone when the keys ask for nothing", () => {
-    expect(holding("ShiftLeft", "KeyQ").update(0)).toBeUndefined();
-    expect(holding("KeyA", "KeyD").update(0)).toBeUndefined();
+  test("finds no push in keys that cancel out, or in a stick near its middle", () => {
+    expect([keys("ShiftLeft", "KeyQ"), keys("KeyA", "KeyD"), pushOfStick(0.1, 0.1)]).toEqual([
+      undefined,
+      undefined,
+      undefined,
+    ]);
   });
 
   test("follows the camera without a command for every picture", () => {
-    const steering = holding("KeyW");
-    const sent = [178, 179, 180, -179, -178].map((camera) => steering.update(camera)?.heading);
+    const steering = new Steering(PACES);
+    const sent = [178, 179, 180, -179, -178].map((camera) => steering.update(keys("KeyW"), camera)?.heading);
     expect(sent).toEqual([178, undefined, undefined, -179, undefined]);
+  });
+
+  test("goes from a stroll to a run along a stick's travel, and ignores its tremble", () => {
+    const steering = new Steering(PACES);
+    const speeds = [0.325, 0.33, 0.65, 1, 1.4].map((y) => steering.update(pushOfStick(0, -y), 0)?.speed);
+    expect(speeds).toEqual([0.5, undefined, 1, 3, undefined]);
   });
 
   test("names no speed for a character that has none to choose, but still stops it", () => {
     const steering = new Steering(undefined);
-    steering.press("KeyW");
-    expect(steering.update(0)).toEqual({ heading: 0, speed: undefined });
-    steering.release("KeyW");
-    expect(steering.update(0)?.speed).toBe(0);
+    expect(steering.update(keys("KeyW"), 0)).toEqual({ heading: 0, speed: undefined });
+    expect(steering.update(keys(), 0)?.speed).toBe(0);
   });
 });

@@ -1,10 +1,6 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
 import { beforeAll } from "vitest";
-
-const PROGRAMS = ["chromium", "chromium-browser", "google-chrome"];
-const SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
+import { findChromium, SOFTWARE_WEBGL } from "./find-chromium";
 
 /** Keeps a Chromium for the enclosing suite. Unless other flags are given, its WebGL needs no graphics card. */
 export function useChromium(args = SOFTWARE_WEBGL): () => Browser {
@@ -14,11 +10,4 @@ export function useChromium(args = SOFTWARE_WEBGL): () => Browser {
     return () => browser.close();
   });
   return () => browser;
-}
-
-function findChromium(): string {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const path = PROGRAMS.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  if (!path) throw new Error(`The browser tests need one of these on PATH: ${PROGRAMS.join(", ")}.`);
-  return path;
 }

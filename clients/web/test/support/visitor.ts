@@ -1,27 +1,42 @@
 // Someone looking at the page.
 import type { Browser, Locator, Page } from "playwright-core";
-import { onTestFinished } from "vitest";
-import { PATIENCE_MS } from "./eventually";
+import { expect, onTestFinished } from "vitest";
+import { eventually, PATIENCE_MS } from "./eventually";
+import { DEMO, serve } from "./kinemesh";
+import { expose, installShutter } from "./shutter";
 import { Wiretap } from "./wiretap";
 
 /** Small, because every pixel costs; but wide enough for the desktop layout. */
 export const DESKTOP = { width: 720, height: 400 };
-export const PHONE = { width: 360, height: 560 };
-export const MIDDLE = { x: DESKTOP.width / 2 - 80, y: DESKTOP.height / 2 - 130, width: 160, height: 270 };
+export const PHONE = { width: 360, height: 640 };
+/** The desktop's canvas, and the part of it that holds the character and none of the page's controls. */
+export const STAGE = { x: 0, y: 52, width: 423, height: 348 };
+export const MIDDLE = { x: 141, y: 112, width: 140, height: 236 };
 
 /** Red, green and blue. */
 export type Pixel = number[];
+
+export interface Point {
+  x: number;
+  y: number;
+}
 
 export class Visitor {
   /** Errors on the console, and uncaught exceptions. */
   readonly errors: string[] = [];
   readonly wire = new Wiretap();
 
-  /** Opens the page, until the test ends, and waits for it to be in `state`. */
+  /** Opens the page, until the test ends, and waits for it to be in `state`. `isFigure` needs the light backdrop. */
   static async open(
     browser: Browser,
     url: URL,
-    { viewport = DESKTOP, state = "live", prepare = (_: Page): unknown => undefined } = {},
+    {
+      viewport = DESKTOP,
+      backdrop = "light",
+      state = "live",
+      alwaysDraws = false,
+      prepare = (_: Page): unknown => undefined,
+    } = {},
   ): Promise<Visitor> {
     const touch = viewport === PHONE;
     const page = await browser.newPage({
@@ -33,8 +48,11 @@ export class Visitor {
     onTestFinished(() => page.close());
     page.setDefaultTimeout(PATIENCE_MS);
     const visitor = new Visitor(page);
+    if (!alwaysDraws) await installShutter(page);
     await prepare(page);
-    await page.goto(url.href);
+    const address = new URL(url);
+    if (backdrop) address.searchParams.set("backdrop", backdrop);
+    await page.goto(address.href);
     await visitor.waitForState(state);
     return visitor;
   }
@@ -55,6 +73,26 @@ export class Visitor {
     return this.page.locator(selector).innerText();
   }
 
+  async choose(option: string): Promise<void> {
+    await this.page.getByRole("radio", { name: option, exact: true }).check();
+  }
+
+  async press(name: string): Promise<void> {
+    await this.page.getByRole("button", { name, exact: true }).click();
+  }
+
+  /** Drags the mouse through places on the page. */
+  async drag(from: Point, ...through: Point[]): Promise<void> {
+    await this.page.mouse.move(from.x, from.y);
+    await this.page.mouse.down();
+    for (const { x, y } of through) await this.page.mouse.move(x, y);
+    await this.page.mouse.up();
+  }
+
+  async expectMotion(name: string): Promise<void> {
+    await eventually(() => expect(this.wire.latest.motion).toBe(name));
+  }
+
   slider(motion: string, parameter: string): Locator {
     return this.page.getByRole("group", { name: motion, exact: true }).getByLabel(parameter, { exact: true });
   }
@@ -68,8 +106,35 @@ export class Visitor {
 
   /** The middle of the desktop's stage, which holds the character and nothing of the page's controls. */
   async middlePixels(): Promise<Pixel[]> {
-    return pixelsOf(this.page, await this.page.screenshot({ clip: MIDDLE }));
+    return this.pixels(MIDDLE);
   }
+
+  async pixels(clip: typeof MIDDLE): Promise<Pixel[]> {
+    await expose(this.page);
+    return pixelsOf(this.page, await this.page.screenshot({ clip }));
+  }
+}
+
+/** The demo on a server of its own. The test fails if the page reports an error. */
+export async function visitDemo(
+  browser: Browser,
+  options: Parameters<typeof Visitor.open>[2] = {},
+): Promise<Visitor> {
+  const visitor = await Visitor.open(browser, (await serveStudio([DEMO])).url, options);
+  onTestFinished(() => expect(visitor.errors).toEqual([]));
+  return visitor;
+}
+
+/** Serves the build folder's page, or the one in the folder that KINEMESH_PAGE names. */
+export function serveStudio(operands: string[], port?: string): ReturnType<typeof serve> {
+  const page = process.env.KINEMESH_PAGE;
+  return serve(page ? [...operands, "--web", page] : operands, port);
+}
+
+export async function middleOf(locator: Locator): Promise<Point> {
+  const box = await locator.boundingBox();
+  if (!box) throw new Error(`${locator} is not shown.`);
+  return { x: box.x + box.width / 2, y: box.y + box.height / 2 };
 }
 
 /** Has the page decode a PNG. */

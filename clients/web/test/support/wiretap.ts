@@ -12,11 +12,15 @@ import {
   type EventKind,
   type Frame,
   ServerMessageSchema,
+  type Spawned,
   type View,
 } from "../../src/generated/kinemesh_pb";
 
 /** A frame as the server sent it, in metres and degrees. */
 export interface SeenFrame {
+  /** From the character's first. */
+  number: number;
+  stream: "vertex" | "basis";
   x: number;
   z: number;
   heading: number;
@@ -34,17 +38,30 @@ interface Stream {
   vertices: VertexDecoder;
   basis?: { basis: Basis; decoder: CoefficientDecoder };
   /** Frames that wait for the wiretap's own copy of the basis. */
-  waiting: Frame[];
+  waiting: [frame: Frame, number: number][];
+}
+
+/** Where a `goTo` or a `path` ends. */
+export function endOf(command: Command["action"] | undefined): { x: number; z: number } {
+  const end =
+    command?.case === "path" ? command.value.points.at(-1) : command?.case === "goTo" && command.value;
+  if (!end) throw new Error(`The page sent ${command?.case}, which leads to no place.`);
+  return end;
 }
 
 export class Wiretap {
   readonly commands: Command["action"][] = [];
-  /** Those of the character that is steered. */
+  /** Those of the character that is steered, since it was last spawned. */
   readonly frames: SeenFrame[] = [];
   /** Every view that a frame has stated. */
   readonly views: View[] = [];
   /** How far each character has been from where it began, in metres. */
   readonly travels = new Map<number, number>();
+  /** How many have come. */
+  ticks = 0;
+  /** How many had come when the page sent each Pause. */
+  readonly pauses: { paused: boolean; ticks: number }[] = [];
+  private spawnTick = 0n;
   private readonly starts = new Map<number, Frame>();
   private stream: Stream | undefined;
 
@@ -53,6 +70,7 @@ export class Wiretap {
     socket.on("framesent", ({ payload }) => {
       const { body } = fromBinary(ClientMessageSchema, Buffer.from(payload));
       if (body.case === "command") this.commands.push(body.value.action);
+      if (body.case === "pause") this.pauses.push({ paused: body.value.paused, ticks: this.ticks });
     });
   }
 
@@ -70,13 +88,24 @@ export class Wiretap {
   private hearServer(payload: Buffer, url: string): void {
     const { body } = fromBinary(ServerMessageSchema, payload);
     if (body.case === "description") this.begin(body.value, url);
+    if (body.case === "reply" && body.value.result.case === "spawned")
+      this.hearSpawn(body.value.result.value);
     if (body.case !== "tick") return;
+    this.ticks++;
     for (const frame of body.value.frames) {
       this.track(frame);
       if (!this.stream) throw new Error("A frame came before its description.");
-      if (frame.instance === 0) this.stream.waiting.push(frame);
+      if (frame.instance === 0) this.stream.waiting.push([frame, Number(body.value.number - this.spawnTick)]);
       this.decodeWaiting(this.stream);
     }
+  }
+
+  private hearSpawn({ instance, tick }: Spawned): void {
+    if (instance !== 0 || !this.stream) return;
+    const { stream } = this;
+    this.spawnTick = tick;
+    this.frames.length = 0;
+    stream.waiting.length = 0;
   }
 
   private begin(description: Description, url: string): void {
@@ -102,11 +131,12 @@ export class Wiretap {
 
   private decodeWaiting({ waiting, vertices, basis, description: { pointCount } }: Stream): void {
     for (; waiting.length > 0; waiting.shift()) {
-      const [frame] = waiting;
+      const [[frame, number]] = waiting;
       if (frame.vertices.length > 0) {
         vertices.decode(frame.vertices);
         this.record(
           frame,
+          number,
           vertices.points.subarray(vertices.pointStride, vertices.pointStride + vertices.detail),
         );
       } else {
@@ -114,13 +144,18 @@ export class Wiretap {
         basis.decoder.decode(frame.coefficients);
         this.record(
           frame,
+          number,
           basis.basis.expand(basis.decoder.coefficients).subarray(pointCount, 2 * pointCount),
         );
       }
     }
   }
 
-  private record({ x, z, heading, state, events }: Frame, heights: Iterable<number>): void {
+  private record(
+    { x, z, heading, state, events, vertices }: Frame,
+    number: number,
+    heights: Iterable<number>,
+  ): void {
     let lowest = Number.POSITIVE_INFINITY;
     let sum = 0;
     let count = 0;
@@ -131,6 +166,8 @@ export class Wiretap {
     }
     this.frames.push({
       ...(state ? this.name(state.motion, state.parameters) : this.latest),
+      number,
+      stream: vertices.length > 0 ? "vertex" : "basis",
       x: Number(x) / 10_000,
       z: Number(z) / 10_000,
       heading,
