@@ -40,11 +40,12 @@ export class ViewerScene {
     const context = canvas.getContext("webgl2", { alpha: true, antialias: true });
     if (!context) throw new Error("This browser has no WebGL 2.");
     this.renderer = new WebGLRenderer({ canvas, context, alpha: true });
+    this.renderer.setClearAlpha(0); // Else it clears to black until the first picture.
     this.renderer.toneMapping = NeutralToneMapping;
     this.renderer.shadowMap.enabled = true;
     this.floor.rotation.x = -Math.PI / 2;
     this.floor.receiveShadow = true;
-    this.sun.position.set(2, 5, 3);
+    this.sun.position.set(-2, 5, 3); // To one side of the camera, or the character would hide its shadow.
     this.sun.castShadow = true;
     this.sun.shadow.mapSize.setScalar(1024);
     this.scene.add(
