@@ -1,6 +1,8 @@
 // Builds the npm package into lib. It holds all but three.js, so that it also loads straight from a CDN.
 import { defineConfig } from "vite";
 
+const input = { client: "src/client/index.ts", three: "src/three/index.ts", element: "src/element/index.ts" };
+
 export default defineConfig({
   logLevel: "warn",
   publicDir: false,
@@ -11,10 +13,15 @@ export default defineConfig({
     sourcemap: false,
     // Not Vite's library mode, which leaves white space in.
     rollupOptions: {
-      input: { client: "src/client/index.ts", three: "src/three/index.ts", element: "src/element/index.ts" },
+      input,
       external: ["three"],
       preserveEntrySignatures: "allow-extension",
-      output: { entryFileNames: "[name].js", chunkFileNames: "shared-[hash].js" },
+      output: {
+        entryFileNames: "[name].js",
+        chunkFileNames: "[name].js",
+        // One file for each entry point compresses best. What is left is backstage.js.
+        manualChunks: { client: [input.client], three: [input.three] },
+      },
     },
   },
 });
