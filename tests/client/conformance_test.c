@@ -26,8 +26,8 @@ static void compare_frame(const km_replica *replica, const json_t *wanted) {
         int16_t *points = KM_NEW(int16_t, 3 * stride);
         km_basis_expand(replica->asset->basis, shape->coefficients, points);
         for (size_t i = 0; i < json_array_size(samples); i++) {
-            assert_near(points[i % 3 * stride + i / 3 * 16], json_number_value(json_array_get(samples, i)),
-                        1);
+            size_t sampled = i % 3 * stride + i / 3 * 16;
+            assert_near(points[sampled], json_number_value(json_array_get(samples, i)), 1);
         }
         free(points);
         return;
