@@ -43,7 +43,7 @@ static void print_help(const km_verb *verb) {
         snprintf(form, sizeof form, "%s%s%s %s", option->short_name ? option->short_name : "",
                  option->short_name ? ", " : "", option->name,
                  option->placeholder ? option->placeholder : "");
-        printf("  %-24s %s\n", form, option->help);
+        printf("  %-26s %s\n", form, option->help);
     }
 }
 
@@ -136,6 +136,29 @@ const char *km_option_text(const km_arguments *arguments, const char *name) {
     return arguments->values[index];
 }
 
+static const char *source_of(const km_arguments *arguments, const char *name) {
+    const char *source = arguments->sources[find_option(arguments->verb, name, strlen(name))];
+    return source ? source : name;
+}
+
+bool km_option_choice(const km_arguments *arguments, const char *name, const char *const *choices,
+                      long *index) {
+    const char *text = km_option_text(arguments, name);
+    char list[128] = "";
+    for (long i = 0; text && choices[i]; i++) {
+        if (strcmp(text, choices[i]) == 0) {
+            *index = i;
+            return true;
+        }
+        const char *gap = i == 0 ? "" : choices[i + 1] ? ", " : " or ";
+        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", gap, choices[i]);
+    }
+    if (text) {
+        km_usage_error(arguments->verb, "%s takes %s, not \"%s\"", source_of(arguments, name), list, text);
+    }
+    return !text;
+}
+
 bool km_option_integer(const km_arguments *arguments, const char *name, long least, long most, long *value) {
     const char *text = km_option_text(arguments, name);
     if (!text) {
@@ -145,8 +168,8 @@ bool km_option_integer(const km_arguments *arguments, const char *name, long lea
     errno = 0;
     long number = strtol(text, &end, 10);
     if (end == text || *end || errno || number < least || number > most) {
-        km_usage_error(arguments->verb, "%s takes a whole number from %ld to %ld, not \"%s\"", name, least,
-                       most, text);
+        km_usage_error(arguments->verb, "%s takes a whole number from %ld to %ld, not \"%s\"",
+                       source_of(arguments, name), least, most, text);
         return false;
     }
     *value = number;

@@ -25,6 +25,7 @@ typedef struct km_arguments {
     int operand_count;
     char **operands;
     const char *values[KM_MAX_OPTIONS];
+    const char *sources[KM_MAX_OPTIONS]; // Where a value is from, if not from the command line.
 } km_arguments;
 
 typedef struct km_verb {
@@ -36,7 +37,7 @@ typedef struct km_verb {
     int (*run)(const km_arguments *arguments); // Returns the exit status.
 } km_verb;
 
-extern const km_verb km_build_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb;
+extern const km_verb km_build_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb, km_token_verb;
 
 // Parses the words after the verb's name and runs it, or prints its help or a usage error.
 int km_verb_run(const km_verb *verb, int word_count, char **words);
@@ -47,6 +48,10 @@ const char *km_option_text(const km_arguments *arguments, const char *name);
 // Leaves `value` alone if the option is absent. Prints a usage error and returns false if it is not a whole
 // number from `least` to `most`.
 bool km_option_integer(const km_arguments *arguments, const char *name, long least, long most, long *value);
+
+// The same for one of `choices`, which end in NULL.
+bool km_option_choice(const km_arguments *arguments, const char *name, const char *const *choices,
+                      long *index);
 
 // Each prints to stderr and returns the exit status to end with.
 int km_usage_error(const km_verb *verb, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -4,11 +4,13 @@
 #include "base/memory.h"
 #include "server/description.h"
 
+#include <math.h>
 #include <openssl/sha.h>
 #include <stdio.h>
 
 static km_status open_entry(const char *path, km_catalog_entry *entry, km_error *error) {
-    KM_TRY(km_character_open(path, &entry->character, error));
+    entry->playing = KM_NEW(_Atomic uint32_t, 1);
+    KM_TRY(km_character_read(path, &entry->character, error));
     const km_character_info *info = entry->info = km_character_describe(entry->character);
     km_status status =
         km_vertex_model_open(info->stream_model, info->stream_model_size, &entry->model, error);
@@ -49,9 +51,10 @@ static km_status withhold_bases(km_catalog *catalog, const char *names, km_error
     return KM_OK;
 }
 
-km_status km_catalog_open(const char *const *paths, size_t count, const char *private_bases,
-                          km_catalog *catalog, km_error *error) {
-    *catalog = (km_catalog){.entries = KM_NEW(km_catalog_entry, count), .count = count};
+static km_status fill(const char *const *paths, size_t count, const char *private_bases, km_catalog *catalog,
+                      km_error *error) {
+    *catalog =
+        (km_catalog){.entries = KM_NEW(km_catalog_entry, count), .count = count, .least_fps = INFINITY};
     for (size_t i = 0; i < count; i++) {
         km_catalog_entry *entry = &catalog->entries[i];
         KM_TRY(open_entry(paths[i], entry, error));
@@ -66,6 +69,7 @@ km_status km_catalog_open(const char *const *paths, size_t count, const char *pr
         catalog->most_points = KM_MAX(catalog->most_points, entry->info->point_stride);
         catalog->frame_bound = KM_MAX(catalog->frame_bound, km_vertex_model_frame_bound(entry->model));
         catalog->largest_basis = KM_MAX(catalog->largest_basis, entry->info->basis_size);
+        catalog->least_fps = fminf(catalog->least_fps, entry->info->fps);
     }
     KM_TRY(withhold_bases(catalog, private_bases, error));
     for (size_t i = 0; i < count; i++) {
@@ -74,32 +78,48 @@ km_status km_catalog_open(const char *const *paths, size_t count, const char *pr
     return KM_OK;
 }
 
-void km_catalog_close(km_catalog *catalog) {
-    for (size_t i = 0; i < catalog->count; i++) {
-        free(catalog->entries[i].description);
-        free(catalog->entries[i].parameter_counts);
-        km_vertex_model_close(catalog->entries[i].model);
-        km_character_close(catalog->entries[i].character);
+km_status km_catalog_open(const char *const *paths, size_t count, const char *private_bases,
+                          km_catalog **catalog, km_error *error) {
+    *catalog = KM_NEW(km_catalog, 1);
+    km_status status = fill(paths, count, private_bases, *catalog, error);
+    if (status != KM_OK) {
+        km_catalog_close(*catalog);
+        *catalog = NULL;
     }
-    free(catalog->entries);
-    *catalog = (km_catalog){0};
+    return status;
 }
 
-km_status km_catalog_find(const km_catalog *catalog, const char *name, const km_catalog_entry **entry,
-                          km_error *error) {
+void km_catalog_close(km_catalog *catalog) {
+    if (!catalog) {
+        return;
+    }
+    for (km_catalog_entry *entry = catalog->entries; entry != catalog->entries + catalog->count; entry++) {
+        free(entry->description);
+        free(entry->parameter_counts);
+        free((void *)entry->playing);
+        km_vertex_model_close(entry->model);
+        km_character_close(entry->character);
+    }
+    free(catalog->entries);
+    free(catalog);
+}
+
+km_status km_catalog_find(const km_catalog *catalog, const bool *allowed, const char *name,
+                          const km_catalog_entry **entry, km_error *error) {
+    char names[KM_ERROR_LENGTH] = "";
     for (size_t i = 0; i < catalog->count; i++) {
-        if (!*name || strcmp(catalog->entries[i].info->name, name) == 0) {
+        const char *each = catalog->entries[i].info->name;
+        if (allowed[i] && (!*name || strcmp(each, name) == 0)) {
             *entry = &catalog->entries[i];
             return KM_OK;
         }
-    }
-    char names[KM_ERROR_LENGTH] = "";
-    for (size_t i = 0, length = 0; i < catalog->count && length < sizeof names; i++) {
-        length += snprintf(names + length, sizeof names - length, "%s%s", i ? ", " : "",
-                           catalog->entries[i].info->name);
+        size_t length = strlen(names);
+        if (allowed[i]) {
+            snprintf(names + length, sizeof names - length, "%s%s", length ? ", " : "", each);
+        }
     }
     return KM_FAIL(error, KM_ERROR_INVALID, "no character is named \"%.*s\". This server has: %s",
-                   KM_NAME_SIZE, name, names);
+                   KM_NAME_SIZE, name, *names ? names : "none that the token allows");
 }
 
 const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const char *hash) {

@@ -1,4 +1,5 @@
-// The characters that a server offers. Immutable once open, and shared by all threads.
+// The characters that a server offers. Shared by all threads, and immutable once open but for its counts.
+// A reload makes a new one, and each connection keeps the one that it began with.
 #ifndef KM_SERVER_CATALOG_H
 #define KM_SERVER_CATALOG_H
 
@@ -16,6 +17,7 @@ typedef struct km_catalog_entry {
     size_t description_size;
     uint8_t *parameter_counts;     // For each motion.
     char basis_hash[KM_HASH_SIZE]; // Empty if the basis is private.
+    _Atomic uint32_t *playing;     // Its instances.
 } km_catalog_entry;
 
 typedef struct km_catalog {
@@ -24,17 +26,22 @@ typedef struct km_catalog {
     uint32_t most_points; // Of any character, rounded up like point_stride.
     size_t frame_bound;   // The largest km_vertex_model_frame_bound().
     size_t largest_basis;
+    float least_fps;
+
+    uint32_t users;           // These two are the socket thread's.
+    struct km_catalog *older; // One that is still in use.
 } km_catalog;
 
-// Close the catalog even if this fails. `private_bases` is a list of names with commas between, or "*", or
-// NULL.
+// `private_bases` is a list of names with commas between, or "*", or NULL. The files are not needed
+// afterwards.
 km_status km_catalog_open(const char *const *paths, size_t count, const char *private_bases,
-                          km_catalog *catalog, km_error *error);
-void km_catalog_close(km_catalog *catalog);
+                          km_catalog **catalog, km_error *error);
+void km_catalog_close(km_catalog *catalog); // Harmless on NULL.
 
-// An empty name finds the first. The error lists the names that there are.
-km_status km_catalog_find(const km_catalog *catalog, const char *name, const km_catalog_entry **entry,
-                          km_error *error);
+// Among those that `allowed`, which has a flag for each entry, lets through. An empty name finds the first.
+// The error lists the names that there are.
+km_status km_catalog_find(const km_catalog *catalog, const bool *allowed, const char *name,
+                          const km_catalog_entry **entry, km_error *error);
 
 // NULL if no character offers a basis with that hash.
 const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const char *hash);

@@ -1,49 +1,50 @@
 #include "server/connection.h"
 
 #include "base/fail.h"
-#include "base/notify.h"
 #include "proto/check.h"
+#include "server/stage.h"
 
 #include <stdarg.h>
 
 // How long a failed connection may take to accept its Error.
 #define FAREWELL_SECONDS 5
 
-// Clients must not be able to fill a disk, or to hold the socket thread up behind a slow reader of the log.
-#define LOGGED_FAILURES_PER_MINUTE 20
-#define NANOSECONDS_PER_MINUTE 60000000000U
-
 // A close frame has room for 123 bytes of reason (RFC 6455, 5.5).
 #define CLOSE_REASON_SIZE 124
 
-km_connection *km_connection_open(km_hub *hub, struct lws *socket) {
+km_connection *km_connection_open(km_hub *hub, struct lws *socket, char *room_name) {
     km_connection *connection = KM_NEW(km_connection, 1);
     connection->hub = hub;
     connection->socket = socket;
+    connection->room_name = room_name;
     LIST_INSERT_HEAD(&hub->connections, connection, link);
     hub->counts.connections++;
     return connection;
 }
 
-void km_connection_count_instance(km_connection *connection, const km_catalog_entry *entry, int change) {
-    km_hub *hub = connection->hub;
-    connection->holdings[entry - hub->catalog.entries].instances += change;
-    hub->instances[entry - hub->catalog.entries] += change;
-    hub->counts.instances += change;
+km_log_event km_connection_event(const km_connection *connection, km_log_level level, const char *name) {
+    return (km_log_event){level,
+                          name,
+                          connection->peer,
+                          connection->grant.subject,
+                          connection->room ? connection->room->name : NULL,
+                          (int)connection->close_code};
 }
 
 static void free_connection(km_connection *connection) {
     km_hub *hub = connection->hub;
-    for (size_t i = 0; connection->viewer && i < hub->catalog.count; i++) {
-        km_connection_count_instance(connection, &hub->catalog.entries[i],
-                                     -(int)connection->holdings[i].instances);
-    }
     LIST_REMOVE(connection, link);
     hub->counts.connections--;
-    hub->capacity.stepped_sessions -= connection->viewer && connection->stepped;
+    hub->capacity.stepped_sessions -= connection->viewer && connection->terms.stepped;
     km_viewer_free(connection->viewer);
+    if (connection->catalog && --connection->catalog->users == 0) {
+        km_hub_retire_catalogs(hub);
+    }
     km_buffer_free(&connection->incoming);
-    free(connection->holdings);
+    km_grant_free(&connection->grant);
+    free((void *)connection->terms.allowed);
+    free(connection->descriptions);
+    free(connection->room_name);
     free(connection->failure);
     free(connection);
 }
@@ -54,7 +55,15 @@ static bool is_allocated(const km_letter *letter) {
 
 void km_connection_close(km_connection *connection) {
     connection->socket = NULL;
-    connection->hub->counts.sessions -= connection->welcomed;
+    if (connection->catalog) {
+        connection->hub->counts.sessions--;
+        km_log_write(&connection->hub->options.log, km_connection_event(connection, KM_LOG_DEBUG, "closed"),
+                     "a client has gone");
+    }
+    if (connection->room) {
+        km_room_leave(connection->hub, connection->room);
+        connection->room = NULL;
+    }
     for (km_letter *letter; (letter = km_letters_pop(&connection->outgoing));) {
         if (is_allocated(letter)) {
             free(letter);
@@ -69,11 +78,11 @@ void km_connection_close(km_connection *connection) {
 
 bool km_connection_gather(km_connection *connection, const void *bytes, size_t size) {
     if (!lws_frame_is_binary(connection->socket)) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_MALFORMED,
+        km_connection_fail(connection, KM_CLOSE_CODE(MALFORMED),
                            "a text message came, but the protocol is binary");
     } else if (connection->incoming.size + size > KM_MAX_MESSAGE_BYTES) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_TOO_BIG,
-                           "a message has more than %d bytes", KM_MAX_MESSAGE_BYTES);
+        km_connection_fail(connection, KM_CLOSE_CODE(TOO_BIG), "a message has more than %d bytes",
+                           KM_MAX_MESSAGE_BYTES);
     }
     if (connection->failure) {
         return false;
@@ -99,33 +108,41 @@ static void queue(km_connection *connection, km_letter *letter) {
     }
 }
 
+void km_connection_send_with(km_connection *connection, km_letter_kind kind,
+                             const Kinemesh__ServerMessage *message, km_buffer fields) {
+    if (!is_open(connection)) {
+        return;
+    }
+    size_t size = kinemesh__server_message__get_packed_size(message);
+    km_letter *letter = km_allocate(1, sizeof *letter + size + fields.size + KM_CHECK_SIZE);
+    *letter = (km_letter){.kind = kind, .bytes = (uint8_t *)(letter + 1), .size = size + fields.size};
+    kinemesh__server_message__pack(message, letter->bytes);
+    if (fields.size > 0) {
+        memcpy(letter->bytes + size, fields.bytes, fields.size);
+    }
+    letter->size = connection->terms.checked ? km_check_append(letter->bytes, letter->size) : letter->size;
+    connection->queued_size += letter->size;
+    queue(connection, letter);
+}
+
 void km_connection_send(km_connection *connection, km_letter_kind kind,
                         const Kinemesh__ServerMessage *message) {
-    if (is_open(connection)) {
-        km_letter *letter = km_allocate(
-            1, sizeof *letter + kinemesh__server_message__get_packed_size(message) + KM_CHECK_SIZE);
-        letter->kind = kind;
-        letter->bytes = (uint8_t *)(letter + 1);
-        letter->size = kinemesh__server_message__pack(message, letter->bytes);
-        letter->size = connection->checked ? km_check_append(letter->bytes, letter->size) : letter->size;
-        connection->queued_size += letter->size;
-        queue(connection, letter);
-    }
+    km_connection_send_with(connection, kind, message, (km_buffer){0});
 }
 
 void km_connection_join(km_connection *connection) {
     km_hub *hub = connection->hub;
-    hub->capacity.stepped_sessions += connection->stepped;
-    connection->holdings = KM_NEW(km_holding, hub->catalog.count);
+    const km_room *room = connection->room;
+    hub->capacity.stepped_sessions += connection->terms.stepped;
     connection->viewer =
-        km_viewer_create(connection, connection->stepped, connection->fixed_views, connection->checked);
-    connection->worker = km_capacity_idlest_worker(&hub->capacity);
+        km_viewer_create(connection, room ? room->stage : KM_NEW(km_stage, 1), connection->terms);
+    connection->worker = room ? room->worker : km_capacity_idlest_worker(&hub->capacity);
     connection->holds_credit = true;
     km_worker_post(hub->workers[connection->worker], &connection->viewer->join);
 }
 
 void km_connection_describe(km_connection *connection, const km_catalog_entry *entry) {
-    km_letter *letter = &connection->holdings[entry - connection->hub->catalog.entries].description;
+    km_letter *letter = &connection->descriptions[entry - connection->catalog->entries];
     if (is_open(connection) && !letter->bytes) {
         *letter =
             (km_letter){.kind = KM_LETTER_LOAN, .bytes = entry->description, .size = entry->description_size};
@@ -224,24 +241,23 @@ bool km_connection_write(km_connection *connection) {
     return true;
 }
 
-static void log_failure(km_connection *connection) {
-    km_hub *hub = connection->hub;
-    hub->counts.connections_failed++;
-    uint64_t now = uv_hrtime();
-    if (now >= hub->log_minute_end) {
-        hub->log_minute_end = now + NANOSECONDS_PER_MINUTE;
-        hub->failures_in_minute = 0;
-    }
-    if (++hub->failures_in_minute > LOGGED_FAILURES_PER_MINUTE) {
-        return;
-    }
-    char address[INET6_ADDRSTRLEN] = "";
-    lws_get_peer_simple(connection->socket, address, sizeof address);
-    km_notify(hub->options.log, KM_NOTICE_WARNING, "closing a connection from %s with code %d: %s%s", address,
-              connection->close_code, connection->failure->message,
-              hub->failures_in_minute == LOGGED_FAILURES_PER_MINUTE
-                  ? ". For up to a minute, further ones are only counted in /metrics"
-                  : "");
+// Takes over `failure`.
+static void say_farewell(km_connection *connection, Kinemesh__CloseCode code, km_error *failure,
+                         km_buffer fields) {
+    km_make_utf8(failure->message);
+    Kinemesh__Error error = KINEMESH__ERROR__INIT;
+    error.code = code;
+    error.message = failure->message;
+    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
+    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_ERROR;
+    message.error = &error;
+    km_connection_send_with(connection, KM_LETTER_MESSAGE, &message, fields);
+
+    connection->failure = failure;
+    connection->close_code = code;
+    lws_set_timeout(connection->socket, PENDING_TIMEOUT_CLOSE_SEND, FAREWELL_SECONDS);
+    const ProtobufCEnumDescriptor *codes = &kinemesh__close_code__descriptor;
+    connection->hub->counts.closes[protobuf_c_enum_descriptor_get_value(codes, (int)code) - codes->values]++;
 }
 
 void km_connection_fail(km_connection *connection, Kinemesh__CloseCode code, const char *format, ...) {
@@ -253,23 +269,21 @@ void km_connection_fail(km_connection *connection, Kinemesh__CloseCode code, con
     va_start(values, format);
     vsnprintf(failure->message, sizeof failure->message, format, values);
     va_end(values);
+    say_farewell(connection, code, failure, (km_buffer){0});
+    if (code != KM_CLOSE_CODE(GOING_AWAY)) {
+        km_hub_log_failure(connection->hub, km_connection_event(connection, KM_LOG_WARNING, "refused"),
+                           failure->message);
+    }
+}
 
-    Kinemesh__Error error = KINEMESH__ERROR__INIT;
-    error.code = code;
-    error.message = failure->message;
-    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
-    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_ERROR;
-    message.error = &error;
-    km_connection_send(connection, KM_LETTER_MESSAGE, &message);
-
-    connection->failure = failure;
-    connection->close_code = code;
-    lws_set_timeout(connection->socket, PENDING_TIMEOUT_CLOSE_SEND, FAREWELL_SECONDS);
-    if (code != KINEMESH__CLOSE_CODE__CLOSE_CODE_GOING_AWAY) {
-        log_failure(connection);
+void km_connection_see_off(km_connection *connection, km_buffer snapshots) {
+    if (is_open(connection)) {
+        km_error *reason = KM_NEW(km_error, 1);
+        km_error_set(reason, KM_ERROR_IO, "the session is moving to another server");
+        say_farewell(connection, KM_CLOSE_CODE(MOVED), reason, snapshots);
     }
 }
 
 void km_connection_dismiss(km_connection *connection) {
-    km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_GOING_AWAY, "the server is stopping");
+    km_connection_fail(connection, KM_CLOSE_CODE(GOING_AWAY), "the server is stopping");
 }

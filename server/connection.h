@@ -4,22 +4,23 @@
 #define KM_SERVER_CONNECTION_H
 
 #include "base/memory.h"
-#include "server/hub.h"
+#include "server/room.h"
 #include "server/viewer.h"
 
 // The largest command, a full path, takes about 1 KB.
 #define KM_MAX_MESSAGE_BYTES 16384
 
-// What a connection has of one entry of the catalog.
-typedef struct km_holding {
-    uint32_t instances;
-    km_letter description; // Lends the catalog's bytes, once it has been queued.
-} km_holding;
+// Bounds the memory that a client can tie up with commands for later, or by not reading its answers.
+#define KM_MAX_OPEN_REQUESTS 256
+
+#define KM_CLOSE_CODE(NAME) KINEMESH__CLOSE_CODE__CLOSE_CODE_##NAME
 
 typedef struct km_connection {
     km_hub *hub;
     LIST_ENTRY(km_connection) link;
     struct lws *socket; // NULL once closed, while the worker lets go.
+    char peer[INET6_ADDRSTRLEN];
+    char *room_name; // From the URL, as yet unchecked; or NULL.
     km_buffer incoming;
 
     km_letters outgoing;
@@ -30,16 +31,19 @@ typedef struct km_connection {
     km_error *failure;      // Why it is closing, or NULL.
     Kinemesh__CloseCode close_code;
 
-    bool welcomed;
-    bool stepped;
-    bool fixed_views;
-    bool checked;
+    km_catalog *catalog; // NULL until it is welcomed; then the rest of this group holds.
+    km_grant grant;
+    km_terms terms;          // Its `checked` holds from Hello on.
+    km_letter *descriptions; // For each entry. Each lends the catalog's bytes, once it has been queued.
+    km_room *room;           // Or NULL.
+    uint32_t most_owned;
+    double allowance, allowance_counted; // Commands that may come at once, and when that was so.
+    bool is_leaving;
     km_pace pace;
     bool pace_has_changed, pace_is_away;
 
-    km_viewer *viewer; // NULL until a character is spawned; then the next two hold.
+    km_viewer *viewer; // NULL until it is in a room or has spawned; then `worker` holds.
     unsigned worker;
-    km_holding *holdings;
 
     bool holds_credit; // The viewer's tick letter is here, and empty.
     uint32_t window;
@@ -48,7 +52,8 @@ typedef struct km_connection {
     uint64_t ticks_allowed; // By Advance. Without limit in real time.
 } km_connection;
 
-km_connection *km_connection_open(km_hub *hub, struct lws *socket);
+// Takes over `room_name`.
+km_connection *km_connection_open(km_hub *hub, struct lws *socket, char *room_name);
 
 // Call when the socket has closed. The connection is freed now, or when its worker has let go.
 void km_connection_close(km_connection *connection);
@@ -66,13 +71,16 @@ bool km_connection_prepare_close(const km_connection *connection);
 void km_connection_send(km_connection *connection, km_letter_kind kind,
                         const Kinemesh__ServerMessage *message);
 
-// Starts a session on the worker with the least to do. Post it a spawn, and then offer credit.
+// The same, with packed fields after the message's own.
+void km_connection_send_with(km_connection *connection, km_letter_kind kind,
+                             const Kinemesh__ServerMessage *message, km_buffer fields);
+
+// Joins its room's stage, or else starts one on the worker with the least to do: then post that a spawn.
+// Offer credit afterwards.
 void km_connection_join(km_connection *connection);
 
 // Queues the character's Description, unless it has been already.
 void km_connection_describe(km_connection *connection, const km_catalog_entry *entry);
-
-void km_connection_count_instance(km_connection *connection, const km_catalog_entry *entry, int change);
 
 // Lets the worker make one more Tick, if the last has gone out and the client is ready for another.
 void km_connection_offer_credit(km_connection *connection);
@@ -84,7 +92,13 @@ void km_connection_take_back(km_connection *connection, km_letter *letter);
 void km_connection_fail(km_connection *connection, Kinemesh__CloseCode code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+// The same for a client that has asked to leave, with its last snapshots.
+void km_connection_see_off(km_connection *connection, km_buffer snapshots);
+
 // Fails the connection because the server is stopping.
 void km_connection_dismiss(km_connection *connection);
+
+// With what the log says of any connection.
+km_log_event km_connection_event(const km_connection *connection, km_log_level level, const char *name);
 
 #endif

@@ -1,90 +1,54 @@
 #include "server/dialogue.h"
 
-#include "base/fail.h"
+#include "base/clock.h"
 #include "proto/arena.h"
+#include "server/admission.h"
 #include "server/replies.h"
 #include "server/requests.h"
-#include "server/session.h"
 
 #include <inttypes.h>
+#include <math.h>
 
-// At 30 Hz the default keeps every frame coming over a round trip of half a second.
-#define DEFAULT_WINDOW 16
-#define MAX_WINDOW 64
+// Beyond one basis: the answers that may wait for a client which asks on without reading. A full crowd's
+// snapshots fit.
+#define MAX_QUEUED_BYTES (2 << 20)
 
-// Bounds the memory that a client can tie up with commands for later, or by not reading its answers.
-#define MAX_OPEN_REQUESTS 256
+#define BURST_SECONDS 2 // Of the command rate: enough for a full crowd to be resumed at once.
 
-// Beyond one basis: the answers that may wait for a client which asks on without reading.
-#define MAX_QUEUED_BYTES (1 << 20)
+// A stepped session's time is its own, so each of its ticks earns the commands of this long as well.
+#define STEPPED_TICK_SECONDS (1.0 / 30)
 
-#define MALFORMED KINEMESH__CLOSE_CODE__CLOSE_CODE_MALFORMED
+#define MALFORMED KM_CLOSE_CODE(MALFORMED)
 
-static void send_welcome(km_connection *connection) {
-    const km_catalog *catalog = &connection->hub->catalog;
-    Kinemesh__Limits limits = KINEMESH__LIMITS__INIT;
-    limits.message_bytes = KM_MAX_MESSAGE_BYTES;
-    limits.open_requests = MAX_OPEN_REQUESTS;
-    limits.instances = KM_MAX_INSTANCES;
-
-    Kinemesh__Welcome welcome = KINEMESH__WELCOME__INIT;
-    welcome.version = KINEMESH__VERSION__VERSION_CURRENT;
-    welcome.server = "kinemesh " KM_VERSION;
-    welcome.window = connection->window;
-    welcome.limits = &limits;
-    welcome.n_characters = catalog->count;
-    welcome.characters = KM_NEW(Kinemesh__CharacterSummary *, catalog->count);
-    Kinemesh__CharacterSummary *summaries = KM_NEW(Kinemesh__CharacterSummary, catalog->count);
-    for (size_t i = 0; i < catalog->count; i++) {
-        const km_character_info *info = catalog->entries[i].info;
-        kinemesh__character_summary__init(welcome.characters[i] = &summaries[i]);
-        summaries[i].name = (char *)info->name;
-        summaries[i].fps = info->fps;
-        summaries[i].vertex_count = info->vertex_count;
-        summaries[i].triangle_count = info->triangle_count;
+// False, with the connection failed, if the client is over its rate.
+static bool spend(km_connection *connection, double commands) {
+    double now = km_clock_seconds(), rate = connection->hub->options.max_command_rate;
+    double earned = connection->allowance_counted ? (now - connection->allowance_counted) * rate : INFINITY;
+    connection->allowance = fmin(connection->allowance + earned, BURST_SECONDS * rate) - commands;
+    connection->allowance_counted = now;
+    if (connection->allowance < 0) {
+        km_connection_fail(connection, KM_CLOSE_CODE(TOO_FAST), "more than %.0f commands a second are coming",
+                           rate);
     }
-
-    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
-    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_WELCOME;
-    message.welcome = &welcome;
-    km_connection_send(connection, KM_LETTER_MESSAGE, &message);
-    free(summaries);
-    free(welcome.characters);
+    return !connection->failure;
 }
 
-static void hear_hello(km_connection *connection, const Kinemesh__Hello *hello) {
-    km_hub *hub = connection->hub;
-    km_error error;
-    bool stepped = hello->clock == KINEMESH__CLOCK__CLOCK_STEPPED;
-    connection->checked |= hello->checked != 0;
-    if (connection->welcomed) {
-        km_connection_fail(connection, MALFORMED, "a second Hello came");
-    } else if (hello->version != KINEMESH__VERSION__VERSION_CURRENT) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_VERSION,
-                           "the client speaks protocol version %u, but this server speaks version %d",
-                           hello->version, KINEMESH__VERSION__VERSION_CURRENT);
-    } else if (!stepped && hello->clock != KINEMESH__CLOCK__CLOCK_REAL_TIME) {
-        km_connection_fail(connection, MALFORMED, "Hello asks for clock %d, which is unknown", hello->clock);
-    } else if (km_hub_check_room(hub, &error) != KM_OK) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_FULL, "%s", error.message);
-    } else {
-        hub->counts.sessions++;
-        connection->welcomed = true;
-        connection->stepped = stepped;
-        connection->fixed_views = hello->fixed_views;
-        connection->ticks_allowed = stepped ? 0 : UINT64_MAX;
-        connection->window = hello->window ? KM_MIN(hello->window, MAX_WINDOW) : DEFAULT_WINDOW;
-        send_welcome(connection);
+static double cost_of(const km_connection *connection, const Kinemesh__ClientMessage *message) {
+    if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_COMMANDS) {
+        return fmax((double)message->commands->n_commands, 1);
     }
+    bool is_news = message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_ACK &&
+                   message->ack->count > connection->ticks_acknowledged;
+    return is_news ? 0 : 1;
 }
 
 // False, with the connection failed, if the client has too many open already.
 static bool open_request(km_connection *connection) {
-    if (++connection->open_requests > MAX_OPEN_REQUESTS) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_TOO_MANY_REQUESTS,
-                           "more than %d requests are waiting for an answer", MAX_OPEN_REQUESTS);
-    } else if (connection->queued_size > MAX_QUEUED_BYTES + connection->hub->catalog.largest_basis) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_TOO_MANY_REQUESTS,
+    if (++connection->open_requests > KM_MAX_OPEN_REQUESTS) {
+        km_connection_fail(connection, KM_CLOSE_CODE(TOO_MANY_REQUESTS),
+                           "more than %d requests are waiting for an answer", KM_MAX_OPEN_REQUESTS);
+    } else if (connection->queued_size > MAX_QUEUED_BYTES + connection->catalog->largest_basis) {
+        km_connection_fail(connection, KM_CLOSE_CODE(TOO_MANY_REQUESTS),
                            "%zu bytes of answers have not been read", connection->queued_size);
     }
     return !connection->failure;
@@ -97,12 +61,16 @@ static void hear_ack(km_connection *connection, const Kinemesh__Ack *ack) {
                            connection->ticks_sent);
         return;
     }
+    if (connection->terms.stepped && ack->count > connection->ticks_acknowledged) {
+        connection->allowance += (double)(ack->count - connection->ticks_acknowledged) *
+                                 STEPPED_TICK_SECONDS * connection->hub->options.max_command_rate;
+    }
     connection->ticks_acknowledged = KM_MAX(connection->ticks_acknowledged, ack->count);
     km_connection_offer_credit(connection);
 }
 
 static void hear_advance(km_connection *connection, const Kinemesh__Advance *advance) {
-    if (!connection->stepped) {
+    if (!connection->terms.stepped) {
         km_connection_fail(connection, MALFORMED, "an Advance came, but the session runs in real time");
         return;
     }
@@ -114,7 +82,7 @@ static void hear_pace(km_connection *connection, const Kinemesh__ClientMessage *
     if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_BUDGET) {
         connection->pace.budget = message->budget->bytes_per_second;
     } else if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_PAUSE) {
-        connection->pace.paused = message->pause->paused && !connection->stepped;
+        connection->pace.paused = message->pause->paused && !connection->terms.stepped;
     } else {
         connection->pace.resync = true;
     }
@@ -131,12 +99,33 @@ static void hear_ping(km_connection *connection, const Kinemesh__Ping *ping) {
     km_connection_send(connection, KM_LETTER_ANSWER, &message);
 }
 
-void km_dialogue_settle(km_connection *connection, km_order *order) {
+static void settle(km_connection *connection, km_order *order) {
     connection->next_tick = order->tick;
     connection->pace_is_away &= order->kind != KM_ORDER_PACE;
     km_reply_to_order(connection, order);
     if (connection->socket) {
         km_request_pace(connection);
+    }
+}
+
+void km_dialogue_take_back(km_letter *letter) {
+    km_connection *connection = letter->viewer->connection;
+    if (letter->kind == KM_LETTER_ORDER) {
+        settle(connection, (km_order *)letter);
+    } else if (letter->kind == KM_LETTER_ROSTER) {
+        km_reply_roster(connection, (km_roster *)letter);
+    } else {
+        km_connection_take_back(connection, letter);
+    }
+}
+
+void km_dialogue_ask_to_move(km_connection *connection) {
+    if (connection->catalog && !connection->terms.stepped) {
+        Kinemesh__Move move = KINEMESH__MOVE__INIT;
+        Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
+        message.body_case = KINEMESH__SERVER_MESSAGE__BODY_MOVE;
+        message.move = &move;
+        km_connection_send(connection, KM_LETTER_MESSAGE, &message);
     }
 }
 
@@ -161,6 +150,9 @@ static void hear_request(km_connection *connection, const Kinemesh__ClientMessag
     case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_BASIS:
         km_request_basis(connection, message->fetch_basis);
         break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_LEAVE:
+        km_request_leave(connection);
+        break;
     case KINEMESH__CLIENT_MESSAGE__BODY_PING:
         hear_ping(connection, message->ping);
         break;
@@ -170,13 +162,20 @@ static void hear_request(km_connection *connection, const Kinemesh__ClientMessag
 }
 
 static void hear_message(km_connection *connection, const Kinemesh__ClientMessage *message) {
-    if (!connection->welcomed && message->body_case != KINEMESH__CLIENT_MESSAGE__BODY_HELLO) {
+    if (!connection->catalog && message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_HELLO) {
+        km_admit(connection, message->hello);
+        return;
+    }
+    if (!connection->catalog) {
         km_connection_fail(connection, MALFORMED, "the first message must be a Hello");
+        return;
+    }
+    if (connection->is_leaving || !spend(connection, cost_of(connection, message))) {
         return;
     }
     switch (message->body_case) {
     case KINEMESH__CLIENT_MESSAGE__BODY_HELLO:
-        hear_hello(connection, message->hello);
+        km_connection_fail(connection, MALFORMED, "a second Hello came");
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_ACK:
         hear_ack(connection, message->ack);

@@ -3,12 +3,14 @@
 #define KM_SERVER_DIALOGUE_H
 
 #include "server/connection.h"
-#include "server/session.h"
 
 // Acts on one whole message. Safe on any bytes: at worst the connection fails.
 void km_dialogue_hear(km_connection *connection, const uint8_t *bytes, size_t size);
 
-// Tells the client what an order came to, and frees it.
-void km_dialogue_settle(km_connection *connection, km_order *order);
+// Passes any letter from a worker on to its client.
+void km_dialogue_take_back(km_letter *letter);
+
+// A stepped session cannot be resumed, so it is left to finish.
+void km_dialogue_ask_to_move(km_connection *connection);
 
 #endif

@@ -11,12 +11,19 @@
 
 #define NO_MOTION UINT32_MAX
 
-km_feed_scratch km_feed_scratch_create(const km_catalog *catalog) {
-    return (km_feed_scratch){
-        .workspace = km_vertex_workspace_create(catalog->most_points, km_best_kernels()),
-        .points = KM_NEW(int16_t, 3 * (size_t)catalog->most_points),
-        .payload = KM_NEW(uint8_t, catalog->frame_bound + KM_COEFFICIENT_FRAME_BOUND),
-    };
+void km_feed_scratch_fit(km_feed_scratch *scratch, const km_catalog *catalog) {
+    uint32_t most_points = KM_MAX(scratch->most_points, catalog->most_points);
+    size_t frame_bound = KM_MAX(scratch->frame_bound, catalog->frame_bound);
+    if (most_points > scratch->most_points || frame_bound > scratch->frame_bound) {
+        km_feed_scratch_free(scratch);
+        *scratch = (km_feed_scratch){
+            km_vertex_workspace_create(most_points, km_best_kernels()),
+            KM_NEW(int16_t, 3 * (size_t)most_points),
+            KM_NEW(uint8_t, frame_bound + KM_COEFFICIENT_FRAME_BOUND),
+            most_points,
+            frame_bound,
+        };
+    }
 }
 
 void km_feed_scratch_free(km_feed_scratch *scratch) {
@@ -127,7 +134,10 @@ static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view vi
     km_vertex_encoder_set_precision(feed->encoder, view.precision);
     km_vertex_encoder_set_detail(feed->encoder,
                                  view.level ? info->levels[view.level - 1].point_count : info->point_count);
-    km_pose_blend(feed->entry->character, pose, scratch->points);
+    if (!scratch->holds_pose) {
+        km_pose_blend(feed->entry->character, pose, scratch->points);
+        scratch->holds_pose = true;
+    }
     size_t size = km_vertex_encode(feed->encoder, scratch->workspace, scratch->points, scratch->payload);
     return (ProtobufCBinaryData){size, scratch->payload};
 }

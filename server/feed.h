@@ -11,13 +11,19 @@ typedef struct km_feed_scratch {
     km_vertex_workspace *workspace;
     int16_t *points;
     uint8_t *payload;
+    uint32_t most_points;
+    size_t frame_bound;
+    bool holds_pose; // `points` are of the step being shown, so other viewers need not blend it again.
 } km_feed_scratch;
 
-km_feed_scratch km_feed_scratch_create(const km_catalog *catalog);
+// Start from {0}. Makes it large enough for these characters too.
+void km_feed_scratch_fit(km_feed_scratch *scratch, const km_catalog *catalog);
 void km_feed_scratch_free(km_feed_scratch *scratch);
 
 typedef struct km_feed {
     const km_catalog_entry *entry;
+    uint64_t serial; // The instance's.
+    bool is_own;
     km_view asked;
     km_vertex_encoder *encoder; // Only while the vertex stream is asked for.
 

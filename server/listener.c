@@ -25,8 +25,8 @@ struct km_listener {
     int descriptor_limit;
     uv_poll_t poll;
     uv_timer_t pause;
-    struct lws_context *context;
-    struct lws_vhost *vhost;
+    km_hub *hub;
+    const km_sockets *sockets;
 };
 
 static void set_option(int descriptor, int level, int name, int value) {
@@ -76,11 +76,17 @@ static km_status listen_on(const char *host, uint16_t port, int *descriptor, km_
     return KM_OK;
 }
 
-static void turn_away(int descriptor) {
-    static const char response[] =
-        "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\ncontent-length: 0\r\n\r\n";
+// Closing with the request unread would reset the connection, and the answer could be lost with it.
+static void turn_away(km_hub *hub, int descriptor) {
+    static const char response[] = "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: "
+                                   "1\r\ncontent-length: 0\r\n\r\n";
+    recv(descriptor, hub->fragment, sizeof hub->fragment, 0);
     send(descriptor, response, sizeof response - 1, MSG_NOSIGNAL);
+    shutdown(descriptor, SHUT_WR);
     close(descriptor);
+    hub->counts.turned_away++;
+    km_hub_log_failure(hub, (km_log_event){KM_LOG_WARNING, "refused"},
+                       "the server is out of file descriptors. Raise the limit on open files");
 }
 
 static void on_readable(uv_poll_t *poll, int status, int events);
@@ -105,19 +111,19 @@ static void on_readable(uv_poll_t *poll, int status, int events) {
         }
         // A new descriptor is the lowest that is free, so its number says how many are in use.
         if (descriptor >= listener->descriptor_limit - SPARE_DESCRIPTORS) {
-            turn_away(descriptor);
+            turn_away(listener->hub, descriptor);
         } else {
-            lws_adopt_socket_vhost(listener->vhost, descriptor); // Closes it on failure.
+            lws_adopt_socket_vhost(listener->sockets->vhost, descriptor); // Closes it on failure.
         }
     }
     // libwebsockets sets its timer only after an event of its own, and a silent client would never time out.
-    lws_cancel_service(listener->context);
+    lws_cancel_service(listener->sockets->context);
 }
 
-km_status km_listener_open(uv_loop_t *loop, struct lws_context *context, struct lws_vhost *vhost,
-                           const char *host, uint16_t port, km_listener **listener, km_error *error) {
+km_status km_listener_open(km_hub *hub, uv_loop_t *loop, const km_sockets *sockets, km_listener **listener,
+                           km_error *error) {
     int descriptor = -1;
-    KM_TRY(listen_on(host, port, &descriptor, error));
+    KM_TRY(listen_on(hub->options.host, (uint16_t)hub->options.port, &descriptor, error));
     km_listener *made = KM_NEW(km_listener, 1);
     int result = uv_poll_init(loop, &made->poll, descriptor);
     if (result < 0) {
@@ -127,8 +133,8 @@ km_status km_listener_open(uv_loop_t *loop, struct lws_context *context, struct 
     }
     made->descriptor = descriptor;
     made->descriptor_limit = getdtablesize();
-    made->context = context;
-    made->vhost = vhost;
+    made->hub = hub;
+    made->sockets = sockets;
     uv_timer_init(loop, &made->pause);
     made->poll.data = made->pause.data = made;
     resume(&made->pause);
@@ -136,15 +142,30 @@ km_status km_listener_open(uv_loop_t *loop, struct lws_context *context, struct 
     return KM_OK;
 }
 
-char *km_listener_url(const km_listener *listener) {
+typedef struct place {
+    char host[NI_MAXHOST], port[NI_MAXSERV];
+} place;
+
+static place bound_place(const km_listener *listener) {
     struct sockaddr_storage address;
     socklen_t size = sizeof address;
-    char host[NI_MAXHOST] = "", port[NI_MAXSERV] = "";
+    place bound = {""};
     if (getsockname(listener->descriptor, (struct sockaddr *)&address, &size) == 0) {
-        getnameinfo((struct sockaddr *)&address, size, host, sizeof host, port, sizeof port,
-                    NI_NUMERICHOST | NI_NUMERICSERV);
+        getnameinfo((struct sockaddr *)&address, size, bound.host, sizeof bound.host, bound.port,
+                    sizeof bound.port, NI_NUMERICHOST | NI_NUMERICSERV);
     }
-    return km_format(strchr(host, ':') ? "http://[%s]:%s/" : "http://%s:%s/", host, port);
+    return bound;
+}
+
+char *km_listener_url(const km_listener *listener, const char *scheme) {
+    place bound = bound_place(listener);
+    return km_format(strchr(bound.host, ':') ? "%s://[%s]:%s/" : "%s://%s:%s/", scheme, bound.host,
+                     bound.port);
+}
+
+bool km_listener_is_private(const km_listener *listener) {
+    place bound = bound_place(listener);
+    return strncmp(bound.host, "127.", 4) == 0 || strcmp(bound.host, "::1") == 0;
 }
 
 static void free_listener(uv_handle_t *pause) {

@@ -3,19 +3,19 @@
 #ifndef KM_SERVER_LISTENER_H
 #define KM_SERVER_LISTENER_H
 
-#include <kinemesh/error.h>
-
-#include <libwebsockets.h>
-#include <uv.h>
+#include "server/sockets.h"
 
 typedef struct km_listener km_listener;
 
-// Accepted sockets go to `vhost`, which belongs to `context` and runs on `loop`.
-km_status km_listener_open(uv_loop_t *loop, struct lws_context *context, struct lws_vhost *vhost,
-                           const char *host, uint16_t port, km_listener **listener, km_error *error);
+// At the hub's host and port. Accepted connections go to `sockets`, which run on `loop`.
+km_status km_listener_open(km_hub *hub, uv_loop_t *loop, const km_sockets *sockets, km_listener **listener,
+                           km_error *error);
 
-// "http://HOST:PORT/", released with free().
-char *km_listener_url(const km_listener *listener);
+// "SCHEME://HOST:PORT/", released with free().
+char *km_listener_url(const km_listener *listener, const char *scheme);
+
+// Whether only this machine can reach it.
+bool km_listener_is_private(const km_listener *listener);
 
 // Stops listening at once. The memory goes when the loop next runs. Harmless on NULL.
 void km_listener_close(km_listener *listener);

@@ -45,8 +45,9 @@ static void add_single(km_buffer *text, const char *name, const char *type, cons
 static void write_instances(const km_hub *hub, km_buffer *text) {
     const char *name = "kinemesh_instances";
     begin_family(text, name, "gauge", "Characters that are playing.");
-    for (size_t i = 0; i < hub->catalog.count; i++) {
-        add_sample(text, name, "character", hub->catalog.entries[i].info->name, hub->instances[i]);
+    for (size_t i = 0; i < hub->catalog->count; i++) {
+        const char *character = hub->catalog->entries[i].info->name;
+        add_sample(text, name, "character", character, km_hub_count_instances(hub, character));
     }
 }
 
@@ -69,15 +70,33 @@ static void write_ticks(const km_hub *hub, km_buffer *text) {
     add_sample(text, name, "result", "late", (double)total.ticks_late);
 }
 
-static void write_commands(const km_hub *hub, km_buffer *text) {
-    const char *name = "kinemesh_commands_total";
-    begin_family(text, name, "counter", "Commands that have been answered.");
-    add_sample(text, name, "result", "accepted", (double)hub->counts.commands_accepted);
-    add_sample(text, name, "result", "refused", (double)hub->counts.commands_refused);
+// A counter with two values of one label.
+static void add_pair(km_buffer *text, const char *name, const char *help, const char *label,
+                     const char *first, uint64_t first_count, const char *second, uint64_t second_count) {
+    begin_family(text, name, "counter", help);
+    add_sample(text, name, label, first, (double)first_count);
+    add_sample(text, name, label, second, (double)second_count);
+}
+
+static void write_outcomes(const km_hub_counts *counts, km_buffer *text) {
+    add_pair(text, "kinemesh_commands_total", "Commands that have been answered.", "result", "accepted",
+             counts->commands_accepted, "refused", counts->commands_refused);
+    add_pair(text, "kinemesh_resumes_total", "Characters that came with a snapshot.", "result", "resumed",
+             counts->resumes, "fresh_start", counts->fresh_starts);
+    add_pair(text, "kinemesh_reloads_total", "Reloads after SIGHUP.", "result", "done", counts->reloads,
+             "failed", counts->failed_reloads);
+    add_pair(text, "kinemesh_turned_away_total", "Connections refused before they became WebSockets.",
+             "reason", "descriptors", counts->turned_away, "origin", counts->foreign_origins);
+    const char *name = "kinemesh_closes_total";
+    begin_family(text, name, "counter", "Connections that the server closed, by close code.");
+    for (unsigned i = 1; i < kinemesh__close_code__descriptor.n_values; i++) {
+        char code[16];
+        snprintf(code, sizeof code, "%d", kinemesh__close_code__descriptor.values[i].value);
+        add_sample(text, name, "code", code, (double)counts->closes[i]);
+    }
 }
 
 static void write_process(km_buffer *text) {
-
     add_single(text, "process_cpu_seconds_total", "counter", "User and system CPU time of all threads.",
                km_seconds_on(CLOCK_PROCESS_CPUTIME_ID));
     size_t resident = 0;
@@ -88,19 +107,21 @@ static void write_process(km_buffer *text) {
 
 void km_metrics_write(const km_hub *hub, km_buffer *text) {
     const km_hub_counts *counts = &hub->counts;
+    begin_family(text, "kinemesh_build_info", "gauge", "Always 1, with the release as a label.");
+    add_sample(text, "kinemesh_build_info", "version", KM_VERSION, 1);
     add_single(text, "kinemesh_workers", "gauge", "Threads that tick sessions.", hub->worker_count);
     add_single(text, "kinemesh_connections", "gauge", "Open WebSockets.", counts->connections);
     add_single(text, "kinemesh_sessions", "gauge", "Sessions.", counts->sessions);
     add_single(text, "kinemesh_sessions_limit", "gauge", "The most sessions that the server takes.",
                hub->options.max_sessions);
+    add_single(text, "kinemesh_rooms", "gauge", "Rooms with someone in them.", counts->rooms);
+    add_single(text, "kinemesh_draining", "gauge", "1 after SIGTERM.", hub->stopping);
     add_single(text, "kinemesh_load", "gauge", "The share of its time that a new session would find taken.",
                km_capacity_load(&hub->capacity, km_capacity_idlest_worker(&hub->capacity)));
     write_instances(hub, text);
     write_ticks(hub, text);
-    write_commands(hub, text);
+    write_outcomes(counts, text);
     add_single(text, "kinemesh_sent_bytes_total", "counter", "WebSocket payload sent.",
                (double)counts->bytes_sent);
-    add_single(text, "kinemesh_failed_connections_total", "counter", "Connections closed with an Error.",
-               (double)counts->connections_failed);
     write_process(text);
 }

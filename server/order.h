@@ -2,6 +2,8 @@
 #ifndef KM_SERVER_ORDER_H
 #define KM_SERVER_ORDER_H
 
+#include "base/memory.h"
+#include "server/instance.h"
 #include "server/mailbox.h"
 #include "server/view.h"
 
@@ -12,6 +14,7 @@ typedef enum km_order_kind {
     KM_ORDER_PACE,
     KM_ORDER_COMMAND,
     KM_ORDER_COMMANDS,
+    KM_ORDER_LEAVE,
 } km_order_kind;
 
 // What a client has said of its Ticks as a whole.
@@ -39,11 +42,16 @@ typedef struct km_order {
     double seconds; // On the session's clock; 0 for at once.
     uint64_t tick;  // Afterwards: the one that it acted before.
     km_status status;
-    km_error error;
+    km_error error;                 // Also, after a spawn that is not `resumed`, why not; or empty.
+    Kinemesh__CloseCode close_code; // If the failure is one that ends the connection.
+    km_buffer snapshots;            // Afterwards: packed fields, to go with the answer.
 
     uint32_t instance;             // A spawn's comes back here.
     const km_catalog_entry *entry; // To spawn; afterwards, of whatever instance it was for.
-    km_placement placement;
+    km_instance *newcomer;         // A spawn's, until the session takes it.
+    uint64_t identity;
+    bool resumed;
+    uint32_t most_owned;
     km_view view;
     float fps; // Of the session, after a spawn.
     km_pace pace;
@@ -51,5 +59,11 @@ typedef struct km_order {
     uint32_t directive_count;
     km_directive directives[];
 } km_order;
+
+static inline void km_order_free(km_order *order) {
+    km_instance_free(order->newcomer);
+    km_buffer_free(&order->snapshots);
+    free(order);
+}
 
 #endif

@@ -1,5 +1,9 @@
 #include "server/replies.h"
 
+#include <inttypes.h>
+
+#define IDENTITY_SIZE 17
+
 // A Result, with room for all that it points to.
 typedef struct wire_result {
     Kinemesh__Result message;
@@ -7,12 +11,12 @@ typedef struct wire_result {
     Kinemesh__Refusal refusal;
 } wire_result;
 
-static void send_reply(km_connection *connection, uint32_t id, Kinemesh__Reply *reply) {
+static void send_reply(km_connection *connection, uint32_t id, Kinemesh__Reply *reply, km_buffer snapshots) {
     reply->id = id;
     Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
     message.body_case = KINEMESH__SERVER_MESSAGE__BODY_REPLY;
     message.reply = reply;
-    km_connection_send(connection, KM_LETTER_ANSWER, &message);
+    km_connection_send_with(connection, KM_LETTER_ANSWER, &message, snapshots);
 }
 
 static Kinemesh__Refusal refusal_of(km_error *error) {
@@ -27,14 +31,14 @@ void km_reply_refusal(km_connection *connection, uint32_t id, km_error *error) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_REFUSAL;
     reply.refusal = &refusal;
-    send_reply(connection, id, &reply);
+    send_reply(connection, id, &reply, (km_buffer){0});
 }
 
 void km_reply_basis(km_connection *connection, uint32_t id, const km_character_info *info) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_BASIS;
     reply.basis = (ProtobufCBinaryData){info->basis_size, (uint8_t *)info->basis};
-    send_reply(connection, id, &reply);
+    send_reply(connection, id, &reply, (km_buffer){0});
 }
 
 static Kinemesh__Result *result_of(km_hub *hub, km_directive *directive, uint64_t tick, wire_result *wire) {
@@ -77,22 +81,34 @@ static void reply_to_commands(km_connection *connection, km_order *order) {
         reply.result_case = KINEMESH__REPLY__RESULT_REFUSAL;
         reply.refusal = &wires->refusal;
     }
-    send_reply(connection, order->id, &reply);
+    send_reply(connection, order->id, &reply, order->snapshots);
     free(results.results);
     free(wires);
 }
 
-static void reply_spawned(km_connection *connection, const km_order *order) {
+static char *spell_identity(uint64_t identity, char text[IDENTITY_SIZE]) {
+    snprintf(text, IDENTITY_SIZE, "%016" PRIx64, identity);
+    return text;
+}
+
+static void reply_spawned(km_connection *connection, km_order *order) {
+    char identity[IDENTITY_SIZE];
+    connection->hub->counts.resumes += order->resumed;
+    connection->hub->counts.fresh_starts += order->error.message[0] != '\0';
+    km_make_utf8(order->error.message);
     km_connection_describe(connection, order->entry);
     Kinemesh__Spawned spawned = KINEMESH__SPAWNED__INIT;
     spawned.instance = order->instance;
     spawned.character = (char *)order->entry->info->name;
     spawned.fps = order->fps;
     spawned.tick = order->tick;
+    spawned.identity = spell_identity(order->identity, identity);
+    spawned.resumed = order->resumed;
+    spawned.fresh_start = order->error.message;
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_SPAWNED;
     reply.spawned = &spawned;
-    send_reply(connection, order->id, &reply);
+    send_reply(connection, order->id, &reply, order->snapshots);
 }
 
 static void reply_done(km_connection *connection, uint32_t id) {
@@ -100,22 +116,60 @@ static void reply_done(km_connection *connection, uint32_t id) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_DONE;
     reply.done = &done;
-    send_reply(connection, id, &reply);
+    send_reply(connection, id, &reply, (km_buffer){0});
 }
 
 void km_reply_to_order(km_connection *connection, km_order *order) {
-    // A character is counted from when its spawn is passed on.
-    if (order->kind == (order->status == KM_OK ? KM_ORDER_REMOVE : KM_ORDER_SPAWN)) {
-        km_connection_count_instance(connection, order->entry, -1);
-    }
-    if (order->status != KM_OK) {
+    if (order->close_code) {
+        km_connection_fail(connection, order->close_code, "%s", order->error.message);
+    } else if (order->status != KM_OK) {
         km_reply_refusal(connection, order->id, &order->error);
     } else if (order->kind == KM_ORDER_SPAWN) {
         reply_spawned(connection, order);
     } else if (order->kind == KM_ORDER_COMMAND || order->kind == KM_ORDER_COMMANDS) {
         reply_to_commands(connection, order);
+    } else if (order->kind == KM_ORDER_LEAVE) {
+        km_connection_see_off(connection, order->snapshots);
     } else if (order->kind != KM_ORDER_PACE) {
         reply_done(connection, order->id);
     }
-    free(order);
+    km_order_free(order);
+}
+
+// An Arrival, with room for all that it points to.
+typedef struct wire_arrival {
+    Kinemesh__Arrival message;
+    char identity[IDENTITY_SIZE];
+} wire_arrival;
+
+void km_reply_roster(km_connection *connection, km_roster *roster) {
+    wire_arrival *wires = KM_NEW(wire_arrival, roster->count);
+    Kinemesh__Roster news = KINEMESH__ROSTER__INIT;
+    news.fps = roster->fps;
+    news.complete = roster->is_complete;
+    news.left = KM_NEW(uint32_t, roster->count);
+    news.arrived = KM_NEW(Kinemesh__Arrival *, roster->count);
+    for (uint32_t i = 0; i < roster->count; i++) {
+        km_roster_change *change = &roster->changes[i];
+        if (change->has_left) {
+            news.left[news.n_left++] = change->instance;
+        }
+        if (change->entry) {
+            km_connection_describe(connection, change->entry);
+            Kinemesh__Arrival *arrival = news.arrived[news.n_arrived++] = &wires[i].message;
+            kinemesh__arrival__init(arrival);
+            arrival->instance = change->instance;
+            arrival->character = (char *)change->entry->info->name;
+            arrival->identity = spell_identity(change->identity, wires[i].identity);
+            arrival->label = change->label;
+        }
+    }
+    Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
+    message.body_case = KINEMESH__SERVER_MESSAGE__BODY_ROSTER;
+    message.roster = &news;
+    km_connection_send(connection, KM_LETTER_MESSAGE, &message);
+    free(news.left);
+    free(news.arrived);
+    free(wires);
+    free(roster);
 }

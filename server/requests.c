@@ -1,5 +1,6 @@
 #include "server/requests.h"
 
+#include "base/clock.h"
 #include "base/fail.h"
 #include "server/replies.h"
 
@@ -26,7 +27,9 @@ static void pass_on(km_connection *connection, km_order *order) {
         return;
     }
     for (km_directive *d = order->directives; d != order->directives + order->directive_count; d++) {
-        d->status = KM_FAIL(&d->error, KM_ERROR_INVALID, "instance %u has not been spawned", d->instance);
+        if (d->status == KM_OK) {
+            d->status = KM_FAIL(&d->error, KM_ERROR_INVALID, "instance %u has not been spawned", d->instance);
+        }
     }
     if (order->status == KM_OK && (order->kind == KM_ORDER_REMOVE || order->kind == KM_ORDER_VIEW)) {
         order->status =
@@ -35,9 +38,17 @@ static void pass_on(km_connection *connection, km_order *order) {
     km_reply_to_order(connection, order);
 }
 
+static km_status check_role(const km_connection *connection, km_error *error) {
+    return connection->grant.role == KM_ROLE_PLAYER
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_INVALID, "this connection's role is viewer: it may only watch");
+}
+
 static km_status read_spawn(const km_connection *connection, const Kinemesh__Spawn *spawn, km_order *order) {
     const km_hub *hub = connection->hub;
-    KM_TRY(km_catalog_find(&hub->catalog, spawn->character, &order->entry, &order->error));
+    KM_TRY(check_role(connection, &order->error));
+    KM_TRY(km_catalog_find(connection->catalog, connection->terms.allowed, spawn->character, &order->entry,
+                           &order->error));
     KM_TRY(km_view_from_wire(spawn->view, &order->view, &order->error));
     KM_TRY(km_view_check(order->view, order->entry, &order->error));
     if (!(fabsf(spawn->x) <= FURTHEST_PLACE && fabsf(spawn->z) <= FURTHEST_PLACE &&
@@ -46,8 +57,11 @@ static km_status read_spawn(const km_connection *connection, const Kinemesh__Spa
                        "x and z must be numbers from -%g to %g, and heading a number", FURTHEST_PLACE,
                        FURTHEST_PLACE);
     }
-    order->placement = (km_placement){spawn->x, spawn->z, spawn->heading};
-    if (hub->counts.instances >= hub->options.max_characters) {
+    if (strlen(spawn->label) >= KM_NAME_SIZE) {
+        return KM_FAIL(&order->error, KM_ERROR_LIMIT, "the label has %zu bytes, but the most is %d",
+                       strlen(spawn->label), KM_NAME_SIZE - 1);
+    }
+    if (km_hub_count_instances(hub, NULL) >= hub->options.max_characters) {
         return KM_FAIL(&order->error, KM_ERROR_LIMIT, "the server is full: its limit on characters is %u",
                        hub->options.max_characters);
     }
@@ -55,24 +69,42 @@ static km_status read_spawn(const km_connection *connection, const Kinemesh__Spa
     return km_hub_check_load(hub, worker, &order->error);
 }
 
+static void prepare_newcomer(const km_connection *connection, const Kinemesh__Spawn *spawn, km_order *order) {
+    double now = km_calendar_seconds();
+    km_instance *newcomer = order->newcomer =
+        km_instance_create(order->entry, (km_placement){spawn->x, spawn->z, spawn->heading}, now);
+    snprintf(newcomer->label, sizeof newcomer->label, "%s", spawn->label);
+    km_make_utf8(newcomer->label); // Or one client could make the others refuse their Rosters.
+    order->resumed = spawn->snapshot.len > 0 &&
+                     km_snapshot_read(&connection->terms.notary, spawn->snapshot.data, spawn->snapshot.len,
+                                      now, newcomer, &order->error) == KM_OK;
+    order->identity = newcomer->identity;
+    order->most_owned = connection->most_owned;
+}
+
 void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
     km_order *order = new_order(KM_ORDER_SPAWN, spawn->id, 0);
-    if (read_spawn(connection, spawn, order) != KM_OK) {
-        km_reply_refusal(connection, order->id, &order->error);
-        free(order);
+    order->status = read_spawn(connection, spawn, order);
+    if (order->status != KM_OK) {
+        km_reply_to_order(connection, order);
         return;
     }
+    prepare_newcomer(connection, spawn, order);
     bool is_first = !connection->viewer;
     if (is_first) {
         km_connection_join(connection);
     }
-    km_connection_count_instance(connection, order->entry, 1);
     km_capacity_promise(&connection->hub->capacity, connection->worker, order->entry->info, order->view);
     pass_on(connection, order);
     if (is_first) {
         km_request_pace(connection);
         km_connection_offer_credit(connection);
     }
+}
+
+void km_request_leave(km_connection *connection) {
+    connection->is_leaving = true;
+    pass_on(connection, new_order(KM_ORDER_LEAVE, 0, 0));
 }
 
 void km_request_remove(km_connection *connection, const Kinemesh__Remove *remove) {
@@ -99,14 +131,21 @@ void km_request_pace(km_connection *connection) {
     }
 }
 
-static void read_directive(const Kinemesh__Command *command, km_directive *directive) {
+static void read_directive(km_connection *connection, const Kinemesh__Command *command,
+                           km_directive *directive) {
     directive->instance = command->instance;
     directive->status = km_command_from_wire(command, &directive->command, &directive->error);
+    if (command->action_case == KINEMESH__COMMAND__ACTION_PATH &&
+        command->path->n_points > KM_MAX_PATH_POINTS) {
+        km_connection_fail(connection, KM_CLOSE_CODE(PATH_TOO_LONG), "%s", directive->error.message);
+    } else if (directive->status == KM_OK) {
+        directive->status = check_role(connection, &directive->error);
+    }
 }
 
 void km_request_command(km_connection *connection, const Kinemesh__Command *command) {
     km_order *order = new_order(KM_ORDER_COMMAND, command->id, 1);
-    read_directive(command, order->directives);
+    read_directive(connection, command, order->directives);
     double seconds = command->when_case == KINEMESH__COMMAND__WHEN_TIME ? command->time : 0;
     if (!(seconds >= 0 && seconds <= LATEST_SECONDS)) {
         order->directives->status =
@@ -121,7 +160,7 @@ void km_request_commands(km_connection *connection, const Kinemesh__Commands *co
     bool fits = commands->n_commands <= MOST_COMMANDS;
     km_order *order = new_order(KM_ORDER_COMMANDS, commands->id, fits ? commands->n_commands : 0);
     for (uint32_t i = 0; i < order->directive_count; i++) {
-        read_directive(commands->commands[i], &order->directives[i]);
+        read_directive(connection, commands->commands[i], &order->directives[i]);
         fits &= commands->commands[i]->when_case != KINEMESH__COMMAND__WHEN_TIME;
     }
     if (!fits) {
@@ -132,8 +171,8 @@ void km_request_commands(km_connection *connection, const Kinemesh__Commands *co
 }
 
 void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fetch) {
-    const km_catalog_entry *entry = km_catalog_find_basis(&connection->hub->catalog, fetch->hash);
-    if (entry) {
+    const km_catalog_entry *entry = km_catalog_find_basis(connection->catalog, fetch->hash);
+    if (entry && connection->terms.allowed[entry - connection->catalog->entries]) {
         km_reply_basis(connection, fetch->id, entry->info);
         return;
     }

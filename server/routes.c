@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "server/metrics.h"
+#include "server/origins.h"
 
 #include <sys/stat.h>
 
@@ -85,22 +86,35 @@ static int serve_metrics(const km_hub *hub, struct lws *socket) {
 }
 
 static int serve_readiness(const km_hub *hub, struct lws *socket) {
-    const char *obstacle = hub->stopping                           ? "stopping\n"
-                           : km_hub_check_room(hub, NULL) != KM_OK ? "full\n"
-                                                                   : NULL;
+    bool is_full = km_hub_check_room(hub, km_capacity_idlest_worker(&hub->capacity), NULL) != KM_OK;
+    const char *obstacle = hub->stopping ? "stopping\n" : is_full ? "full\n" : NULL;
     return complete(socket, obstacle ? write_text(socket, "503 Service Unavailable", obstacle)
                                      : write_text(socket, "200 OK", "ready\n"));
 }
 
-bool km_route_continue(struct lws *socket, km_download *download, uint8_t *fragment) {
-    size_t size = KM_MIN(download->size, KM_FRAGMENT_BYTES);
-    memcpy(fragment + LWS_PRE, download->bytes, size);
-    *download = (km_download){download->bytes + size, download->size - size};
-    if (lws_write(socket, fragment + LWS_PRE, size, download->size ? LWS_WRITE_HTTP : LWS_WRITE_HTTP_FINAL) <
+static const km_catalog_entry *find_basis(const km_hub *hub, const char *hash) {
+    const km_catalog_entry *entry = NULL;
+    for (const km_catalog *catalog = hub->catalog; catalog && !entry; catalog = catalog->older) {
+        entry = km_catalog_find_basis(catalog, hash);
+    }
+    return entry;
+}
+
+bool km_route_continue(km_hub *hub, struct lws *socket, km_download *download) {
+    const km_catalog_entry *entry = find_basis(hub, download->hash);
+    if (!entry) {
+        return !download->hash[0];
+    }
+    size_t size = KM_MIN(entry->info->basis_size - download->sent, KM_FRAGMENT_BYTES);
+    memcpy(hub->fragment + LWS_PRE, entry->info->basis + download->sent, size);
+    download->sent += size;
+    bool is_last = download->sent == entry->info->basis_size;
+    if (lws_write(socket, hub->fragment + LWS_PRE, size, is_last ? LWS_WRITE_HTTP_FINAL : LWS_WRITE_HTTP) <
         0) {
         return false;
     }
-    if (download->size == 0) {
+    if (is_last) {
+        *download = (km_download){0};
         return complete(socket, true) == KEEP_OPEN;
     }
     lws_set_timeout(socket, PENDING_TIMEOUT_HTTP_CONTENT, STALLED_SECONDS);
@@ -109,18 +123,18 @@ bool km_route_continue(struct lws *socket, km_download *download, uint8_t *fragm
 }
 
 // It goes out a fragment at a time, so that a slow client holds no copy of it.
-static int serve_basis(const km_character_info *info, struct lws *socket, km_download *download) {
+static int serve_basis(const km_catalog_entry *entry, struct lws *socket, km_download *download) {
     uint8_t head[LWS_PRE + 512];
     int size = snprintf(
         (char *)head + LWS_PRE, sizeof head - LWS_PRE,
         "HTTP/1.1 200 OK\r\ncontent-type: application/octet-stream\r\ncontent-length: %zu\r\n" BASIS_HEADERS
         "\r\n",
-        info->basis_size);
+        entry->info->basis_size);
     bool written = lws_write(socket, head + LWS_PRE, (size_t)size, LWS_WRITE_HTTP_HEADERS) >= 0;
     if (!written || is_head(socket)) {
         return complete(socket, written);
     }
-    *download = (km_download){info->basis, info->basis_size};
+    memcpy(download->hash, entry->basis_hash, sizeof download->hash);
     lws_set_timeout(socket, PENDING_TIMEOUT_HTTP_CONTENT, STALLED_SECONDS);
     lws_callback_on_writable(socket);
     return KEEP_OPEN;
@@ -168,12 +182,44 @@ int km_route_request(const km_hub *hub, struct lws *socket, const char *path, km
             socket, write_text(socket, "426 Upgrade Required\r\nupgrade: websocket", "use a WebSocket\n"));
     }
     bool asks_for_basis = strncmp(path, BASIS_PATH, strlen(BASIS_PATH)) == 0;
-    const km_catalog_entry *entry =
-        asks_for_basis ? km_catalog_find_basis(&hub->catalog, path + strlen(BASIS_PATH)) : NULL;
-    return entry ? serve_basis(entry->info, socket, download) : serve_file(hub, socket, path);
+    const km_catalog_entry *entry = asks_for_basis ? find_basis(hub, path + strlen(BASIS_PATH)) : NULL;
+    return entry ? serve_basis(entry, socket, download) : serve_file(hub, socket, path);
 }
 
-int km_route_upgrade(struct lws *socket, const char *protocol) {
+// Only browsers send an Origin, and only they can be made to connect by someone else's page.
+static bool is_from_allowed_origin(km_hub *hub, struct lws *socket) {
+    int length = lws_hdr_total_length(socket, WSI_TOKEN_ORIGIN);
+    if (!hub->options.origins || length <= 0) {
+        return true;
+    }
+    char *origin = KM_NEW(char, length + 1);
+    lws_hdr_copy(socket, origin, length + 1, WSI_TOKEN_ORIGIN);
+    bool is_allowed = km_origins_allow(hub->options.origins, origin);
+    if (!is_allowed) {
+        char peer[INET6_ADDRSTRLEN] = "",
+             *message = km_format("the origin \"%.200s\" is not allowed", origin);
+        lws_get_peer_simple(socket, peer, sizeof peer);
+        km_hub_log_failure(hub, (km_log_event){KM_LOG_WARNING, "refused", peer}, message);
+        hub->counts.foreign_origins++;
+        free(message);
+    }
+    free(origin);
+    return is_allowed;
+}
+
+char *km_route_room(struct lws *socket) {
+    static const char key[] = "room=";
+    int size = lws_hdr_total_length(socket, WSI_TOKEN_HTTP_URI_ARGS) + 2;
+    char *argument = KM_NEW(char, size), *name = NULL;
+    for (int i = 0; !name && lws_hdr_copy_fragment(socket, argument, size, WSI_TOKEN_HTTP_URI_ARGS, i) >= 0;
+         i++) {
+        name = strncmp(argument, key, strlen(key)) == 0 ? km_format("%s", argument + strlen(key)) : NULL;
+    }
+    free(argument);
+    return name;
+}
+
+int km_route_upgrade(km_hub *hub, struct lws *socket, const char *protocol) {
     char path[sizeof STREAM_PATH + 1] = "";
     if (strcasecmp(protocol, "websocket") != 0) {
         write_text(socket, "400 Bad Request", "the only upgrade is to a WebSocket\n");
@@ -181,6 +227,14 @@ int km_route_upgrade(struct lws *socket, const char *protocol) {
     }
     if (lws_hdr_copy(socket, path, sizeof path, WSI_TOKEN_GET_URI) < 0 || strcmp(path, STREAM_PATH) != 0) {
         write_text(socket, "404 Not Found", "the WebSocket is at " STREAM_PATH "\n");
+        return UPGRADE_ANSWERED;
+    }
+    if (!is_from_allowed_origin(hub, socket)) {
+        write_text(socket, "403 Forbidden", "pages from this origin may not connect\n");
+        return UPGRADE_ANSWERED;
+    }
+    if (hub->stopping) { // A proxy can try another server on this answer, and could not after an upgrade.
+        write_text(socket, "503 Service Unavailable\r\nconnection: close", "stopping\n");
         return UPGRADE_ANSWERED;
     }
     return KEEP_OPEN;

@@ -5,19 +5,22 @@
 
 #include "server/hub.h"
 
-// What is still to go of a response that is sent from memory. Each socket has one.
+// A basis that is on its way. Each socket has one.
 typedef struct km_download {
-    const uint8_t *bytes;
-    size_t size;
+    char hash[KM_HASH_SIZE]; // Not a pointer, since a reload may retire the basis. Empty if there is none.
+    size_t sent;
 } km_download;
 
 // Answers a request for `path`, which is decoded and has no query.
 int km_route_request(const km_hub *hub, struct lws *socket, const char *path, km_download *download);
 
-// Call when a socket with a download is writeable. False if it is to be closed. `fragment` is the hub's.
-bool km_route_continue(struct lws *socket, km_download *download, uint8_t *fragment);
+// Call when a socket is writeable. False if it is to be closed.
+bool km_route_continue(km_hub *hub, struct lws *socket, km_download *download);
 
-// Allows an upgrade only to a WebSocket on /stream, and answers any other itself.
-int km_route_upgrade(struct lws *socket, const char *protocol);
+// Allows an upgrade only to a WebSocket on /stream from an allowed origin, and answers any other itself.
+int km_route_upgrade(km_hub *hub, struct lws *socket, const char *protocol);
+
+// The first "room" in the query, decoded, or NULL. Released with free().
+char *km_route_room(struct lws *socket);
 
 #endif

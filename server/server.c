@@ -1,29 +1,30 @@
 #include "server/server.h"
 
+#include "base/clock.h"
 #include "base/fail.h"
 #include "base/parallel.h"
+#include "server/admission.h"
 #include "server/dialogue.h"
+#include "server/drain.h"
 #include "server/listener.h"
-#include "server/sockets.h"
+#include "server/reload.h"
+#include "server/session.h"
 
 #include <signal.h>
 #include <sys/resource.h>
 
-// When stopping, how long clients have to take their Error, and how often to look whether they all have.
-#define GRACE_MS 1000
-#define GRACE_CHECK_MS 10
-
 // Beyond one for each session: for handshakes, HTTP requests, files and event loops.
 #define EXTRA_DESCRIPTORS 2048
 
-static const int stop_signals[] = {SIGINT, SIGTERM};
+static const int heeded_signals[] = {SIGINT, SIGTERM, SIGHUP};
 
 struct km_server {
     uv_loop_t loop;
     km_mailbox inbox; // From the workers.
-    uv_signal_t signals[KM_COUNT_OF(stop_signals)];
-    uv_timer_t grace, sampler;
-    uint64_t grace_end_ms;
+    uv_signal_t signals[KM_COUNT_OF(heeded_signals)];
+    uv_timer_t rounds;
+    km_drain drain;
+    km_reload reload;
     km_sockets sockets;
     km_listener *listener;
     char *url;
@@ -35,11 +36,18 @@ km_server_options km_server_defaults(void) {
         .host = "127.0.0.1",
         .port = 8080,
         .thread_count = km_thread_count(),
+        .guests = KM_ROLE_PLAYER,
         .max_sessions = 4096,
         .max_characters = 65536,
+        .max_session_characters = KM_MAX_INSTANCES,
+        .max_command_rate = 5000,
         .max_load = 85,
         .handshake_seconds = 10,
-        .idle_seconds = 120,
+        .idle_seconds = 40, // The ping goes half-way, well inside a proxy's usual 60 s.
+        .snapshot_seconds = 300,
+        .notice_seconds = 1,
+        .drain_seconds = 10,
+        .log.least = KM_LOG_INFO,
     };
 }
 
@@ -47,67 +55,45 @@ static void read_inbox(uv_async_t *bell) {
     km_server *server = bell->data;
     km_letters letters = km_mailbox_collect(&server->inbox);
     for (km_letter *letter; (letter = km_letters_pop(&letters));) {
-        km_connection *connection = letter->viewer->connection;
-        if (letter->kind == KM_LETTER_ORDER) {
-            km_dialogue_settle(connection, (km_order *)letter);
-        } else {
-            km_connection_take_back(connection, letter);
-        }
+        km_dialogue_take_back(letter);
     }
 }
 
-static void check_grace(uv_timer_t *timer) {
-    km_server *server = timer->data;
-    if (server->hub.counts.connections == 0 || uv_now(&server->loop) >= server->grace_end_ms) {
-        uv_timer_stop(timer);
-        uv_stop(&server->loop);
-    }
-}
-
-static void sample_load(uv_timer_t *timer) {
+static void make_rounds(uv_timer_t *timer) {
     km_hub *hub = timer->data;
     km_capacity_sample(&hub->capacity, hub->workers);
-}
-
-static void stop_listening(km_server *server) {
-    server->hub.stopping = true;
-    km_listener_close(server->listener);
-    server->listener = NULL;
-}
-
-static void on_stop_signal(uv_signal_t *handle, int number) {
-    (void)number;
-    km_server *server = handle->data;
-    if (server->hub.stopping) {
-        return;
-    }
-    stop_listening(server);
+    double now = km_calendar_seconds();
     km_connection *connection;
-    LIST_FOREACH(connection, &server->hub.connections, link) {
-        km_connection_dismiss(connection);
+    LIST_FOREACH(connection, &hub->connections, link) {
+        km_admission_review(connection, now);
     }
-    server->grace_end_ms = uv_now(&server->loop) + GRACE_MS;
-    uv_timer_start(&server->grace, check_grace, 0, GRACE_CHECK_MS);
+}
+
+static void on_signal(uv_signal_t *handle, int number) {
+    km_server *server = handle->data;
+    if (number == SIGHUP) {
+        km_reload_begin(&server->reload, &server->loop);
+    } else {
+        km_drain_begin(&server->drain, number == SIGINT);
+    }
 }
 
 static void open_handles(km_server *server) {
     km_mailbox_open(&server->inbox, &server->loop, read_inbox, server);
-    uv_timer_init(&server->loop, &server->grace);
-    server->grace.data = server;
-    uv_timer_init(&server->loop, &server->sampler);
-    server->sampler.data = &server->hub;
-    for (size_t i = 0; i < KM_COUNT_OF(stop_signals); i++) {
+    uv_timer_init(&server->loop, &server->drain.timer);
+    uv_timer_init(&server->loop, &server->rounds);
+    server->rounds.data = server->drain.hub = server->reload.hub = &server->hub;
+    for (size_t i = 0; i < KM_COUNT_OF(heeded_signals); i++) {
         uv_signal_init(&server->loop, &server->signals[i]);
         server->signals[i].data = server;
-        uv_signal_start(&server->signals[i], on_stop_signal, stop_signals[i]);
     }
 }
 
 static void close_handles(km_server *server) {
     km_mailbox_close(&server->inbox);
-    uv_close((uv_handle_t *)&server->grace, NULL);
-    uv_close((uv_handle_t *)&server->sampler, NULL);
-    for (size_t i = 0; i < KM_COUNT_OF(stop_signals); i++) {
+    uv_close((uv_handle_t *)&server->drain.timer, NULL);
+    uv_close((uv_handle_t *)&server->rounds, NULL);
+    for (size_t i = 0; i < KM_COUNT_OF(heeded_signals); i++) {
         uv_close((uv_handle_t *)&server->signals[i], NULL);
     }
 }
@@ -125,23 +111,30 @@ static void fit_descriptor_limit(uint32_t max_sessions) {
 
 static km_status start(km_server *server, km_error *error) {
     km_hub *hub = &server->hub;
-    const km_server_options *options = &hub->options;
-    KM_TRY(km_catalog_open(options->character_paths, options->character_count, options->private_bases,
-                           &hub->catalog, error));
-    hub->instances = KM_NEW(uint32_t, hub->catalog.count);
-
+    km_server_options *options = &hub->options;
+    if (!options->keys.are_given) {
+        KM_TRY(km_keys_invent(&options->keys, error));
+    }
+    KM_TRY(options->load(options->load_context, &hub->catalog, error));
+    for (size_t i = 0; i < KM_COUNT_OF(heeded_signals); i++) {
+        uv_signal_start(&server->signals[i], on_signal, heeded_signals[i]);
+    }
     fit_descriptor_limit(options->max_sessions);
     KM_TRY(km_sockets_open(hub, &server->loop, &server->sockets, error));
-    KM_TRY(km_listener_open(&server->loop, server->sockets.context, server->sockets.vhost, options->host,
-                            options->port, &server->listener, error));
-    server->url = km_listener_url(server->listener);
+    KM_TRY(km_listener_open(hub, &server->loop, &server->sockets, &server->listener, error));
+    server->url = km_listener_url(server->listener, options->tls_certificate ? "https" : "http");
+    if (!options->keys.are_given && !km_listener_is_private(server->listener)) {
+        km_log_write(&options->log, (km_log_event){KM_LOG_WARNING, "no_key"},
+                     "listening on %s without a key: anyone who can reach it can use it. Give --key-file",
+                     server->url);
+    }
 
     hub->workers = KM_NEW(km_worker *, options->thread_count);
     for (; hub->worker_count < options->thread_count; hub->worker_count++) {
-        KM_TRY(km_worker_start(&hub->catalog, &server->inbox, &hub->workers[hub->worker_count], error));
+        KM_TRY(km_worker_start(&server->inbox, &hub->workers[hub->worker_count], error));
     }
     hub->capacity = km_capacity_create(hub->worker_count, options->max_load / 100.0);
-    uv_timer_start(&server->sampler, sample_load, KM_CAPACITY_SAMPLE_MS, KM_CAPACITY_SAMPLE_MS);
+    uv_timer_start(&server->rounds, make_rounds, KM_CAPACITY_SAMPLE_MS, KM_CAPACITY_SAMPLE_MS);
     return KM_OK;
 }
 
@@ -173,7 +166,8 @@ void km_server_run(km_server *server) {
 
 void km_server_close(km_server *server) {
     km_hub *hub = &server->hub;
-    stop_listening(server);
+    hub->stopping = true;
+    km_listener_close(server->listener);
     km_sockets_close(&server->sockets);
     while (hub->counts.connections > 0) {
         uv_run(&server->loop, UV_RUN_ONCE); // Until the workers have let go of them.
@@ -186,9 +180,8 @@ void km_server_close(km_server *server) {
     km_sockets_close(&server->sockets);
     uv_loop_close(&server->loop);
 
-    km_catalog_close(&hub->catalog);
+    km_catalog_close(hub->catalog);
     free(hub->workers);
-    free(hub->instances);
     free(hub->capacity.workers);
     free(server->url);
     free(server);

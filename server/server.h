@@ -5,40 +5,49 @@
 #ifndef KM_SERVER_SERVER_H
 #define KM_SERVER_SERVER_H
 
-#include <kinemesh/error.h>
-#include <kinemesh/progress.h>
-
-#include <stddef.h>
-#include <stdint.h>
+#include "server/catalog.h"
+#include "server/log.h"
+#include "server/token.h"
 
 typedef struct km_server km_server;
 
 // What the pointers lead to must outlive the server.
 typedef struct km_server_options {
-    const char *const *character_paths; // At least one.
-    size_t character_count;
+    // Called at the start, and then on a thread of its own for each reload.
+    km_status (*load)(void *context, km_catalog **catalog, km_error *error);
+    void *load_context;
     const char *web_folder; // Static files.
     const char *host;
-    uint16_t port; // 0 takes any free one.
-    unsigned thread_count;
-    uint32_t max_sessions, max_characters;
-    unsigned max_load;          // Percent of a thread's time, beyond which new work is refused.
-    const char *private_bases;  // Characters' names with commas between, or "*", or NULL.
-    unsigned handshake_seconds; // For an HTTP request to arrive, and again for Hello.
-    unsigned idle_seconds;      // For a WebSocket to show that it is alive. From 2 to 65,535.
-    const km_progress *log;     // May be NULL.
+    uint32_t port; // 0 takes any free one.
+    uint32_t thread_count;
+
+    km_keys keys;                          // With none, the server makes one up for its snapshots.
+    km_role guests;                        // What a client without a token is.
+    const char *origins;                   // With commas between. NULL allows any.
+    const char *tls_certificate, *tls_key; // PEM files, or NULL.
+
+    uint32_t max_sessions, max_characters, max_session_characters;
+    uint32_t max_command_rate;  // A second, for each connection.
+    uint32_t max_load;          // Percent of a thread's time, beyond which new work is refused.
+    uint32_t handshake_seconds; // For an HTTP request to arrive, and again for Hello.
+    uint32_t idle_seconds;      // For a WebSocket to show that it is alive. From 2 to 65,535.
+    uint32_t snapshot_seconds;  // For which a snapshot is good.
+    uint32_t notice_seconds;    // From SIGTERM until clients are asked to move,
+    uint32_t drain_seconds;     // and until those that have not are sent away.
+    km_log log;
 } km_server_options;
 
-// All but the characters and the web folder.
+// All but the loader and the web folder.
 km_server_options km_server_defaults(void);
 
-// Loads the characters, listens, and starts the workers. From here on the server handles SIGINT and SIGTERM.
+// Loads the characters, listens, and starts the workers. From then on the server handles SIGINT, SIGTERM and
+// SIGHUP.
 km_status km_server_open(const km_server_options *options, km_server **server, km_error *error);
 
-// "http://HOST:PORT/", with the address that is really bound.
+// "http://HOST:PORT/", or https, with the address that is really bound.
 const char *km_server_url(const km_server *server);
 
-// Serves until SIGINT or SIGTERM, then tells the clients and returns.
+// Serves until SIGINT, or until it has drained after SIGTERM.
 void km_server_run(km_server *server);
 
 void km_server_close(km_server *server);

@@ -1,5 +1,5 @@
-// A session: a clock, its characters, and the orders that wait for their time. It knows nothing of who
-// watches it, of threads or of the wall clock.
+// A session: a clock, its characters, who owns each, and the orders that wait for their time. It knows
+// nothing of streams or threads, and reads no clock: `now` is on the calendar's.
 #ifndef KM_SERVER_SESSION_H
 #define KM_SERVER_SESSION_H
 
@@ -7,18 +7,15 @@
 
 #define KM_MAX_INSTANCES 1024
 
-typedef struct km_instance {
-    const km_catalog_entry *entry;
-    km_player player;
-} km_instance;
-
-// Start from {0}, and make the first order a spawn.
+// Start from {0}, and set `fps` or else make the first order a spawn.
 typedef struct km_session {
     float fps; // Of the fastest character that has been spawned.
     uint64_t next_tick;
     uint32_t slot_count;
     km_instance **instances; // By number. NULL where one was removed.
-    km_letter *orders;       // By time, and then by arrival.
+    uint64_t serial;         // Rises whenever one comes, goes or changes hands.
+    bool has_orphans;
+    km_letter *orders; // By time, and then by arrival.
 } km_session;
 
 // Also frees the orders that still wait.
@@ -28,11 +25,16 @@ void km_session_end(km_session *session);
 void km_session_schedule(km_session *session, km_order *order);
 
 // Carries out one order that is due before the next tick and hands it back, or returns NULL if none is due.
-km_order *km_session_obey(km_session *session);
+km_order *km_session_obey(km_session *session, double now);
 
-// To make a tick: obey all that is due, step every instance, and count next_tick up.
-static inline void km_session_step(const km_session *session, km_instance *instance, km_step *step) {
-    km_player_step(&instance->player, instance->entry->character, 1 / session->fps, step);
+// Frees an owner's waiting orders. Its characters play on as orphans, which can be resumed `until` then.
+void km_session_disown(km_session *session, const struct km_viewer *owner, double until);
+
+// Removes the orphans whose time is up.
+void km_session_sweep(km_session *session, double now);
+
+static inline km_instance *km_session_instance(const km_session *session, uint32_t number) {
+    return number < session->slot_count ? session->instances[number] : NULL;
 }
 
 #endif

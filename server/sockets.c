@@ -3,6 +3,7 @@
 #include "base/fail.h"
 #include "server/dialogue.h"
 #include "server/routes.h"
+#include "server/tls.h"
 
 // The default of 4 KB is too little for the cookies that a browser gathers for a busy domain.
 #define MOST_HEADER_BYTES 16384
@@ -13,7 +14,8 @@ static km_hub *hub_of(struct lws *socket) {
 
 static void on_established(struct lws *socket) {
     km_hub *hub = hub_of(socket);
-    km_connection *connection = km_connection_open(hub, socket);
+    km_connection *connection = km_connection_open(hub, socket, km_route_room(socket));
+    lws_get_peer_simple(socket, connection->peer, sizeof connection->peer);
     lws_set_opaque_user_data(socket, connection);
     lws_set_timer_usecs(socket, hub->options.handshake_seconds * LWS_USEC_PER_SEC);
     if (hub->stopping) {
@@ -22,8 +24,8 @@ static void on_established(struct lws *socket) {
 }
 
 static void require_hello(km_connection *connection) {
-    if (!connection->welcomed) {
-        km_connection_fail(connection, KINEMESH__CLOSE_CODE__CLOSE_CODE_NO_HELLO, "no Hello came within %u s",
+    if (!connection->catalog) {
+        km_connection_fail(connection, KM_CLOSE_CODE(NO_HELLO), "no Hello came within %u s",
                            connection->hub->options.handshake_seconds);
     }
 }
@@ -53,6 +55,11 @@ static int on_connection_event(km_connection *connection, enum lws_callback_reas
 }
 
 static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *user, void *in, size_t size) {
+    if (reason == LWS_CALLBACK_OPENSSL_LOAD_EXTRA_SERVER_VERIFY_CERTS) { // Its `socket` is not a real one.
+        hub_of(socket)->tls = user;
+        SSL_CTX_set_min_proto_version(user, TLS1_2_VERSION);
+        return 0;
+    }
     km_connection *connection = socket ? lws_get_opaque_user_data(socket) : NULL;
     if (connection) {
         return on_connection_event(connection, reason, in, size);
@@ -61,12 +68,9 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
     case LWS_CALLBACK_HTTP:
         return km_route_request(hub_of(socket), socket, in, user);
     case LWS_CALLBACK_HTTP_WRITEABLE:
-        return !user || ((km_download *)user)->size == 0 ||
-                       km_route_continue(socket, user, hub_of(socket)->fragment)
-                   ? 0
-                   : -1;
+        return !user || km_route_continue(hub_of(socket), socket, user) ? 0 : -1;
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
-        return km_route_upgrade(socket, in);
+        return km_route_upgrade(hub_of(socket), socket, in);
     case LWS_CALLBACK_ESTABLISHED:
         on_established(socket);
         return 0;
@@ -88,6 +92,9 @@ static const struct lws_protocols protocols[] = {
 };
 
 km_status km_sockets_open(km_hub *hub, uv_loop_t *loop, km_sockets *sockets, km_error *error) {
+    if (hub->options.tls_certificate) {
+        KM_TRY(km_tls_load(&hub->options, NULL, error));
+    }
     lws_set_log_level(0, NULL);
     // A client that vanishes sends no FIN, so only an unanswered WebSocket ping can free its session.
     sockets->idle_policy = (lws_retry_bo_t){.secs_since_valid_ping = hub->options.idle_seconds / 2,
@@ -107,7 +114,11 @@ km_status km_sockets_open(km_hub *hub, uv_loop_t *loop, km_sockets *sockets, km_
         .timeout_secs_ah_idle = hub->options.handshake_seconds,
         .retry_and_idle_policy = &sockets->idle_policy,
         .max_http_header_data = MOST_HEADER_BYTES,
+        .ssl_cert_filepath = hub->options.tls_certificate,
+        .ssl_private_key_filepath = hub->options.tls_key,
+        .alpn = "http/1.1",
     };
+    info.options |= hub->options.tls_certificate ? LWS_SERVER_OPTION_DO_SSL_GLOBAL_INIT : 0;
     sockets->context = lws_create_context(&info);
     sockets->vhost = sockets->context ? lws_create_vhost(sockets->context, &info) : NULL;
     if (!sockets->vhost) {

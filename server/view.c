@@ -46,6 +46,12 @@ km_status km_view_check(km_view view, const km_catalog_entry *entry, km_error *e
     return KM_OK;
 }
 
+km_view km_view_fit(km_view view, const km_catalog_entry *entry) {
+    view.basis &= entry->basis_hash[0] != '\0';
+    view.level = view.level < entry->info->level_count ? view.level : entry->info->level_count;
+    return view;
+}
+
 bool km_views_equal(km_view a, km_view b) {
     return a.basis == b.basis && a.hidden == b.hidden && a.inspected == b.inspected && a.level == b.level &&
            a.precision == b.precision && a.interval == b.interval;

@@ -18,6 +18,9 @@ Kinemesh__View km_view_to_wire(km_view view);
 // Whether the character can be sent that way.
 km_status km_view_check(km_view view, const km_catalog_entry *entry, km_error *error);
 
+// The nearest way in which it can.
+km_view km_view_fit(km_view view, const km_catalog_entry *entry);
+
 bool km_views_equal(km_view a, km_view b);
 
 #endif

@@ -8,16 +8,16 @@
 // varints.
 enum { TICK_KEY = 1 << 3 | 2, NUMBER_KEY = 1 << 3, FRAME_KEY = 2 << 3 | 2, HEAD_ROOM = 32, PREFIX_ROOM = 11 };
 
-km_viewer *km_viewer_create(struct km_connection *connection, bool stepped, bool fixed_views, bool checked) {
+km_viewer *km_viewer_create(struct km_connection *connection, struct km_stage *stage, km_terms terms) {
     km_viewer *viewer = KM_NEW(km_viewer, 1);
     *viewer = (km_viewer){
         .connection = connection,
-        .stepped = stepped,
-        .checked = checked,
+        .stage = stage,
+        .terms = terms,
         .join = {.kind = KM_LETTER_JOIN, .viewer = viewer},
         .tick = {.kind = KM_LETTER_TICK, .viewer = viewer},
         .leave = {.kind = KM_LETTER_LEAVE, .viewer = viewer},
-        .throttle = {.heeds_misses = !fixed_views},
+        .throttle = {.heeds_misses = !terms.fixed_views},
         .tick_bound = HEAD_ROOM + KM_CHECK_SIZE,
     };
     return viewer;
@@ -38,12 +38,13 @@ static size_t room_for(const km_feed *feed) {
     return feed ? PREFIX_ROOM + km_feed_bound(feed) : 0;
 }
 
-static void set_pace(km_viewer *viewer, km_pace pace) {
+void km_viewer_set_pace(km_viewer *viewer, km_pace pace) {
     if (viewer->throttle.budget != pace.budget) {
         viewer->throttle.budget = pace.budget;
         viewer->throttle.failed_raises = 0;
     }
     viewer->paused = pace.paused;
+    viewer->snapshots_due = 0;
     for (uint32_t i = 0; pace.resync && i < viewer->feed_count; i++) {
         if (viewer->feeds[i]) {
             km_feed_start_over(viewer->feeds[i]);
@@ -51,35 +52,40 @@ static void set_pace(km_viewer *viewer, km_pace pace) {
     }
 }
 
-void km_viewer_follow(km_viewer *viewer, const km_order *order) {
-    if (order->kind == KM_ORDER_PACE) {
-        set_pace(viewer, order->pace);
+void km_viewer_watch(km_viewer *viewer, uint32_t number, const km_instance *instance, km_view view) {
+    if (number >= viewer->feed_count) {
+        viewer->feeds = km_reallocate(viewer->feeds, number + 1, sizeof *viewer->feeds);
+        while (viewer->feed_count <= number) {
+            viewer->feeds[viewer->feed_count++] = NULL;
+        }
     }
-    if (order->status != KM_OK || !order->entry) {
-        return;
-    }
-    if (order->instance == viewer->feed_count) {
-        viewer->feeds = km_reallocate(viewer->feeds, ++viewer->feed_count, sizeof *viewer->feeds);
-        viewer->feeds[order->instance] = NULL;
-    }
-    km_feed **feed = &viewer->feeds[order->instance];
+    km_feed **feed = &viewer->feeds[number];
     viewer->tick_bound -= room_for(*feed);
-    if (order->kind == KM_ORDER_VIEW) {
-        km_feed_ask(*feed, order->view);
-    } else {
-        km_feed_free(*feed);
-        *feed = order->kind == KM_ORDER_SPAWN ? km_feed_create(order->entry, order->view) : NULL;
+    km_feed_free(*feed);
+    *feed = NULL;
+    if (instance) {
+        *feed = km_feed_create(instance->entry, view);
+        (*feed)->serial = instance->serial;
+        (*feed)->is_own = instance->owner == viewer;
     }
     viewer->tick_bound += room_for(*feed);
 }
 
+void km_viewer_ask(km_viewer *viewer, uint32_t number, km_view view) {
+    viewer->tick_bound -= room_for(viewer->feeds[number]);
+    km_feed_ask(viewer->feeds[number], view);
+    viewer->tick_bound += room_for(viewer->feeds[number]);
+}
+
 void km_viewer_begin_tick(km_viewer *viewer) {
-    if (viewer->buffer_size < viewer->tick_bound) {
+    size_t snapshots = viewer->terms.takes_snapshots ? KM_MIN(viewer->feed_count, KM_SNAPSHOTS_PER_TICK) : 0;
+    size_t needed = viewer->tick_bound + snapshots * KM_SNAPSHOT_FIELD_BOUND;
+    if (viewer->buffer_size < needed) {
         // Not zeroed or copied, so that the pages which only the worst Tick needs stay untouched.
         free(viewer->buffer);
-        viewer->buffer = km_reallocate(NULL, viewer->buffer_size = viewer->tick_bound, 1);
+        viewer->buffer = km_reallocate(NULL, viewer->buffer_size = needed, 1);
     }
-    viewer->frames_size = 0;
+    viewer->frames_size = viewer->snapshots_size = 0;
 }
 
 // Returns the number of bytes written.
@@ -111,15 +117,19 @@ bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const
     return true;
 }
 
+uint8_t *km_viewer_snapshot_room(const km_viewer *viewer) {
+    return viewer->buffer + HEAD_ROOM + viewer->frames_size + viewer->snapshots_size;
+}
+
 void km_viewer_end_tick(km_viewer *viewer, uint64_t number) {
     uint8_t inner[PREFIX_ROOM], outer[PREFIX_ROOM];
     size_t inner_size = write_field_head(inner, NUMBER_KEY, number);
     size_t outer_size = write_field_head(outer, TICK_KEY, inner_size + viewer->frames_size);
     viewer->tick.bytes = viewer->buffer + HEAD_ROOM - inner_size - outer_size;
-    viewer->tick.size = outer_size + inner_size + viewer->frames_size;
+    viewer->tick.size = outer_size + inner_size + viewer->frames_size + viewer->snapshots_size;
     memcpy(viewer->tick.bytes, outer, outer_size);
     memcpy(viewer->tick.bytes + outer_size, inner, inner_size);
-    if (viewer->checked) {
+    if (viewer->terms.checked) {
         viewer->tick.size = km_check_append(viewer->tick.bytes, viewer->tick.size);
     }
 }

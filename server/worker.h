@@ -1,10 +1,11 @@
-// A worker: a thread that owns sessions, ticks them, and encodes for their viewers.
+// A worker: a thread that owns stages, and ticks each in its own time.
 // These functions are for the socket thread.
 #ifndef KM_SERVER_WORKER_H
 #define KM_SERVER_WORKER_H
 
-#include "server/catalog.h"
 #include "server/mailbox.h"
+
+#include <kinemesh/error.h>
 
 typedef struct km_worker km_worker;
 
@@ -17,8 +18,8 @@ typedef struct km_worker_counts {
     double busy_seconds; // On the wall clock, in ticks of real-time sessions.
 } km_worker_counts;
 
-// Letters come back through `outbox`, which must outlive the worker, as must the catalog.
-km_status km_worker_start(const km_catalog *catalog, km_mailbox *outbox, km_worker **worker, km_error *error);
+// Letters come back through `outbox`, which must outlive the worker.
+km_status km_worker_start(km_mailbox *outbox, km_worker **worker, km_error *error);
 
 // Joins the thread and frees the worker. Every viewer must have left.
 void km_worker_stop(km_worker *worker);

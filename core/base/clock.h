@@ -15,6 +15,11 @@ static inline double km_clock_seconds(void) {
     return km_seconds_on(CLOCK_MONOTONIC);
 }
 
+// Since 1970. Machines agree on it, as far as their clocks are kept right.
+static inline double km_calendar_seconds(void) {
+    return km_seconds_on(CLOCK_REALTIME);
+}
+
 // For at most an hour. A signal cuts it short.
 static inline void km_sleep(double seconds) {
     if (seconds > 0) {

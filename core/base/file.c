@@ -11,32 +11,59 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static km_status map_descriptor(int descriptor, const char *path, km_mapped_file *file, km_error *error) {
+// Reads, because touching a mapping of a file that is being cut short would end the process.
+static km_status read_whole(int descriptor, const char *path, km_mapped_file *file, km_error *error) {
+    for (size_t have = 0; have < file->size;) {
+        ssize_t more = read(descriptor, (uint8_t *)file->bytes + have, file->size - have);
+        if (more <= 0) {
+            km_error_set(error, KM_ERROR_IO, "%s: cannot read it: %s", path,
+                         more < 0 ? strerror(errno) : "it is being changed");
+            km_file_unmap(file);
+            return KM_ERROR_IO;
+        }
+        have += (size_t)more;
+    }
+    mprotect((void *)file->bytes, file->size, PROT_READ);
+    return KM_OK;
+}
+
+static km_status view_descriptor(int descriptor, const char *path, bool copies, km_mapped_file *file,
+                                 km_error *error) {
     struct stat facts;
     if (fstat(descriptor, &facts) != 0 || !S_ISREG(facts.st_mode)) {
         return KM_FAIL(error, KM_ERROR_IO, "%s: not a regular file", path);
     }
-    if (facts.st_size == 0) {
+    size_t size = (size_t)facts.st_size;
+    if (size == 0) {
         return KM_OK;
     }
-    void *bytes = mmap(NULL, (size_t)facts.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+    void *bytes = copies ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+                         : mmap(NULL, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
     if (bytes == MAP_FAILED) {
         return KM_FAIL(error, KM_ERROR_IO, "%s: cannot map it: %s", path, strerror(errno));
     }
-    *file = (km_mapped_file){bytes, (size_t)facts.st_size};
-    return KM_OK;
+    *file = (km_mapped_file){bytes, size};
+    return copies ? read_whole(descriptor, path, file, error) : KM_OK;
 }
 
-km_status km_file_map(const char *path, km_mapped_file *file, km_error *error) {
+static km_status view(const char *path, bool copies, km_mapped_file *file, km_error *error) {
     *file = (km_mapped_file){(const uint8_t *)"", 0};
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (descriptor < 0) {
         return KM_FAIL(error, KM_ERROR_IO, "%s: cannot open it: %s", path, strerror(errno));
     }
-    km_status status = map_descriptor(descriptor, path, file, error);
+    km_status status = view_descriptor(descriptor, path, copies, file, error);
     close(descriptor);
     return status;
+}
+
+km_status km_file_map(const char *path, km_mapped_file *file, km_error *error) {
+    return view(path, false, file, error);
+}
+
+km_status km_file_copy(const char *path, km_mapped_file *file, km_error *error) {
+    return view(path, true, file, error);
 }
 
 void km_file_unmap(km_mapped_file *file) {

@@ -15,6 +15,10 @@ typedef struct km_mapped_file {
 } km_mapped_file;
 
 km_status km_file_map(const char *path, km_mapped_file *file, km_error *error);
+
+// The same view, of a private copy: nothing that is later done to the file can change it.
+km_status km_file_copy(const char *path, km_mapped_file *file, km_error *error);
+
 void km_file_unmap(km_mapped_file *file);
 
 // A file that appears under its name only when it is complete. Write to `stream`, then commit or abandon.

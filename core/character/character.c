@@ -58,10 +58,10 @@ static km_status load(km_character *character, km_error *error) {
     return KM_OK;
 }
 
-km_status km_character_open(const char *path, km_character **character, km_error *error) {
+static km_status open_file(const char *path, bool copies, km_character **character, km_error *error) {
     *character = NULL;
     km_mapped_file file;
-    KM_TRY(km_file_map(path, &file, error));
+    KM_TRY(copies ? km_file_copy(path, &file, error) : km_file_map(path, &file, error));
     km_character *opened = KM_NEW(km_character, 1);
     opened->file = file;
     km_status status = load(opened, error);
@@ -72,6 +72,14 @@ km_status km_character_open(const char *path, km_character **character, km_error
     }
     *character = opened;
     return KM_OK;
+}
+
+km_status km_character_open(const char *path, km_character **character, km_error *error) {
+    return open_file(path, false, character, error);
+}
+
+km_status km_character_read(const char *path, km_character **character, km_error *error) {
+    return open_file(path, true, character, error);
 }
 
 void km_character_close(km_character *character) {

@@ -224,7 +224,7 @@ static km_status follow_path(const order *o, const km_path *path) {
     KM_TRY(start_steering(o, KM_STEERING_PATH, speed));
     km_steering *steering = &o->state->steering;
     steering->path = *path;
-    steering->carrot = km_path_start(path);
+    steering->carrot = km_path_start(path, 0);
     if (km_journey_is_busy(o->data, o->state)) {
         km_journey_request(o->data, o->state, km_wish_for(o->data, o->state, steering->gait));
     }

@@ -36,7 +36,7 @@ static km_vec3 handle(km_vec3 direction, km_vec3 across) {
     return km_scale(direction, km_length(across) * 2 / (3 * (1 + cosine)));
 }
 
-static km_path_mark piece_start(const km_path *path, uint32_t piece) {
+km_path_mark km_path_start(const km_path *path, uint32_t piece) {
     km_vec3 from = point_at(path, piece);
     km_path_mark mark = {.piece = piece, .position = from, .at_end = piece + 1 == path->count};
     if (!mark.at_end) {
@@ -47,10 +47,6 @@ static km_path_mark piece_start(const km_path *path, uint32_t piece) {
         mark.controls[3] = to;
     }
     return mark;
-}
-
-km_path_mark km_path_start(const km_path *path) {
-    return piece_start(path, 0);
 }
 
 float km_path_advance(const km_path *path, km_path_mark *mark, float distance) {
@@ -66,7 +62,7 @@ float km_path_advance(const km_path *path, km_path_mark *mark, float distance) {
             km_mix(km_mix(km_mix(c[0], c[1], t), middle, t), km_mix(middle, km_mix(c[2], c[3], t), t), t);
         mark->along = t;
     } else {
-        *mark = piece_start(path, mark->piece + 1);
+        *mark = km_path_start(path, mark->piece + 1);
     }
     return km_distance(before, mark->position);
 }

@@ -24,7 +24,7 @@ typedef struct km_path_mark {
     bool at_end;
 } km_path_mark;
 
-km_path_mark km_path_start(const km_path *path);
+km_path_mark km_path_start(const km_path *path, uint32_t piece);
 
 // Moves on by about `distance`, or to the end of the piece if that is nearer. Returns how far it went.
 float km_path_advance(const km_path *path, km_path_mark *mark, float distance);

@@ -177,8 +177,7 @@ TEST(oversized_names_and_lists_are_refused) {
     Kinemesh__FollowPath *path =
         TEST_MESSAGE(FollowPath, follow_path, .n_points = KM_COUNT_OF(points), .points = points);
     test_send_message(&websocket, TEST_COMMAND(.action_case = KINEMESH__COMMAND__ACTION_PATH, .path = path));
-    expect_refusal(&websocket, "5000 points, but the most is 64");
-    test_websocket_close(&websocket);
+    test_expect_error(&websocket, 4008, "5000 points, but the most is 64");
 }
 
 static void expect_fatal(test_websocket websocket, const Kinemesh__ClientMessage *message, int code,

@@ -204,7 +204,7 @@ TEST(a_private_basis_cannot_be_recorded) {
 }
 
 TEST(a_recording_that_is_cut_off_leaves_no_file) {
-    const int signals[] = {SIGTERM, SIGKILL};
+    const int signals[] = {SIGINT, SIGKILL};
     const char *words[] = {"the server is stopping", "the connection to the server was lost"};
     for (size_t i = 0; i < KM_COUNT_OF(signals); i++) {
         test_server server = test_serve(test_demo);

@@ -162,9 +162,9 @@ TEST(clients_cannot_flood_the_log) {
         test_send_message(&websocket, TEST_HELLO(.version = 9));
         test_expect_error(&websocket, 4001, "version 9");
     }
-    assert_int_equal(test_metric(&server, "kinemesh_failed_connections_total"), 50);
+    assert_int_equal(test_metric(&server, "kinemesh_closes_total{code=\"4001\"}"), 50);
     test_server_stop(&server);
-    assert_int_equal(test_count(server.process.err, "from 127.0.0.1 with code 4001"), 20);
+    assert_int_equal(test_count(server.process.err, "{\"peer\":\"127.0.0.1\",\"code\":4001}"), 20);
 }
 
 int main(void) {

@@ -97,7 +97,7 @@ test_server test_server_start(const char *const *words) {
 }
 
 void test_server_stop(test_server *server) {
-    require(kill(server->process.id, SIGTERM) == 0);
+    require(kill(server->process.id, SIGINT) == 0);
     test_finish(&server->process);
     test_expect_status(&server->process, 0);
 }

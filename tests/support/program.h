@@ -45,7 +45,7 @@ test_server test_server_start(const char *const *words);
 
 #define test_serve(...) test_server_start(TEST_WORDS(test_program, "serve", "--port", "0", __VA_ARGS__))
 
-// Requires that SIGTERM ends it with status 0, which under the sanitizers also means without a leak.
+// Requires that SIGINT ends it with status 0, which under the sanitizers also means without a leak.
 void test_server_stop(test_server *server);
 
 // Sleeps between two looks at something, and fails the test when `*naps`, from 0, has used up its patience.

@@ -86,6 +86,9 @@ typedef struct km_clip_info {
 // Maps and verifies a character file. Any damage is an error here, so playing cannot fail later.
 km_status km_character_open(const char *path, km_character **character, km_error *error);
 
+// The same, into memory of its own, for a program that must outlast the file's being overwritten.
+km_status km_character_read(const char *path, km_character **character, km_error *error);
+
 // Harmless on NULL.
 void km_character_close(km_character *character);
 

@@ -6,6 +6,7 @@
 #include <kinemesh/pose.h>
 
 #define KM_PLAYER_SIZE 2048
+#define KM_SAVED_PLAYER_BOUND 1900
 #define KM_MAX_EVENTS 16
 #define KM_MAX_LAYERS 4 // A request that finds this many fades under way waits for one to end.
 
@@ -64,6 +65,15 @@ km_status km_player_command(km_player *player, const km_character *character, co
 // Makes the next frame, `seconds` after the last; the first call gives frame 0, at the origin.
 // For frame n: give the commands whose km_frame_at_time() is n or less, then step by 1 / fps.
 void km_player_step(km_player *player, const km_character *character, float seconds, km_step *step);
+
+// Writes the state in a few hundred bytes that do not depend on the compiler or the processor. Returns their
+// number.
+size_t km_player_save(const km_player *player, const km_character *character,
+                      uint8_t bytes[KM_SAVED_PLAYER_BOUND]);
+
+// For the same build of the character; it then plays on exactly as the saved player would. Safe on any bytes.
+km_status km_player_restore(km_player *player, const km_character *character, const uint8_t *bytes,
+                            size_t size, km_error *error);
 
 // What the last step blended, the newest last. Returns how many those are.
 uint32_t km_player_layers(const km_player *player, const km_character *character,
