@@ -3,40 +3,9 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "tests/puppet/puppet.h"
+#include "tests/puppet/whims.h"
 
 enum { PLAYERS = 6, SECONDS_EACH = 3600, LOOK_EVERY = 7 };
-
-static void add_value(km_command *command, const char *name, float value) {
-    snprintf(command->values[command->value_count].name, KM_NAME_SIZE, "%s", name);
-    command->values[command->value_count++].value = value;
-}
-
-static km_command random_command(const km_watch *watch, km_random *random) {
-    km_motion_info motion =
-        km_character_motion(watch->character, km_random_below(random, watch->character->info.motion_count));
-    km_placement place = watch->step.pose.placement;
-    km_command command = {km_random_below(random, 2) ? KM_COMMAND_MOTION
-                                                     : km_random_below(random, KM_COMMAND_REACH + 1)};
-    snprintf(command.motion, sizeof command.motion, "%s", motion.name);
-    for (uint32_t a = 0; command.kind <= KM_COMMAND_SET && a < motion.parameter_count; a++) {
-        km_parameter_info p = motion.parameters[a];
-        add_value(&command, p.name,
-                  p.minimum + km_random_between(random, -0.3f, 1.3f) * (p.maximum - p.minimum));
-    }
-    if (command.kind >= KM_COMMAND_PATH && command.kind <= KM_COMMAND_HEAD) {
-        add_value(&command, "speed", fmaxf(km_random_between(random, -1, 5), 0));
-    }
-    if (command.kind == KM_COMMAND_HEAD) {
-        add_value(&command, "heading", km_random_between(random, -400, 400));
-    }
-    command.point_count = km_random_below(random, 6);
-    for (uint32_t i = 0; i <= command.point_count; i++) {
-        command.points[i] = (km_floor_point){(float)place.x + km_random_between(random, -3, 3),
-                                             (float)place.z + km_random_between(random, -3, 3)};
-    }
-    memcpy(command.target, (float[]){command.points[0].x, 1.2f, command.points[0].z}, sizeof command.target);
-    return command;
-}
 
 typedef struct run {
     const km_character *character;
@@ -73,7 +42,7 @@ static void soak(void *runs, size_t index) {
     uint32_t awaited = KM_NONE;
     for (long frame = 0, next = 0; frame < lroundf((float)r->seconds * fps); frame++) {
         if (frame == next) {
-            km_command command = random_command(&watch, &random);
+            km_command command = test_random_command(r->character, watch.step.pose.placement, &random);
             km_outcome outcome;
             if (km_player_command(&watch.player, r->character, &command, &outcome, NULL) == KM_OK) {
                 bool is_loop = command.kind == KM_COMMAND_MOTION &&

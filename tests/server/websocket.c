@@ -5,16 +5,20 @@
 // The second byte of a frame holds a length, or says that one of 2 or 8 bytes follows.
 enum { LENGTH_16 = 126, LENGTH_64 = 127, MASKED = 0x80 };
 
-static test_websocket upgrade(int socket) {
+static test_websocket upgrade(int socket, const char *target) {
     test_websocket websocket = {.socket = socket};
-    test_response response = test_request(websocket.socket, "GET", "/stream", TEST_UPGRADE);
+    test_response response = test_request(websocket.socket, "GET", target, TEST_UPGRADE);
     assert_int_equal(response.status, 101);
     assert_contains(response.head, "s3pPLMBiTxaQ9kYGzzhZRbK+xOo="); // The RFC's answer to its sample key.
     return websocket;
 }
 
 test_websocket test_websocket_open(const test_server *server) {
-    return upgrade(test_connect(server));
+    return upgrade(test_connect(server), "/stream");
+}
+
+test_websocket test_websocket_open_at(const test_server *server, const char *target) {
+    return upgrade(test_connect(server), target);
 }
 
 static void drop_message(test_websocket *websocket) {
@@ -126,7 +130,7 @@ test_websocket test_join(const test_server *server, bool stepped, uint32_t windo
 }
 
 test_websocket test_stall(const test_server *server) {
-    test_websocket websocket = upgrade(test_connect_narrowly(server));
+    test_websocket websocket = upgrade(test_connect_narrowly(server), "/stream");
     test_send_message(&websocket, TEST_HELLO(.version = 1, .window = 64));
     test_send_message(&websocket, TEST_SPAWN(.id = 1));
     return websocket;

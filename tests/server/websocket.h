@@ -29,6 +29,7 @@ typedef struct test_websocket {
 } test_websocket;
 
 test_websocket test_websocket_open(const test_server *server);
+test_websocket test_websocket_open_at(const test_server *server, const char *target);
 void test_websocket_close(test_websocket *websocket); // Without a close frame.
 
 void test_send_frame(const test_websocket *websocket, int first_byte, const void *payload, size_t size);

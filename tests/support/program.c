@@ -80,19 +80,24 @@ void test_expect_status(const test_process *process, int status) {
     }
 }
 
-test_server test_server_start(const char *const *words) {
-    test_server server = {.process = test_start(words)};
-    for (int naps = 0; !strchr(server.process.out, '\n'); test_nap(&naps, "the server's address")) {
-        if (look_at(&server.process)) {
-            test_fail_at(__FILE__, __LINE__, "the server did not start:\n%s", server.process.err);
+void test_await_line(test_process *process) {
+    for (int naps = 0; !strchr(process->out, '\n'); test_nap(&naps, "a line of output")) {
+        if (look_at(process)) {
+            test_fail_at(__FILE__, __LINE__, "the program has ended:\n%s", process->err);
         }
     }
-    static const char prefix[] = "http://127.0.0.1:";
+}
+
+test_server test_server_start(const char *const *words) {
+    test_server server = {.process = test_start(words)};
+    test_await_line(&server.process);
+    bool has_tls = strncmp(server.process.out, "https:", strlen("https:")) == 0;
+    const char *prefix = has_tls ? "https://127.0.0.1:" : "http://127.0.0.1:";
     assert_memory_equal(server.process.out, prefix, strlen(prefix));
     char *rest = NULL;
     server.port = (uint16_t)strtoul(server.process.out + strlen(prefix), &rest, 10);
     assert_string_equal(rest, "/\n");
-    snprintf(server.url, sizeof server.url, "ws://127.0.0.1:%u/stream", server.port);
+    snprintf(server.url, sizeof server.url, "%s://127.0.0.1:%u/stream", has_tls ? "wss" : "ws", server.port);
     return server;
 }
 

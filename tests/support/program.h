@@ -29,6 +29,9 @@ void test_finish(test_process *process);
 
 test_process test_run(const char *const *words);
 
+// Waits until a process that goes on running has printed a line.
+void test_await_line(test_process *process);
+
 // Shows what the process said if it ended with another status.
 void test_expect_status(const test_process *process, int status);
 
