@@ -11,7 +11,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-static const km_character *puppet(void) {
+const km_character *fuzz_puppet(void) {
     static const puppet_clip clips[] = {{"idle", 0.1f},
                                         {"slow", 0.3f, 1, 0.3f},
                                         {"fast", 0.3f, 2, 0.3f, 30},
@@ -42,7 +42,7 @@ static void play(const km_character *character, km_player *player, const km_comm
 
 static km_buffer character_seed(void) {
     km_buffer bytes = {0};
-    km_buffer_append(&bytes, puppet()->file.bytes, puppet()->file.size);
+    km_buffer_append(&bytes, fuzz_puppet()->file.bytes, fuzz_puppet()->file.size);
     return bytes;
 }
 
@@ -112,13 +112,13 @@ static bool stream_accepts(const uint8_t *bytes, size_t size) {
 
 static km_buffer basis_seed(void) {
     km_buffer bytes = {0};
-    km_buffer_append(&bytes, puppet()->info.basis, puppet()->info.basis_size);
+    km_buffer_append(&bytes, fuzz_puppet()->info.basis, fuzz_puppet()->info.basis_size);
     return bytes;
 }
 
 static bool basis_accepts(const uint8_t *bytes, size_t size) {
     km_basis *basis;
-    if (km_basis_open(bytes, size, puppet()->info.point_count, &basis, NULL) != KM_OK) {
+    if (km_basis_open(bytes, size, fuzz_puppet()->info.point_count, &basis, NULL) != KM_OK) {
         return false;
     }
     int16_t points[3 * (PUPPET_MOST_VERTICES + 32)];
@@ -160,9 +160,9 @@ static bool command_accepts(const uint8_t *bytes, size_t size) {
     if (good) {
         km_player player;
         km_step step;
-        km_player_start(&player, puppet());
-        play(puppet(), &player, &command);
-        km_player_step(&player, puppet(), 1, &step);
+        km_player_start(&player, fuzz_puppet());
+        play(fuzz_puppet(), &player, &command);
+        km_player_step(&player, fuzz_puppet(), 1, &step);
         require(isfinite(step.pose.placement.x + step.pose.placement.z + step.pose.placement.heading));
     }
     kinemesh__command__free_unpacked(message, NULL);

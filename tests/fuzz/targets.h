@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 
+#include <kinemesh/character.h>
+
 #include <stdbool.h>
 
 typedef struct fuzz_target {
@@ -14,7 +16,11 @@ typedef struct fuzz_target {
 } fuzz_target;
 
 // Each list ends in one with no name.
-extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[], fuzz_client_targets[];
+extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[], fuzz_client_targets[],
+    fuzz_dialogue_targets[], fuzz_secret_targets[];
+
+// A small character with loops, a blend space and a bridge.
+const km_character *fuzz_puppet(void);
 
 // Writes a file in a private folder, and returns its path until the next call.
 const char *fuzz_write(const char *name, const uint8_t *bytes, size_t size);
