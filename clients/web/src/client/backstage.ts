@@ -9,7 +9,8 @@ export type Order =
   | [kind: "tick", message: ArrayBuffer, packet: ArrayBuffer]
   | [kind: "describe", outline: Outline]
   | [kind: "basis", name: string, componentCount: number]
-  | [kind: "add", instance: number, serial: number, name: string, fps: number]
+  | [kind: "add", instance: number, serial: number, name: string]
+  | [kind: "rate", fps: number]
   | [kind: "remove", instance: number]
   | [kind: "check", download: Download];
 
@@ -33,7 +34,8 @@ export function openBackstage(
         post(packet.buffer, buffers);
       } else if (order[0] === "describe") decoder.describe(order[1]);
       else if (order[0] === "basis") decoder.setBasis(order[1], order[2]);
-      else if (order[0] === "add") decoder.add(order[1], order[2], order[3], order[4]);
+      else if (order[0] === "add") decoder.add(order[1], order[2], order[3]);
+      else if (order[0] === "rate") decoder.fps = order[1];
       else if (order[0] === "remove") decoder.remove(order[1]);
       else {
         const verdict = checkBasis(order[1]);

@@ -1,182 +1,168 @@
-// A session's characters: what is known of each kind, and who sits where on the present connection.
-import type { Basis } from "../codec/basis";
+// A session's characters: spawning them, bringing them back on a new connection, and handing them their frames.
 import { Entry, type Packet } from "../codec/packet";
-import type { Description, Spawned } from "../generated/kinemesh_pb";
-import { loadBasis } from "./basis-store";
-import { Character, type Membership } from "./character";
-import { type DisconnectedError, messageOf, RefusedError } from "./errors";
-import type { Placement } from "./frame";
+import { type CharacterSummary, CloseCode, type Spawned } from "../generated/kinemesh_pb";
+import type { Character } from "./character";
+import type { Emitter } from "./emitter";
+import { checkLimit, type DisconnectedError, RefusedError } from "./errors";
 import { skipFrame } from "./frame-reader";
+import { Kinds } from "./kinds";
 import type { Line } from "./line";
+import { type Company, Member } from "./member";
 import { type Kind, Playback } from "./playback";
+import type { SessionEvents, SpawnOptions } from "./session-types";
 import { toWire, type View } from "./view";
 
-/** What the cast needs of its session. */
-export interface Venue {
-  readonly url: string;
-  readonly useWorker: boolean;
-  line(): Line;
-  /** Why there is no connection. */
-  absence(): DisconnectedError;
-  report(error: Error): void;
-}
+/** A server may refuse a spawn only because it is busy, so a character is offered to this many before it is lost. */
+const MAX_REFUSALS = 3;
 
-interface Member extends Membership {
-  /** Unlike an instance, it is never another's. */
-  readonly serial: number;
-  character?: Character;
-}
-
-export class Cast {
-  /** Of the session's clock. */
-  fps = 0;
+export class Cast implements Company {
   /** Oldest first. */
   readonly members: Member[] = [];
+  readonly kinds: Kinds;
+  ending: DisconnectedError | undefined;
 
-  private readonly bySerial = new Map<number, Member>();
-  private readonly kinds = new Map<string, Kind>();
-  private readonly basisLoads = new WeakMap<Kind, Promise<Basis | undefined>>();
-  private nextSerial = 0;
+  readonly #bySerial = new Map<number, Member>();
+  #nextSerial = 0;
 
-  constructor(private readonly venue: Venue) {}
-
-  /** A server that comes back with the same build leaves the description, and all made from it, as it was. */
-  kindOf(description: Description): Kind {
-    const known = this.kinds.get(description.name);
-    const { checksum, basis } = known?.description ?? {};
-    const same = known && checksum === description.checksum && basis?.hash === description.basis?.hash;
-    const kind = same ? known : { description, basis: undefined };
-    this.kinds.set(description.name, kind);
-    return kind;
+  constructor(
+    url: string,
+    useWorker: boolean,
+    readonly events: Emitter<SessionEvents>,
+  ) {
+    this.kinds = new Kinds(url, useWorker, (error) => events.emit("error", error));
   }
 
-  spawn(line: Line, name: string, placement: Partial<Placement>, view: View): Promise<Character> {
-    return this.request(line, name, placement, view, (kind) => {
-      const member: Member = {
-        serial: this.nextSerial++,
-        playback: new Playback(kind, placement),
-        seat: undefined,
-        spawnTick: 0,
-        view,
-        removed: false,
-        absence: this.venue.absence,
-        wantBasis: () => void this.basisOf(member.playback.kind).catch(() => {}), // It is reported.
-        leave: () => this.drop(member),
-      };
-      member.character = new Character(member);
-      this.members.push(member);
-      this.bySerial.set(member.serial, member);
-      return member;
-    });
+  list(owned: boolean): Member[] {
+    return this.members.filter((member) => member.owned === owned);
   }
 
-  /** Spawns every character again where it last stood. One that the server will not have is removed. */
-  async restore(line: Line): Promise<void> {
-    const respawns = this.members.map(async (member) => {
-      const { kind, placement } = member.playback;
-      const { name } = kind.description;
+  add(kind: Kind, options: SpawnOptions, view: View): Member {
+    const member = new Member(
+      this,
+      this.#nextSerial++,
+      options.label ?? "",
+      new Playback(kind, options),
+      view,
+    );
+    this.members.push(member);
+    this.#bySerial.set(member.serial, member);
+    return member;
+  }
+
+  drop(member: Member): void {
+    member.seat?.line.unseat(member.seat.instance);
+    member.removed = true;
+    member.playback.setHidden(true);
+    member.commands.abandon(new RefusedError("The character has been removed."));
+    if (this.#bySerial.delete(member.serial)) this.members.splice(this.members.indexOf(member), 1);
+  }
+
+  async spawn(line: Line, name: string, options: SpawnOptions, view: View): Promise<Character> {
+    // One that is being removed makes room, since the server takes requests in order.
+    const staying = this.list(true).filter(({ removed }) => !removed);
+    checkRoom(line, staying.length + line.spawning.length + 1);
+    return (await this.#request(line, name, options, view, (kind) => this.add(kind, options, view)))
+      .character;
+  }
+
+  /** Spawns each of its own again, from its snapshot or else where it last stood. */
+  async restore(line: Line, catalogue: readonly CharacterSummary[]): Promise<void> {
+    let busy: string | undefined;
+    const respawns = this.list(true).map(async (member) => {
+      const { name } = member.playback.kind.description;
+      let isFinal = true;
       try {
-        await this.request(line, name, placement, member.view, (newKind) => {
-          if (newKind !== kind) member.playback = new Playback(newKind, placement);
-          return member;
-        });
+        if (!catalogue.some((each) => each.name === name)) throw new RefusedError("The server lacks it.");
+        checkRoom(line, line.spawning.length + 1);
+        isFinal = false;
+        await this.#respawn(line, member);
       } catch (error) {
         if (!(error instanceof RefusedError)) throw error;
-        this.drop(member);
-        this.venue.report(new RefusedError(`"${name}" cannot be spawned again: ${messageOf(error)}`));
+        if (!isFinal && ++member.refusals < MAX_REFUSALS) busy = error.message;
+        else {
+          this.drop(member);
+          this.events.emit("error", new RefusedError(`"${name}" cannot be spawned again: ${error.message}`));
+        }
       }
     });
     await Promise.all(respawns);
-  }
-
-  unseatAll(): void {
-    for (const member of this.members) member.seat = undefined;
-    this.fps = 0;
+    if (busy !== undefined) line.connection.end(busy, CloseCode.FULL);
   }
 
   /** Hands each of a packet's frames to its character. */
-  deliver(packet: Packet): void {
+  deliver(packet: Packet, fps: number): void {
     for (packet.at = 1; packet.numbers[packet.at] === Entry.Frame; ) {
-      const member = this.bySerial.get(packet.numbers[packet.at + 1] | 0);
-      if (member) member.playback.read(packet, this.fps);
-      else skipFrame(packet);
+      const member = this.#bySerial.get(packet.numbers[packet.at + 1] | 0);
+      if (member) {
+        member.playback.read(packet, fps);
+        this.events.emit("frame", member.character);
+      } else skipFrame(packet);
     }
   }
 
-  basisOf(kind: Kind): Promise<Basis | undefined> {
-    const loading = this.basisLoads.get(kind) ?? this.fetchBasis(kind);
-    this.basisLoads.set(kind, loading);
-    return loading;
+  wantBasis(kind: Kind): void {
+    this.kinds.basisOf(kind).catch(() => {}); // It is reported.
   }
 
-  private request(
+  end(reason: DisconnectedError): void {
+    this.ending = reason;
+    for (const { commands } of this.members) commands.abandon(reason);
+  }
+
+  async #respawn(line: Line, member: Member): Promise<void> {
+    const { playback, label, snapshot, view } = member;
+    const options = { ...playback.placement, label, snapshot };
+    const ask = (level: number) =>
+      this.#request(line, playback.kind.description.name, options, { ...view, level }, () => member);
+    // Another build may lack the level.
+    await ask(view.level).catch((error) => (view.level > 0 ? ask(0) : Promise.reject(error)));
+    member.refusals = 0;
+  }
+
+  #request(
     line: Line,
-    name: string,
-    place: Partial<Placement>,
+    character: string,
+    { x, z, heading, label, snapshot }: SpawnOptions,
     view: View,
     cast: (kind: Kind) => Member,
-  ) {
-    const hadBasis = line.kinds.get(name)?.basis !== undefined;
-    return line.connection.request(
-      (id) => ({ case: "spawn", value: { ...place, id, character: name, view: toWire(view, hadBasis) } }),
-      (result) => {
-        if (result.case !== "spawned") throw new Error("a spawn's reply names no character");
-        const kind = line.kinds.get(result.value.character);
-        if (!kind) throw new Error(`character "${result.value.character}" was not described`);
-        const member = cast(kind);
-        this.seat(member, line, result.value);
-        // The application, or the basis's arrival, may have overtaken the request.
-        if (member.removed) void member.character?.remove();
-        else if (member.view !== view || (!hadBasis && kind.basis && view.stream === "basis"))
-          restate(member);
-        else if (view.stream === "basis") member.wantBasis();
-        return member.character as Character;
-      },
-    );
-  }
-
-  private seat(member: Member, line: Line, { instance, character, fps, tick }: Spawned): void {
-    if (!(Number.isFinite(fps) && fps > 0)) throw new Error("the session has no frame rate");
-    this.fps = fps;
-    member.seat = { instance, line };
-    member.spawnTick = Number(tick);
-    member.playback.restart();
-    member.playback.setHidden(member.view.hidden);
-    line.decoding.give(["add", instance, member.serial, character, fps]);
-  }
-
-  private drop(member: Member): void {
-    member.seat?.line.decoding.give(["remove", member.seat.instance]);
-    member.seat = undefined;
-    member.removed = true;
-    member.playback.setHidden(true);
-    if (this.bySerial.delete(member.serial)) this.members.splice(this.members.indexOf(member), 1);
-  }
-
-  private async fetchBasis(kind: Kind): Promise<Basis | undefined> {
-    const { basis, pointCount } = kind.description;
-    if (!basis) return undefined;
-    try {
-      kind.basis = await loadBasis(this.venue.url, basis, pointCount, this.venue.useWorker);
-    } catch (error) {
-      this.venue.report(error as Error);
-      throw error;
-    }
-    this.venue.line().announceBasis(kind);
-    for (const member of this.members) {
-      if (member.playback.kind === kind && member.character?.view.stream === "basis") restate(member);
-    }
-    return kind.basis;
-  }
-
-  /** After a new connection, a basis that could not be had is worth another try. */
-  forgetFailedBases(): void {
-    for (const kind of this.kinds.values())
-      this.basisLoads.get(kind)?.catch(() => this.basisLoads.delete(kind));
+  ): Promise<Member> {
+    const sent = line.kinds.get(character)?.basis ? view : { ...view, stream: "vertex" as const };
+    const value = { character, x, z, heading, label, snapshot, view: toWire(sent, true) };
+    const settle = () => line.spawning.splice(line.spawning.indexOf(character), 1);
+    line.spawning.push(character);
+    return line.connection
+      .request(
+        (id) => ({ case: "spawn", value: { ...value, id } }),
+        (result) => {
+          if (result.case !== "spawned") throw new Error("a spawn's reply names no character");
+          const kind = line.kindOf(result.value.character);
+          line.setRate(result.value.fps);
+          const member = cast(kind);
+          const isBack = member.owned && !member.removed;
+          settle();
+          welcome(member, line, kind, sent, result.value);
+          if (isBack) this.events.emit("respawn", member.character);
+          return member;
+        },
+      )
+      .catch((error) => {
+        settle();
+        throw error;
+      });
   }
 }
 
-/** If the server refuses, the character plays on as it is. */
-function restate({ character }: Member): void {
-  character?.setView({}).catch(() => {});
+function checkRoom({ connection }: Line, count: number): void {
+  const most = connection.limits?.instances;
+  if (most === 0) throw new RefusedError("This connection may only watch.");
+  checkLimit("This connection", count, "characters", most);
+}
+
+function welcome(member: Member, line: Line, kind: Kind, sent: View, spawned: Spawned): void {
+  const { instance, identity, resumed, freshStart, tick } = spawned;
+  Object.assign(member, { owned: true, identity, resumed, freshStart, spawnTick: Number(tick) });
+  member.sit(line, instance, kind, sent);
+  // The application may have overtaken the request.
+  if (member.removed) void member.remove();
+  else member.commands.repeat(resumed);
 }

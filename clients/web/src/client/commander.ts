@@ -2,7 +2,7 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import type { CommandSchema, Outcome, Result } from "../generated/kinemesh_pb";
 import type { Connection } from "./connection";
-import { RefusedError } from "./errors";
+import { checkLimit, RefusedError } from "./errors";
 import { encode } from "./messages";
 
 const MAX_BATCH = 256;
@@ -13,73 +13,90 @@ const COMMAND_OVERHEAD = 4;
 type Command = { instance: number; action: Action };
 export type Action = MessageInitShape<typeof CommandSchema>["action"];
 
-interface Gathered {
-  command: Command;
+/** Told of an outcome before any later message is handled. */
+export interface Order {
+  readonly action: Action;
   resolve(outcome: Outcome): void;
-  reject(error: Error): void;
+  reject(error: unknown): void;
 }
 
 export class Commander {
-  /** The server's limit on one message. */
-  messageBytes = 0;
+  readonly #connection: Connection;
+  #gathered: [Command, Order][] = [];
+  #gatheredBytes = 0;
+  #depth = 0;
 
-  private gathered: Gathered[] = [];
-  private gatheredBytes = 0;
-  private depth = 0;
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
 
-  constructor(private readonly connection: Connection) {}
-
-  send(instance: number, action: Action): Promise<Outcome> {
-    if (this.depth > 0) return this.gather({ instance, action });
-    return this.connection.request(
-      (id) => ({ case: "command", value: { id, instance, action } }),
-      (result) => {
-        if (result.case !== "outcome") throw new Error("a command's reply has no outcome");
-        return result.value;
-      },
-    );
+  send(instance: number, order: Order): void {
+    const { action } = order;
+    try {
+      if (action?.case === "path") {
+        checkLimit("A path", action.value.points?.length ?? 0, "points", this.#connection.limits?.pathPoints);
+      }
+      if (this.#depth > 0) this.#gather({ instance, action }, order);
+      else this.#sendAlone({ instance, action }, order);
+    } catch (error) {
+      order.reject(error);
+    }
   }
 
   batch<T>(give: () => T): T {
-    this.depth++;
+    this.#depth++;
     try {
       return give();
     } finally {
-      if (--this.depth === 0) this.flush();
+      if (--this.#depth === 0) this.flush();
     }
   }
 
   /** Sends what has been gathered, so that the next request does not overtake it. */
   flush(): void {
-    const batch = this.gathered;
+    const batch = this.#gathered;
     if (batch.length === 0) return;
-    this.gathered = [];
-    this.gatheredBytes = 0;
-    this.connection
+    this.#gathered = [];
+    this.#gatheredBytes = 0;
+    this.#connection
       .request(
-        (id) => ({ case: "commands", value: { id, commands: batch.map(({ command }) => command) } }),
+        (id) => ({ case: "commands", value: { id, commands: batch.map(([command]) => command) } }),
         (result) => {
           if (result.case !== "results" || result.value.results.length !== batch.length) {
             throw new Error("a batch's reply does not answer each command");
           }
-          for (const [at, each] of result.value.results.entries()) settle(batch[at], each);
+          for (const [at, each] of result.value.results.entries()) settle(batch[at][1], each);
         },
+        batch.length,
       )
       .catch((error) => {
-        for (const { reject } of batch) reject(error);
+        for (const [, order] of batch) order.reject(error);
       });
   }
 
-  private gather(command: Command): Promise<Outcome> {
+  #sendAlone(command: Command, order: Order): void {
+    this.#connection
+      .request(
+        (id) => ({ case: "command", value: { ...command, id } }),
+        (result) => {
+          if (result.case !== "outcome") throw new Error("a command's reply has no outcome");
+          order.resolve(result.value);
+        },
+      )
+      .catch(order.reject);
+  }
+
+  #gather(command: Command, order: Order): void {
+    const { messageBytes = 0, commandsPerSecond = 1 } = this.#connection.limits ?? {};
     const bytes = encode("Command", command).length + COMMAND_OVERHEAD;
-    const tooLong = MESSAGE_OVERHEAD + this.gatheredBytes + bytes > this.messageBytes;
-    if (tooLong || this.gathered.length === MAX_BATCH) this.flush();
-    this.gatheredBytes += bytes;
-    return new Promise((resolve, reject) => this.gathered.push({ command, resolve, reject }));
+    const tooLong = MESSAGE_OVERHEAD + this.#gatheredBytes + bytes > messageBytes;
+    if (tooLong || this.#gathered.length >= Math.min(MAX_BATCH, commandsPerSecond)) this.flush();
+    this.#gatheredBytes += bytes;
+    this.#gathered.push([command, order]);
   }
 }
 
-function settle({ resolve, reject }: Gathered, { result }: Result): void {
+function settle({ resolve, reject }: Order, { result }: Result): void {
   if (result.case === "outcome") resolve(result.value);
   else reject(new RefusedError(result.value?.reason ?? "The server gave no reason."));
 }

@@ -2,8 +2,14 @@ import { CloseCode } from "../generated/kinemesh_pb";
 
 export { messageOf } from "./message-of";
 
-/** The same client would only do the same again. */
-const HOPELESS = [CloseCode.TOO_BIG, CloseCode.MALFORMED, CloseCode.VERSION, CloseCode.TOO_MANY_REQUESTS];
+/** After any other, the same client would only meet the same again. */
+const PASSING = [
+  CloseCode.UNSPECIFIED,
+  CloseCode.GOING_AWAY,
+  CloseCode.MOVED,
+  CloseCode.FULL,
+  CloseCode.NO_HELLO,
+];
 
 /** The server would not do what was asked. Nothing has changed, and the connection goes on. */
 export class RefusedError extends Error {
@@ -24,6 +30,11 @@ export class DisconnectedError extends Error {
 
   /** Whether the same client could fare better a little later. */
   get worthRetrying(): boolean {
-    return !HOPELESS.includes(this.code);
+    return PASSING.includes(this.code);
   }
+}
+
+/** Refuses here what the server would close the connection for. */
+export function checkLimit(whole: string, count: number, parts: string, most = count): void {
+  if (count > most) throw new RefusedError(`${whole} may have ${most} ${parts}, not ${count}.`);
 }

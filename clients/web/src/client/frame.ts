@@ -8,6 +8,12 @@ export interface Placement {
   heading: number;
 }
 
+/** Where a character was at one tick. */
+export interface Sighting extends Placement {
+  /** In seconds on the session's clock, which starts anew with each connection. NaN before the first frame. */
+  time: number;
+}
+
 export interface MotionState {
   /** An index into the description's motions. */
   motion: number;

@@ -22,16 +22,11 @@ export { choosePaces, findJump, type Paces } from "./abilities";
 export type { Character, Values } from "./character";
 export type { Socket } from "./connection";
 export { DisconnectedError, messageOf, RefusedError } from "./errors";
-export type { Event, Layer, MotionState, Placement, Pose } from "./frame";
+export type { Event, Layer, MotionState, Placement, Pose, Sighting } from "./frame";
 export type { SessionState } from "./link";
 export { wrapDegrees } from "./numbers";
-export {
-  connect,
-  Session,
-  type SessionEvents,
-  type SessionOptions,
-  type SpawnOptions,
-  type Statistics,
-} from "./session";
+export { connect, Session } from "./session";
+export type { SessionEvents, SessionOptions, SpawnOptions, Statistics } from "./session-types";
 export { Surface } from "./surface";
+export type { Token } from "./token";
 export type { View } from "./view";

@@ -1,17 +1,24 @@
-// One connection with all that lives and ends with it: its commands, its decoder and its descriptions.
+// One connection with all that lives and ends with it: its commands, its decoder, its descriptions and its seats.
 
 import { checkLevels } from "../codec/levels";
 import type { Packet } from "../codec/packet";
-import type { Description } from "../generated/kinemesh_pb";
+import type { Description, Roster, ServerMessage } from "../generated/kinemesh_pb";
 import { Commander } from "./commander";
 import { Connection, type Socket } from "./connection";
 import { Decoding } from "./decoding";
 import { checkDescription } from "./description";
+import type { Member } from "./member";
 import type { Kind } from "./playback";
+import type { SessionOptions } from "./session-types";
+
+const DEFAULT_SILENCE_MS = 5000;
+/** A description can be megabytes, and a browser tells nothing of a message until it has all of it. */
+const DESCRIPTION_SILENCE_MS = 60_000;
 
 export interface LineListener {
   /** Returns the kind that the description belongs to. */
   description(description: Description): Kind;
+  roster(roster: Roster): void;
   packet(packet: Packet): void;
   damage(error: Error): void;
 }
@@ -21,23 +28,34 @@ export class Line {
   readonly commander: Commander;
   /** Those that have been described on this connection. */
   readonly kinds = new Map<string, Kind>();
+  /** By instance. */
+  readonly seats = new Map<number, Member>();
+  /** The name of each spawn that is unanswered. */
+  readonly spawning: string[] = [];
+  /** Of the session's clock. */
+  fps = 0;
 
   #decoding: Decoding | undefined;
+  #awaitsRoster: boolean;
+  #isClosing = false;
 
   constructor(
     socket: Socket,
-    private readonly options: { fixedViews?: boolean; worker?: boolean },
+    private readonly options: SessionOptions,
+    private readonly inRoom: boolean,
     private readonly listener: LineListener,
   ) {
-    this.connection = new Connection(
-      socket,
-      {
-        description: (description) => this.describe(description),
-        tick: (message) => this.decoding.decode(message),
-        end: () => this.#decoding?.close(),
+    this.#awaitsRoster = inRoom;
+    this.connection = new Connection(socket, {
+      news: (body) => this.#hear(body),
+      tick: (message) => this.decoding.decode(message),
+      snapshot: ({ instance, data }) => this.seats.get(instance)?.keepSnapshot(data),
+      patienceMs: () => this.#patienceMs(),
+      end: () => {
+        this.#decoding?.close();
+        for (const member of this.seats.values()) member.seat = undefined;
       },
-      options.fixedViews,
-    );
+    });
     this.commander = new Commander(this.connection);
   }
 
@@ -56,6 +74,66 @@ export class Line {
     const { description, basis } = kind;
     if (basis && this.kinds.get(description.name) === kind) {
       this.#decoding?.give(["basis", description.name, basis.componentCount]);
+    }
+  }
+
+  setRate(fps: number): void {
+    if (!(Number.isFinite(fps) && fps > 0)) throw new Error("the session has no frame rate");
+    if (fps !== this.fps) this.decoding.give(["rate", fps]);
+    this.fps = fps;
+  }
+
+  /** Throws unless it has been described. */
+  kindOf(name: string): Kind {
+    const kind = this.kinds.get(name);
+    if (!kind) throw new Error(`character "${name}" was not described`);
+    return kind;
+  }
+
+  /** Without a member, the instance's frames are decoded and passed over. */
+  seat(instance: number, name: string, member?: Member): void {
+    this.decoding.give(["add", instance, member?.serial ?? -1, name]);
+    if (!member) return;
+    this.seats.set(instance, member);
+    member.seat = { instance, line: this };
+    if (this.#isClosing) this.#withdraw(member);
+  }
+
+  /** Returns whoever sat there. */
+  unseat(instance: number): Member | undefined {
+    const member = this.seats.get(instance);
+    this.decoding.give(["remove", instance]);
+    this.seats.delete(instance);
+    if (member) member.seat = undefined;
+    return member;
+  }
+
+  /** A room would take a bare close for a loss, and keep the characters for their owner to come back. */
+  close(): void {
+    if (this.#isClosing) return;
+    this.#isClosing = true;
+    if (this.inRoom) for (const member of this.seats.values()) this.#withdraw(member);
+    this.connection.close(this.inRoom);
+  }
+
+  #withdraw(member: Member): void {
+    if (member.owned) void member.remove();
+  }
+
+  #patienceMs(): number {
+    const { silenceMs = DEFAULT_SILENCE_MS } = this.options;
+    const mayBeDescribing = this.#awaitsRoster || this.spawning.some((name) => !this.kinds.has(name));
+    return this.connection.limits && mayBeDescribing
+      ? Math.max(silenceMs, DESCRIPTION_SILENCE_MS)
+      : silenceMs;
+  }
+
+  #hear(body: ServerMessage["body"]): void {
+    if (body.case === "description") this.describe(body.value);
+    else if (body.case === "move" && this.options.reconnect !== false) this.connection.leave();
+    else if (body.case === "roster") {
+      this.#awaitsRoster = false;
+      this.listener.roster(body.value);
     }
   }
 

@@ -1,10 +1,12 @@
 // Keeps a session connected: its state, and when to try again.
+import { CloseCode } from "../generated/kinemesh_pb";
 import type { DisconnectedError } from "./errors";
 
 /** "refused" and "closed" are final. A session is "connecting" until it has first been open. */
 export type SessionState = "connecting" | "open" | "reconnecting" | "refused" | "closed";
 
-const FIRST_WAIT_MS = 500;
+/** Doubled for each try, this gives five in the 3 s for which a room waits. */
+const FIRST_WAIT_MS = 90;
 const MAX_WAIT_MS = 16_000;
 /** A connection that ends sooner than this counts as a failed try, so that a sick server is not hammered. */
 const STEADY_MS = 5000;
@@ -14,6 +16,8 @@ export interface Attempt {
   /** Resolves when the session is whole again, and rejects if the connection ends first. */
   readonly opened: Promise<void>;
   readonly closed: Promise<DisconnectedError>;
+  /** Whether, should the token that it used expire, another can be had. */
+  canRenew(): boolean;
 }
 
 export class Link {
@@ -36,7 +40,7 @@ export class Link {
 
   start(): void {
     this.stopWaiting();
-    const { opened, closed } = this.dial();
+    const { opened, closed, canRenew } = this.dial();
     let openedMs = Number.POSITIVE_INFINITY;
     opened.then(
       () => {
@@ -45,7 +49,10 @@ export class Link {
       },
       () => {}, // `closed` says why.
     );
-    void closed.then((reason) => this.lose(reason, performance.now() - openedMs > STEADY_MS));
+    void closed.then((reason) => {
+      if (performance.now() - openedMs > STEADY_MS) this.failures = 0;
+      this.lose(reason, reason.code === CloseCode.EXPIRED ? canRenew() : reason.worthRetrying);
+    });
   }
 
   end(state: "refused" | "closed", reason: DisconnectedError): void {
@@ -53,17 +60,16 @@ export class Link {
     this.enter(state, reason);
   }
 
-  private lose(reason: DisconnectedError, wasSteady: boolean): void {
+  private lose(reason: DisconnectedError, mayPass: boolean): void {
     if (this.ended) return;
-    if (!reason.worthRetrying || !this.reconnects) {
-      this.end(reason.worthRetrying ? "closed" : "refused", reason);
+    if (!mayPass || !this.reconnects) {
+      this.end(mayPass ? "closed" : "refused", reason);
       return;
     }
-    if (wasSteady) this.failures = 0;
-    const longest = this.failures === 0 ? 0 : Math.min(FIRST_WAIT_MS * 2 ** (this.failures - 1), MAX_WAIT_MS);
+    const longest =
+      reason.code === CloseCode.MOVED ? 0 : Math.min(FIRST_WAIT_MS * 2 ** this.failures++, MAX_WAIT_MS);
     // At random, so that the clients of a server that restarts do not all return together.
     const waitMs = longest * (0.5 + 0.5 * Math.random());
-    this.failures++;
     this.retryAtMs = performance.now() + waitMs;
     this.timer = setTimeout(() => this.start(), waitMs);
     this.enter(this.state === "connecting" ? "connecting" : "reconnecting", reason);

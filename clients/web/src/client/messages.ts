@@ -2,8 +2,9 @@
 
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
+import { CHECK_BYTES, checkHolds } from "../codec/check";
 import { FIELDS } from "../generated/kinemesh_fields";
-import type { ClientMessageSchema, ServerMessage } from "../generated/kinemesh_pb";
+import type { ClientMessageSchema, ServerMessage, Snapshot } from "../generated/kinemesh_pb";
 
 export type ClientBody = NonNullable<MessageInitShape<typeof ClientMessageSchema>["body"]>;
 
@@ -33,6 +34,20 @@ export function encode(type: string, message: object): Uint8Array<ArrayBuffer> {
 /** Throws if the bytes are no such message. Unknown fields are ignored. */
 export function decodeServerMessage(bytes: Uint8Array): ServerMessage {
   return decode("ServerMessage", bytes) as ServerMessage;
+}
+
+/** Those that follow the Tick in a message, unless it is damaged. Most have none, and cost no allocation. */
+export function snapshotsOfTick(message: Uint8Array): Snapshot[] | undefined {
+  let at = 1;
+  let length = 0;
+  do length |= (message[at] & 127) << (7 * (at - 1));
+  while (message[at++] > 127);
+  if (at + length + CHECK_BYTES >= message.length || !checkHolds(message)) return undefined;
+  try {
+    return decodeServerMessage(message.subarray(at + length)).snapshots;
+  } catch {
+    return undefined; // A bad tick is the decoder's to judge, and is not worth the connection.
+  }
 }
 
 function decode(type: string, bytes: Uint8Array): Fields {

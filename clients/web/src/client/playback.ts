@@ -25,11 +25,11 @@ export interface Kind {
 export class Playback {
   pose: Pose | undefined;
   readonly events: Event[] = [];
+  /** The last that came, or where it was spawned. */
+  latest = new Frame();
 
   private readonly frames: FrameBuffer;
   private readonly reader: FrameReader;
-  /** The last that came, or where it was spawned. */
-  private latest = new Frame();
   private hidden = false;
   /** The seconds from one frame to the next. */
   private period = 0;
@@ -43,7 +43,7 @@ export class Playback {
     const { pointCount, pointUnit } = kind.description;
     this.frames = new FrameBuffer({ pointCount, pointUnit, basis: () => kind.basis });
     this.reader = new FrameReader(kind.description);
-    Object.assign(this.latest, { x, z, heading });
+    Object.assign(this.latest, { x, z, heading, time: Number.NaN });
   }
 
   /** That of the last frame. */

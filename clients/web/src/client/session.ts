@@ -1,53 +1,19 @@
 // A session on a server: its characters, the clock that plays them, and the connections that come and go.
 import type { Basis } from "../codec/basis";
-import type { Packet } from "../codec/packet";
-import { type CharacterSummary, CloseCode } from "../generated/kinemesh_pb";
+import { Entry, type Packet } from "../codec/packet";
+import { type CharacterSummary, CloseCode, Role } from "../generated/kinemesh_pb";
 import { streamAddress } from "./address";
 import { Cast } from "./cast";
 import type { Character } from "./character";
-import type { Socket } from "./connection";
+import { Emitter } from "./emitter";
 import { DisconnectedError } from "./errors";
-import type { Placement } from "./frame";
 import { Line } from "./line";
 import { type Attempt, Link, type SessionState } from "./link";
 import { PlaybackClock } from "./playback-clock";
-import { checkCount, checkView, DEFAULT_VIEW, type View } from "./view";
-
-export interface SessionOptions {
-  /** Stops the server from lowering views on a slow link. It still keeps to a budget. */
-  fixedViews?: boolean;
-  /** Unless this is false, no frames are sent while the document is hidden. */
-  pauseWhenHidden?: boolean;
-  /** Unless this is false, a lost connection is made again. */
-  reconnect?: boolean;
-  /** Unless this is false, frames are decoded in a worker, where one can be had. */
-  worker?: boolean;
-  /** In place of the global one, which Node.js lacks before version 22. That of the `ws` package will do. */
-  WebSocket?: new (
-    url: string,
-  ) => Socket;
-}
-
-export interface SpawnOptions extends Partial<Placement> {
-  view?: Partial<View>;
-}
-
-export interface Statistics {
-  /** Of the ticks' WebSocket payload. */
-  bitsPerSecond: number;
-  /** Undefined until it has been measured. */
-  roundTripMs: number | undefined;
-  /** What the jitter buffer adds. */
-  bufferMs: number;
-  decoding: "worker" | "thread";
-}
-
-export interface SessionEvents {
-  /** After each change of state, and each try that fails. */
-  state: SessionState;
-  /** Trouble that the session outlives: a damaged tick, a basis that cannot be had, a refused respawn. */
-  error: Error;
-}
+import { followRoster } from "./roster";
+import type { SessionEvents, SessionOptions, SpawnOptions, Statistics } from "./session-types";
+import { Pass } from "./token";
+import { checkCount, toWire, type View, wholeView } from "./view";
 
 /** Resolves when the session is open. If the first try fails, it rejects with a DisconnectedError. */
 export async function connect(url: string | URL, options?: SessionOptions): Promise<Session> {
@@ -66,8 +32,12 @@ export async function connect(url: string | URL, options?: SessionOptions): Prom
 export class Session {
   /** The characters that the server offers. */
   catalogue: readonly CharacterSummary[] = [];
-  /** The most characters that the session may hold. */
+  /** The most characters that the session may own. */
   capacity = 0;
+  /** A viewer may only watch a room. */
+  role: "player" | "viewer" = "player";
+  /** Undefined for a session of one's own. */
+  readonly room: string | undefined;
   /** Resolves when the session is first open. Rejects with a DisconnectedError if it ends before that. */
   readonly ready: Promise<void>;
   /** The WebSocket's address. */
@@ -75,9 +45,9 @@ export class Session {
 
   private readonly link: Link;
   private readonly cast: Cast;
-  private readonly listeners = { state: new Set(), error: new Set() } as {
-    [Type in keyof SessionEvents]: Set<(value: SessionEvents[Type]) => void>;
-  };
+  private readonly events = new Emitter<SessionEvents>();
+  private readonly pass: Pass;
+  private readonly othersView: View;
   private line!: Line;
   private clock = new PlaybackClock();
   private newestTime = 0;
@@ -90,14 +60,11 @@ export class Session {
     url: string | URL,
     private readonly options: SessionOptions = {},
   ) {
-    this.url = streamAddress(url);
-    this.cast = new Cast({
-      url: this.url,
-      useWorker: options.worker ?? true,
-      line: () => this.line,
-      absence: () => this.absence(),
-      report: (error) => this.emit("error", error),
-    });
+    this.url = streamAddress(url, options.room);
+    this.room = new URL(this.url).searchParams.get("room") ?? undefined;
+    this.pass = new Pass(options.token);
+    this.othersView = wholeView(options.othersView);
+    this.cast = new Cast(this.url, options.worker ?? true, this.events);
     this.link = new Link(
       () => this.dial(),
       options.reconnect ?? true,
@@ -123,14 +90,19 @@ export class Session {
     return this.link.retryAtMs;
   }
 
-  /** Oldest first. */
+  /** Its own, oldest first. */
   get characters(): Character[] {
-    return this.cast.members.map(({ character }) => character as Character);
+    return this.cast.list(true).map(({ character }) => character);
   }
 
-  /** Ticks a second. 0 before a connection's first character. */
+  /** In a room: those of other connections, oldest first. */
+  get others(): Character[] {
+    return this.cast.list(false).map(({ character }) => character);
+  }
+
+  /** Ticks a second. 0 until a connection's clock runs. */
   get fps(): number {
-    return this.cast.fps;
+    return this.line.fps;
   }
 
   /** The number of the newest tick that has come on this connection. */
@@ -163,8 +135,7 @@ export class Session {
     type: Type,
     listener: (value: SessionEvents[Type]) => void,
   ): () => void {
-    this.listeners[type].add(listener);
-    return () => void this.listeners[type].delete(listener);
+    return this.events.on(type, listener);
   }
 
   /** If it is waiting to try again, it tries now. */
@@ -176,11 +147,18 @@ export class Session {
    * Adds a character, as soon as the session is open: by default the server's first, at the origin. Unless its
    * view says "vertex", it changes over to the basis stream when the basis has arrived.
    */
-  async spawn(name = "", { view: changes, ...placement }: SpawnOptions = {}): Promise<Character> {
-    const view = { ...DEFAULT_VIEW, ...changes };
-    checkView(view);
-    if (this.state !== "open") await this.whenOpen();
-    return this.cast.spawn(this.line, name || (this.catalogue[0]?.name ?? ""), placement, view);
+  async spawn(name = "", options: SpawnOptions = {}): Promise<Character> {
+    const view = wholeView(options.view);
+    for (;;) {
+      if (this.state !== "open") await this.whenOpen();
+      const { line } = this;
+      try {
+        return await this.cast.spawn(line, name || (this.catalogue[0]?.name ?? ""), options, view);
+      } catch (error) {
+        if (!(error instanceof DisconnectedError)) throw error;
+        await line.connection.closed; // By then the state has followed.
+      }
+    }
   }
 
   /**
@@ -190,7 +168,7 @@ export class Session {
   async basisOf(character: Character): Promise<Basis | undefined> {
     const member = this.cast.members.find((each) => each.character === character);
     if (!member) throw new Error(`This session has no such character "${character.description.name}".`);
-    return this.cast.basisOf(member.playback.kind);
+    return this.cast.kinds.basisOf(member.playback.kind);
   }
 
   /** Sends all the commands that `give` gives together, and returns its result. Each has its own outcome. */
@@ -213,40 +191,51 @@ export class Session {
     for (let at = 0; at < members.length; at++) members[at].playback.show(clock);
   }
 
-  /** Ends the session for good, and frees its socket, worker and timers. */
-  close(): void {
-    this.line.connection.close();
+  /**
+   * Ends the session for good, and frees its socket, worker and timers. In a room its characters are removed first,
+   * which takes a round trip; it resolves after that.
+   */
+  async close(): Promise<void> {
+    const { line } = this;
     this.link.end("closed", new DisconnectedError("The session was closed.", CloseCode.UNSPECIFIED));
+    line.close();
+    await line.connection.closed;
   }
 
   private dial(): Attempt {
     const Socket = this.options.WebSocket ?? globalThis.WebSocket;
     if (!Socket)
       throw new TypeError('There is no WebSocket here. Pass that of the "ws" package as an option.');
-    const line = new Line(new Socket(this.url), this.options, {
-      description: (description) => this.cast.kindOf(description),
+    const line: Line = new Line(new Socket(this.url), this.options, this.room !== undefined, {
+      description: (description) => this.cast.kinds.learn(description, line),
+      roster: (roster) => followRoster(roster, line, this.cast, this.othersView),
       packet: (packet) => this.receive(packet),
-      damage: (error) => this.emit("error", error),
+      damage: (error) => this.events.emit("error", error),
     });
     this.line = line;
-    const { closed } = line.connection;
-    void closed.then(() => this.cast.unseatAll());
-    return { opened: this.resume(line), closed };
+    const { connection } = line;
+    const wishes = {
+      fixedViews: this.options.fixedViews,
+      snapshots: true,
+      view: toWire(this.othersView, false),
+    };
+    const canRenew = this.pass.present(connection, (token) => connection.greet({ ...wishes, token }));
+    return { opened: this.resume(line), closed: connection.closed, canRenew };
   }
 
   /** Brings a new connection to where the last one was. */
   private async resume(line: Line): Promise<void> {
-    const { connection, commander } = line;
-    this.cast.forgetFailedBases();
-    const { characters, limits } = await connection.welcome;
+    const { connection } = line;
+    this.cast.kinds.forgetFailedBases();
+    const { characters, limits, role } = await connection.welcome;
     this.catalogue = characters;
-    this.capacity = limits?.instances ?? 1;
-    commander.messageBytes = limits?.messageBytes ?? 0;
-    this.clock = new PlaybackClock();
+    this.capacity = limits?.instances ?? 0;
+    this.role = role === Role.VIEWER ? "viewer" : "player";
     this.newestTime = 0;
+    this.restartClock();
     this.applyPause();
     if (this.budget > 0) this.setBudget(this.budget);
-    await this.cast.restore(line);
+    await this.cast.restore(line, characters);
     if (connection.ending) throw connection.ending;
   }
 
@@ -254,23 +243,29 @@ export class Session {
     const time = packet.numbers[0];
     if (Number.isNaN(time)) return;
     this.newestTime = time;
-    this.cast.deliver(packet);
-    this.clock.arrive(time, performance.now() / 1000);
+    // One that came only for a roster or a snapshot says nothing of how evenly frames come.
+    if (packet.numbers[1] === Entry.Frame) this.clock.arrive(time, performance.now() / 1000);
+    this.cast.deliver(packet, this.fps);
   }
 
   private readonly applyPause = (): void => {
     const hidden = this.options.pauseWhenHidden !== false && globalThis.document?.hidden === true;
     const paused = this.pausedByHand || hidden;
-    const { connection } = this.line;
-    if (!connection.setPaused(paused) || paused) return;
-    // The gap is not jitter, and nothing is to glide across it.
-    this.clock = new PlaybackClock();
-    for (const { playback } of this.cast.members) playback.restart();
+    if (this.line.connection.setPaused(paused) && !paused) this.restartClock();
   };
 
+  /** The gap before is not jitter, and nothing is to glide across it. */
+  private restartClock(): void {
+    this.clock = new PlaybackClock();
+    for (const { playback } of this.cast.members) playback.restart();
+  }
+
   private announceState(): void {
-    if (this.link.ended) globalThis.document?.removeEventListener("visibilitychange", this.applyPause);
-    this.emit("state", this.state);
+    if (this.link.ended) {
+      globalThis.document?.removeEventListener("visibilitychange", this.applyPause);
+      this.cast.end(this.absence());
+    }
+    this.events.emit("state", this.state);
   }
 
   private whenOpen(): Promise<void> {
@@ -289,18 +284,5 @@ export class Session {
 
   private absence(): DisconnectedError {
     return this.reason ?? new DisconnectedError("The session is not open.", CloseCode.UNSPECIFIED);
-  }
-
-  private emit<Type extends keyof SessionEvents>(type: Type, value: SessionEvents[Type]): void {
-    for (const listener of [...this.listeners[type]]) {
-      try {
-        listener(value);
-      } catch (error) {
-        // The application's own fault is for its console, and must not end the connection.
-        queueMicrotask(() => {
-          throw error;
-        });
-      }
-    }
   }
 }

@@ -27,9 +27,11 @@ export const DEFAULT_VIEW: Readonly<View> = {
   inspected: false,
 };
 
-/** Throws a RangeError for a number that the protocol cannot carry. */
-export function checkView({ level, precision, interval }: View): void {
-  for (const [name, value] of Object.entries({ level, precision, interval })) checkCount(name, value);
+/** Fills in the defaults. Throws a RangeError for a number that the protocol cannot carry. */
+export function wholeView(parts?: Partial<View>): View {
+  const view = { ...DEFAULT_VIEW, ...parts };
+  for (const name of ["level", "precision", "interval"] as const) checkCount(name, view[name]);
+  return view;
 }
 
 export function checkCount(name: string, value: number): void {

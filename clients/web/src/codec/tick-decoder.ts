@@ -36,10 +36,12 @@ interface Instance {
 }
 
 export class TickDecoder {
+  /** Of the session's clock. */
+  fps = 1;
+
   readonly #kinds = new Map<string, Kind>();
   readonly #instances = new Map<number, Instance>();
   readonly #reader = new WireReader("A tick");
-  #fps = 1;
   #fault: unknown;
 
   /** Throws if the stream's model is damaged. */
@@ -57,10 +59,9 @@ export class TickDecoder {
   }
 
   /** Packets name the character by `serial`, since its instance may be another's by the time that they are read. */
-  add(instance: number, serial: number, name: string, fps: number): void {
+  add(instance: number, serial: number, name: string): void {
     const kind = this.#kinds.get(name);
     if (kind) this.#instances.set(instance, { serial, kind, decoder: undefined, awaitsKey: false });
-    this.#fps = fps;
   }
 
   remove(instance: number): void {
@@ -94,7 +95,7 @@ export class TickDecoder {
     const tickEnd = reader.fieldEnd();
     for (reader.end = tickEnd; reader.remaining > 0; reader.end = tickEnd) {
       const key = reader.varint();
-      if (key === TICK_NUMBER) packet.numbers[0] = reader.unsigned() / this.#fps;
+      if (key === TICK_NUMBER) packet.numbers[0] = reader.unsigned() / this.fps;
       else if (key === TICK_FRAME) {
         const frameEnd = reader.fieldEnd();
         reader.end = frameEnd;

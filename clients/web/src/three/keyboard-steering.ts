@@ -14,6 +14,12 @@ const CONTROLS = "input, textarea, select, button, summary, [contenteditable]";
 /** An orbiting camera changes the heading in every picture. Smaller changes than this, in degrees, wait. */
 const HEADING_STEP = 3;
 
+interface Course {
+  heading: number;
+  running: boolean;
+  identity: string;
+}
+
 /** W, A, S and D or the arrows walk, Shift runs and Space jumps. */
 export class KeyboardSteering {
   /** The object whose space the characters walk in, if that is turned against the world. */
@@ -25,7 +31,7 @@ export class KeyboardSteering {
   private left = 0;
   private running = false;
   /** What the server was last told; undefined at rest. */
-  private course: { heading: number; running: boolean } | undefined;
+  private course: Course | undefined;
 
   /** Forward is away from `camera`; without one it is -Z. Keys are heard on `target`. */
   constructor(
@@ -46,12 +52,18 @@ export class KeyboardSteering {
     const { course, running, character } = this;
     if (this.forward === 0 && this.left === 0) {
       this.course = undefined;
-      if (course) character.head(course.heading, 0).catch(() => {});
+      // Should no server take it, a character that is resumed later would walk on.
+      if (course)
+        character
+          .head(course.heading, 0)
+          .catch((error) => this.retryAfter(error, undefined, { ...course, identity: "" }));
       return;
     }
     const angle = yawOf(this.camera) - yawOf(this.floor) + Math.atan2(this.left, this.forward);
     const heading = wrapDegrees(180 + angle * MathUtils.RAD2DEG);
-    if (course?.running === running && Math.abs(wrapDegrees(heading - course.heading)) < HEADING_STEP) return;
+    // A fresh start, which changes the identity, knows nothing of a key that is still held.
+    const stands = course?.running === running && course.identity === character.identity;
+    if (stands && Math.abs(wrapDegrees(heading - course.heading)) < HEADING_STEP) return;
     this.send(heading, running);
   }
 
@@ -63,12 +75,16 @@ export class KeyboardSteering {
 
   private send(heading: number, running: boolean): void {
     const paces = choosePaces(this.character.description);
-    const course = { heading, running };
+    const course = { heading, running, identity: this.character.identity };
     this.course = course;
-    this.character.head(heading, running ? paces?.run : paces?.walk).catch((error) => {
-      // A key that is held through a lost connection counts again afterwards.
-      if (error.name === "DisconnectedError" && this.course === course) this.course = undefined;
-    });
+    this.character
+      .head(heading, running ? paces?.run : paces?.walk)
+      .catch((error) => this.retryAfter(error, course, undefined));
+  }
+
+  /** Has the next update send again what waited in vain for a connection, unless the keys have changed since. */
+  private retryAfter(error: Error, sent: Course | undefined, before: Course | undefined): void {
+    if (error.name === "DisconnectedError" && this.course === sent) this.course = before;
   }
 
   private hear(event: KeyboardEvent): void {

@@ -32,7 +32,7 @@ async function openFigure({ description, basis, instances }: ReturnType<typeof l
   const WebSocket = new Proxy(ScriptedSocket, { construct: () => socket });
   const session = new Session("ws://127.0.0.1/stream", { WebSocket });
   onTestFinished(() => session.close());
-  socket.say({ case: "welcome", value: { limits: { openRequests: 9 } } });
+  socket.say({ case: "welcome", value: { limits: LIMITS } });
   socket.emit("message", Uint8Array.from(description).buffer);
   await session.ready;
   for (let instance = 0; instance < instances; instance++) {

@@ -3,16 +3,17 @@ import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { DisconnectedError, RefusedError } from "../../src/client";
 import { Connection } from "../../src/client/connection";
 import { CloseCode } from "../../src/generated/kinemesh_pb";
-import { checked, type ServerBody, withCheck } from "../support/messages";
+import { checked, LIMITS, type ServerBody, withCheck } from "../support/messages";
 import { ScriptedSocket } from "../support/scripted-socket";
 
-const DEAF = { description: () => {}, tick: () => {}, end: () => {} };
+const DEAF = { news: () => {}, tick: () => {}, snapshot: () => {}, patienceMs: () => 5000, end: () => {} };
 
-function connect() {
+function connect(limits = {}) {
   const socket = new ScriptedSocket();
   const connection = new Connection(socket, DEAF);
+  connection.greet({});
   socket.emit("open");
-  socket.say({ case: "welcome", value: { limits: { openRequests: 3 } } });
+  socket.say({ case: "welcome", value: { limits: { ...LIMITS, openRequests: 3, ...limits } } });
   const request = () =>
     connection.request(
       (id) => ({ case: "spawn", value: { id } }),
@@ -68,6 +69,27 @@ describe("a connection", () => {
     expect(socket.heard("spawn")).toMatchObject([{ id: 1 }, { id: 2 }, { id: 3 }]);
   });
 
+  test("sends a second's worth of commands at once, and the rest at the server's rate", () => {
+    const { socket, request } = connect({ openRequests: 99, commandsPerSecond: 10 });
+    for (let count = 0; count < 40; count++) request();
+    expect(socket.heard("spawn")).toHaveLength(9); // The ping was the tenth.
+    vi.advanceTimersByTime(2050);
+    expect(socket.heard("spawn")).toHaveLength(29);
+  });
+
+  test("that leaves does so ahead of what waits, and then sends only acknowledgements", () => {
+    const { socket, connection, request } = connect();
+    for (let count = 0; count < 3; count++) request().catch(() => {});
+    connection.leave();
+    socket.say(spawned(1, 0));
+    socket.say(spawned(2, 0));
+    socket.say({ case: "pong", value: {} });
+    vi.advanceTimersByTime(2000);
+    connection.acknowledge();
+    const counts = (["spawn", "ping", "leave", "ack"] as const).map((kind) => socket.heard(kind).length);
+    expect(counts).toEqual([2, 1, 1, 1]);
+  });
+
   test("measures the round trip", () => {
     const { socket, connection } = connect();
     const [{ token }] = socket.heard("ping") as { token: number }[];
@@ -78,7 +100,7 @@ describe("a connection", () => {
 
   test("ignores a message from a later release", () => {
     const { socket } = connect();
-    socket.emit("message", withCheck(Uint8Array.of((14 << 3) | 2, 0)).buffer);
+    socket.emit("message", withCheck(Uint8Array.of((13 << 3) | 2, 0)).buffer);
     expect(socket.closed).toBe(false);
   });
 
@@ -100,6 +122,8 @@ describe("a connection", () => {
 
   test.each([
     [CloseCode.FULL, true],
+    [CloseCode.NO_HELLO, true],
+    [CloseCode.TOO_FAST, false],
     [CloseCode.VERSION, false],
   ])("that is turned away with code %i keeps the server's words", async (code, worthRetrying) => {
     const socket = new ScriptedSocket();

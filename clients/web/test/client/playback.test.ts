@@ -26,7 +26,8 @@ decoder.describe({
   vias: [],
 });
 decoder.setBasis("", basis.componentCount);
-decoder.add(0, 0, "", FPS);
+decoder.add(0, 0, "");
+decoder.fps = FPS;
 
 /** A frame of a character that moves at 1 m/s. */
 function receive(playback: Playback, tick: number, interval: number): void {

@@ -1,7 +1,7 @@
 // A session against a scripted server, on a fake clock.
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { CloseCode, Session } from "../../src/client";
-import { checked, EXAMPLE_KEY, EXAMPLE_MODEL } from "../support/messages";
+import { checked, EXAMPLE_KEY, EXAMPLE_MODEL, LIMITS } from "../support/messages";
 import { ScriptedSocket } from "../support/scripted-socket";
 
 const DESCRIPTION = {
@@ -28,7 +28,8 @@ function start() {
   onTestFinished(() => session.close());
   const socket = () => sockets[sockets.length - 1];
   const welcome = async (checksum = 0n) => {
-    socket().say({ case: "welcome", value: { limits: { openRequests: 9 } } });
+    socket().say({ case: "welcome", value: { characters: [{ name: "a" }], limits: LIMITS } });
+    await Promise.resolve();
     socket().say({ case: "description", value: { ...DESCRIPTION, checksum } });
     await vi.dynamicImportSettled();
   };
@@ -108,7 +109,7 @@ test("tries follow at once, then ever more slowly, and stop with the session", a
     state: "connecting",
     reason: { message: "The server cannot be reached." },
   });
-  [0, 500, 1000, 2000, 4000, 8000, 16_000, 16_000, 16_000].forEach((longest, at) => {
+  [90, 180, 360, 720, 1440, 2880, 5760, 11_520, 16_000].forEach((longest, at) => {
     expect(waits[at]).toBeGreaterThanOrEqual(longest / 2);
     expect(waits[at]).toBeLessThanOrEqual(longest);
   });
@@ -134,7 +135,7 @@ test("a new connection gets the pause, the budget and the place, and may bring a
   session.setBudget(900);
   session.paused = true;
   socket().emit("close");
-  await vi.advanceTimersByTimeAsync(1);
+  await vi.advanceTimersByTimeAsync(100);
   await welcome(5n);
   expect(session.state).toBe("reconnecting");
   grantSpawn(0);
@@ -143,6 +144,69 @@ test("a new connection gets the pause, the budget and the place, and may bring a
   expect(socket().heard("pause")).toMatchObject([{ paused: true }]);
   expect(socket().heard("budget")).toMatchObject([{ bytesPerSecond: 900 }]);
   expect([session.state, character.description.checksum]).toEqual(["open", 5n]);
+});
+
+test("the waits start anew only after a connection that has lasted", async () => {
+  const { session, socket, welcome } = start();
+  const waitAfter = async (lifeMs: number) => {
+    await welcome();
+    for (let ms = 0; ms < lifeMs; ms += 500) {
+      await vi.advanceTimersByTimeAsync(500);
+      socket().say({ case: "pong", value: {} });
+    }
+    socket().emit("close");
+    await Promise.resolve();
+    const waitMs = (session.retryAtMs ?? Number.NaN) - performance.now();
+    await vi.advanceTimersToNextTimerAsync();
+    return waitMs;
+  };
+  for (let count = 0; count < 3; count++) await waitAfter(500);
+  expect(await waitAfter(500)).toBeGreaterThan(300);
+  expect(await waitAfter(6000)).toBeLessThan(100);
+});
+
+test("commands wait ten seconds for a connection, and go out in the order that they were given", async () => {
+  const { session, socket, welcome, grantSpawn, spawn } = start();
+  await welcome();
+  const character = await spawn(0);
+  const stale = expect(character.play("stale")).rejects.toThrow("No server took the command.");
+  socket().emit("close");
+  await vi.advanceTimersByTimeAsync(9000);
+  const waiting = ["first", "second"].map((name) => expect(character.play(name)).rejects.toThrow("closed"));
+  await vi.advanceTimersByTimeAsync(1100);
+  await stale;
+  session.retry();
+  await welcome();
+  grantSpawn(4);
+  expect(socket().heard("command")).toMatchObject(
+    ["first", "second"].map((name) => ({ instance: 4, action: { value: { name } } })),
+  );
+  await session.close();
+  await Promise.all(waiting);
+  expect(vi.getTimerCount()).toBe(0);
+});
+
+test("the snapshot that comes with a tick is kept, unless the tick is damaged", async () => {
+  const { socket, welcome, spawn } = start();
+  await welcome();
+  const character = await spawn(0);
+  const tick = (mark: number) =>
+    checked({ case: "tick", value: { frames: Array(9).fill({ vertices: EXAMPLE_KEY }) } }, [
+      { data: Uint8Array.of(mark) },
+    ]);
+  socket().emit("message", tick(1).buffer);
+  socket().emit("message", tick(2).fill(3, -6, -5).buffer);
+  expect(character.snapshot).toEqual(Uint8Array.of(1));
+});
+
+test("a server is given longer while a description may be on its way", async () => {
+  const { session, sockets, welcome } = start();
+  await welcome();
+  session.spawn("large").catch(() => {});
+  await vi.advanceTimersByTimeAsync(50_000);
+  expect([session.state, sockets.length]).toEqual(["open", 1]);
+  await vi.advanceTimersByTimeAsync(12_000);
+  expect([session.state, sockets.length]).toEqual(["reconnecting", 2]);
 });
 
 test.each(["", "127.0.0.1:8080", "ftp://127.0.0.1/"])("%j is refused as an address", (url) => {

@@ -107,7 +107,6 @@ describe("a session", () => {
 
     await server.stop();
     await eventually(() => expect(session.state).toBe("reconnecting"));
-    await expect(walker.head(0)).rejects.toBeInstanceOf(DisconnectedError);
     await leaver.remove();
     await walker.setView({ interval: 2 });
     await serve([DEMO], server.url.port);

@@ -8,7 +8,7 @@ import type { Kind } from "../../src/client/playback";
 import { Basis } from "../../src/codec/basis";
 import { readBasis } from "../../src/codec/basis-reader";
 import { Entry, type Packet } from "../../src/codec/packet";
-import { crc32 } from "./messages";
+import { crc32, LIMITS } from "./messages";
 import { ScriptedSocket } from "./scripted-socket";
 
 const FOLDER = new URL("../../../../tests/conformance/cases/", import.meta.url);
@@ -59,18 +59,15 @@ export async function openReceiver(recorded: Case): Promise<(message: Uint8Array
   let kind!: Kind;
   let frames: StatedFrame[] = [];
   let errors: string[] = [];
-  const line = new Line(
-    socket,
-    { worker: false },
-    {
-      description(description) {
-        kind = { description, basis: new Basis(readBasis(recorded.basis, description.pointCount)) };
-        return kind;
-      },
-      packet: (packet) => frames.push(...stateFrames(packet, kind)),
-      damage: ({ message }) => errors.push(message),
+  const line = new Line(socket, { worker: false }, false, {
+    description(description) {
+      kind = { description, basis: new Basis(readBasis(recorded.basis, description.pointCount)) };
+      return kind;
     },
-  );
+    roster: () => {},
+    packet: (packet) => frames.push(...stateFrames(packet, kind)),
+    damage: ({ message }) => errors.push(message),
+  });
   onTestFinished(() => line.connection.close());
   const receive = (message: Uint8Array): Reception => {
     [frames, errors] = [[], []];
@@ -79,10 +76,11 @@ export async function openReceiver(recorded: Case): Promise<(message: Uint8Array
     const [acks, resyncs] = [socket.heard("ack").length, socket.heard("resync").length];
     return { frames, errors, acks, resyncs, ending: line.connection.ending?.message };
   };
-  socket.say({ case: "welcome", value: {} });
+  socket.say({ case: "welcome", value: { limits: LIMITS } });
   receive(recorded.description);
   for (let instance = 0; instance < recorded.instances; instance++)
-    line.decoding.give(["add", instance, instance, kind.description.name, FPS]);
+    line.decoding.give(["add", instance, instance, kind.description.name]);
+  line.setRate(FPS);
   await vi.dynamicImportSettled();
   return receive;
 }

@@ -1,7 +1,8 @@
 // The real `kinemesh` program, from the CMake build folder that KINEMESH_BUILD names.
 import { execFile, spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -20,7 +21,9 @@ export interface Server {
   url: URL;
   /** The WebSocket's. */
   stream: string;
-  stop(): Promise<void>;
+  /** By default at once. SIGTERM drains. Resolves when it has exited. */
+  stop(signal?: NodeJS.Signals): Promise<void>;
+  signal(signal: NodeJS.Signals): void;
 }
 
 /** Serves on loopback until it is stopped or the test ends. */
@@ -40,17 +43,22 @@ export async function serve(operands: string[], port = "0"): Promise<Server> {
     log += text;
   });
   const ended = once(child, "close");
-  const stop = async () => {
-    child.kill();
+  const stop = async (signal: NodeJS.Signals = "SIGINT") => {
+    child.kill(signal);
     await ended;
   };
-  onTestFinished(stop);
+  onTestFinished(() => stop("SIGKILL"));
   const [address] = await Promise.race([
     once(createInterface(child.stdout), "line"),
     ended.then(() => Promise.reject(new Error(`kinemesh serve ended without an address:\n${log}`))),
   ]);
   const url = new URL(address);
-  return { url, stream: `ws://${url.host}/stream`, stop };
+  return {
+    url,
+    stream: `${url.origin.replace("http", "ws")}/stream`,
+    stop,
+    signal: (signal) => void child.kill(signal),
+  };
 }
 
 /** A folder that is removed when the test ends. */
@@ -60,11 +68,11 @@ export function scratchFolder(): string {
   return folder;
 }
 
-/** Rejects if the program fails. */
-export async function run(words: string[]): Promise<void> {
+/** Resolves to what the program printed, and rejects if it fails. */
+export async function run(words: string[]): Promise<string> {
   const running = promisify(execFile)(PROGRAM, words);
   onTestFinished(() => void running.child.kill());
-  await running;
+  return (await running).stdout;
 }
 
 /** Builds a manifest, and returns the character file's path. */
@@ -72,4 +80,17 @@ export async function build(manifest: string): Promise<string> {
   const file = join(scratchFolder(), "character.kmc");
   await run(["build", manifest, "-o", file]);
   return file;
+}
+
+/** A new key: the flags that give it to a server, and a way to mint its tokens. */
+export function makeKey() {
+  const file = join(scratchFolder(), "key");
+  writeFileSync(file, randomBytes(32).toString("hex"), { mode: 0o600 });
+  const flags = ["--key-file", file];
+  return {
+    flags,
+    /** For servers that want the key only for resuming. */
+    open: [...flags, "--guests", "player"],
+    mint: async (...claims: string[]) => (await run(["token", ...flags, ...claims])).trim(),
+  };
 }

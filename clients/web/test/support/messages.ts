@@ -5,6 +5,14 @@ import { ServerMessageSchema } from "../../src/generated/kinemesh_pb";
 
 export type ServerBody = MessageInitShape<typeof ServerMessageSchema>["body"];
 
+export const LIMITS = {
+  messageBytes: 16_384,
+  openRequests: 256,
+  instances: 9,
+  pathPoints: 64,
+  commandsPerSecond: 5000,
+};
+
 // From the worked example in docs/vertex-stream.md, which has 17 points.
 export const EXAMPLE_MODEL = Buffer.from("4b4d56530111647f0201200250005001f00000000000000000", "hex");
 export const EXAMPLE_KEY = Buffer.from("01001028b52ffd2005290000020809b501", "hex");
@@ -23,6 +31,6 @@ export function withCheck(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   return message;
 }
 
-export function checked(body: ServerBody): Uint8Array<ArrayBuffer> {
-  return withCheck(toBinary(ServerMessageSchema, create(ServerMessageSchema, { body })));
+export function checked(body: ServerBody, snapshots: { data: Uint8Array }[] = []): Uint8Array<ArrayBuffer> {
+  return withCheck(toBinary(ServerMessageSchema, create(ServerMessageSchema, { body, snapshots })));
 }

@@ -1,13 +1,29 @@
 import { onTestFinished } from "vitest";
 import WebSocket from "ws";
-import { type Character, connect, type Pose, type SessionOptions } from "../../src/client";
+import {
+  type Character,
+  connect,
+  type Pose,
+  type SessionEvents,
+  type SessionOptions,
+} from "../../src/client";
 import { eventually } from "./eventually";
-import { DEMO, serve } from "./kinemesh";
+import { DEMO, type Server, serve } from "./kinemesh";
 
 /** A real server and a session on it, until the test ends. */
 export async function openSession(files = [DEMO], options: SessionOptions = {}) {
   const server = await serve(files);
-  const session = await connect(server.url, { WebSocket, fixedViews: true, ...options });
+  return { server, ...(await join([server], options)) };
+}
+
+/** A session until the test ends. Each of its connections goes to whichever server is then last in the list. */
+export async function join(servers: Server[], options: SessionOptions = {}) {
+  class Routed extends WebSocket {
+    constructor(url: string) {
+      super(servers[servers.length - 1].stream + new URL(url).search);
+    }
+  }
+  const session = await connect(servers[0].url, { WebSocket: Routed, fixedViews: true, ...options });
   onTestFinished(() => session.close());
   /** Plays on until `check` holds. */
   const playUntil = (character: Character, check: (pose: Pose) => void = () => {}) =>
@@ -17,5 +33,11 @@ export async function openSession(files = [DEMO], options: SessionOptions = {}) 
       check(character.pose);
       return character.pose;
     });
-  return { server, session, playUntil };
+  /** A list that gathers an event's values from now on. */
+  const gather = <Type extends keyof SessionEvents>(type: Type) => {
+    const values: SessionEvents[Type][] = [];
+    session.on(type, (value) => values.push(value));
+    return values;
+  };
+  return { session, playUntil, gather };
 }
