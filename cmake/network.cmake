@@ -21,6 +21,10 @@ add_library(count_allocations MODULE EXCLUDE_FROM_ALL tests/server/preload/count
 set_target_properties(count_allocations PROPERTIES LIBRARY_OUTPUT_DIRECTORY tests)
 add_dependencies(server_tests kinemesh demo count_allocations)
 
+km_tests(soak server_test_helpers)
+add_dependencies(soak_tests kinemesh demo)
+target_compile_definitions(soak_test_helpers PUBLIC KM_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+
 km_tests(client server_test_helpers)
 add_dependencies(client_tests kinemesh demo)
 target_compile_definitions(client_test_helpers PUBLIC KM_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
