@@ -1,252 +1,271 @@
-# A session on a server, shared by its members. After a loss it spawns them again where they last stood.
+# The dialogue with a server, or with one server after another, on behalf of the nodes that hold it.
 extends Reference
 
 signal state_changed(state, reason)
-# Something was damaged or refused, and the connection goes on.
+# Something was damaged, refused or lost.
 signal failed(message)
 
-const Asset = preload("asset.gd")
+const Address = preload("address.gd")
+const Cast = preload("cast.gd")
 const Check = preload("../protocol/check.gd")
+const Library = preload("library.gd")
 const Link = preload("link.gd")
-const Member = preload("member.gd")
 const Reader = preload("../protocol/protobuf_reader.gd")
-const Replica = preload("replica.gd")
 const Requests = preload("requests.gd")
+const Roster = preload("roster.gd")
 const Schema = preload("../protocol/schema.gd")
+const Settings = preload("settings.gd")
+const Spawner = preload("spawner.gd")
 const TickReader = preload("tick_reader.gd")
 
 enum State { CLOSED, CONNECTING, CONNECTED, RECONNECTING, FAILED }
 
-# Seconds. Pings keep a paused connection from seeming dead; a description or a basis may take long on a thin link.
+# Seconds. Pings measure the round trip, and keep a paused connection from seeming dead.
 const PING_INTERVAL := 2.0
-const PATIENCE := 10.0
-const DOWNLOAD_PATIENCE := 120.0
+const PINGS_PER_TIMEOUT := 3
 # A stall of the game itself counts for no more than this.
 const LONGEST_STEP := 0.25
+# How long a room's connection stays open, after its last node has gone, for its characters to be removed.
+const FAREWELL := 2.0
+
+var settings: Settings
+var spawner: Spawner
+var roster: Roster
 
 var state: int = State.CONNECTING
-# The CharacterSummary of each character on offer.
+var was_welcomed := false
+# True once it is CLOSED and has no more to do.
+var is_finished := false
+# From Welcome: the CharacterSummary of each character on offer, the Role and the Limits.
 var characters := []
+var role: int = Schema.Role.PLAYER
+var limits := {}
 # Of the last Ping, in seconds.
 var round_trip := 0.0
 var ticks_received := 0
 var bytes_received := 0
-# True while every member is hidden.
+# True while every character is hidden.
 var paused := false
-# Bytes a second that the server should keep under, or 0.
-var budget := 0 setget set_budget
 
-var _fixed_views: bool
 var _link: Link
 var _requests: Requests
-var _ticks := TickReader.new()
-var _members := []
-var _by_instance := {}
-var _assets := {}
-# The names of the characters whose basis has been asked for on this connection.
-var _fetched := {}
-var _downloads := 0
-var _fps := 0.0
+var _library: Library
+var _cast: Cast
+var _holders := 0
+var _wants_retry := false
+var _last_loss := ""
+var _sent_budget := 0
 var _last_poll := 0.0
-var _until_ping := 0.0
+var _since_ping := INF
+var _since_release := 0.0
 
 
-func _init(stream_url: String, fixed_views: bool) -> void:
-	_fixed_views = fixed_views
-	_link = Link.new(stream_url)
+func _init(wanted: Settings) -> void:
+	settings = wanted
+	_link = Link.new(settings)
 	_requests = Requests.new(_link)
+	_library = Library.new(_requests)
+	_cast = Cast.new(_requests)
+	spawner = Spawner.new(_requests, _library, _cast)
+	roster = Roster.new(_library, _cast, spawner)
 	_link.connect("opened", self, "_on_opened")
 	_link.connect("received", self, "_on_received")
 	_link.connect("lost", self, "_on_lost")
+	_library.connect("failed", self, "_report")
+	spawner.connect("faulted", _link, "drop", [Schema.CloseCode.MALFORMED])
+	roster.connect("faulted", _link, "drop", [Schema.CloseCode.MALFORMED])
 
 
-func join(member: Member) -> void:
-	_members.append(member)
-	if state == State.CONNECTED:
-		_spawn(member)
+# A new holder gives a failed connection another try.
+func hold() -> void:
+	_holders += 1
+	if state == State.FAILED:
+		retry()
 
 
-# The connection closes when its last member leaves.
-func leave(member: Member) -> void:
-	_members.erase(member)
-	if member.instance >= 0:
-		_remove(member.instance)
-	member.detach()
-	if _members.empty():
-		_link.stop()
-		state = State.CLOSED
-		_requests.refuse_all("the connection was closed")
+# The connection closes when its last holder lets go.
+func release() -> void:
+	_holders -= 1
+	if _holders > 0:
+		return
+	var owes_farewell: bool = state == State.CONNECTED and is_in_room() and not _requests.is_idle()
+	state = State.CLOSED
+	if not owes_farewell:
+		finish()
 
 
-func set_budget(bytes_per_second: int) -> void:
-	budget = int(clamp(bytes_per_second, 0, 0xffffffff))
-	if state == State.CONNECTED:
-		_requests.tell("budget", {"bytes_per_second": budget})
+func finish() -> void:
+	state = State.CLOSED
+	is_finished = true
+	_link.stop()
+	_lose_server("the connection was closed")
+
+
+# Tries again what has failed: the connection, or characters that were refused.
+func retry() -> void:
+	spawner.clear_obstacles()
+	# Not at once, since this may be a handler of the failure that others have yet to hear of.
+	_wants_retry = state != State.CONNECTED
+
+
+func is_in_room() -> bool:
+	return Address.has_room(settings.address)
 
 
 func poll() -> void:
-	# A signal's handler may let go of the last other reference.
-	var _alive := self
 	var now := OS.get_ticks_usec() / 1e6
 	var delta := min(now - _last_poll, LONGEST_STEP)
 	_last_poll = now
-	_link.patience = DOWNLOAD_PATIENCE if _downloads > 0 else PATIENCE
+	if _wants_retry and state != State.CLOSED:
+		_restart()
+	_link.expects_download = state == State.CONNECTED and _expects_download()
 	_link.poll(delta)
-	if state != State.CONNECTED:
-		return
-	_serve_members()
-	_until_ping -= delta
-	if _until_ping <= 0:
-		_until_ping = PING_INTERVAL
-		_requests.tell("ping", {"token": OS.get_ticks_usec() / 1e6})
+	_requests.poll(delta)
+	if state == State.CONNECTED:
+		_serve_members()
+		spawner.poll(delta)
+		_ping(delta)
+	elif state == State.CLOSED and not is_finished:
+		_since_release += delta
+		if _requests.is_idle() or _since_release > FAREWELL:
+			finish()
+
+
+func _restart() -> void:
+	_wants_retry = false
+	_link.restart()
+	if state == State.FAILED:
+		_set_state(State.RECONNECTING if was_welcomed else State.CONNECTING)
+
+
+func _expects_download() -> bool:
+	return _library.is_fetching or spawner.awaits_description() or (is_in_room() and not roster.has_begun)
 
 
 func _serve_members() -> void:
-	var all_hidden := true
-	for member in _members.duplicate():
+	var members := spawner.members + roster.members
+	var all_hidden := not members.empty()
+	for member in members:
 		all_hidden = all_hidden and member.view.hidden
 		if member.lacks_basis():
-			_fetch_basis(member.asset)
+			_library.fetch_basis(member.asset)
+		_cast.update_view(member)
 	if all_hidden != paused:
 		paused = all_hidden
 		_requests.tell("pause", {"paused": paused})
+	if settings.budget != _sent_budget:
+		_sent_budget = settings.budget
+		_requests.tell("budget", {"bytes_per_second": _sent_budget})
+
+
+func _ping(delta: float) -> void:
+	_since_ping += delta
+	if _since_ping > PING_INTERVAL or min(_since_ping, _link.silence) > settings.timeout / PINGS_PER_TIMEOUT:
+		_since_ping = 0.0
+		_requests.tell("ping", {"token": OS.get_ticks_usec() / 1e6})
+
+
+func _set_state(next: int, reason := "") -> void:
+	if state != State.CLOSED:
+		state = next
+		emit_signal("state_changed", state, reason)
+
+
+func _lose_server(reason: String) -> void:
+	for member in _cast.members():
+		_cast.unseat(member)
+	_library.lose_server()
+	paused = false
+	_sent_budget = 0
+	_requests.end(reason)
+
+
+func _report(message: String) -> void:
+	emit_signal("failed", message)
 
 
 func _on_opened() -> void:
 	ticks_received = 0
-	_requests.tell("hello", {"version": Schema.VERSION, "fixed_views": _fixed_views, "checked": true})
+	var hello := {"version": Schema.VERSION, "fixed_views": settings.fixed_views, "checked": true, "snapshots": true}
+	hello.token = _link.credentials.token
+	hello.view = roster.begin()
+	_requests.send_now("hello", hello)
 
 
-func _on_lost(reason: String, again: bool) -> void:
-	for member in _members:
-		member.detach()
-	_by_instance.clear()
-	_ticks.replicas.clear()
-	_fetched.clear()
-	paused = false
-	state = State.RECONNECTING if again else State.FAILED
-	_requests.refuse_all("the connection was lost: " + reason)
-	emit_signal("state_changed", state, reason)
+func _on_lost(reason: String, again: bool, is_routine: bool) -> void:
+	if state == State.CLOSED:
+		finish()
+		return
+	# Handlers of the refusals must find the new state already.
+	state = State.FAILED if not again else State.RECONNECTING if was_welcomed else State.CONNECTING
+	_lose_server("the connection was lost before the answer came: " + reason)
+	# A server that stays away is reported once, not at every try.
+	if not (is_routine and again) and (reason != _last_loss or not again):
+		_last_loss = reason
+		_report(reason)
+	_set_state(state, reason)
+	if state == State.FAILED and not _wants_retry:
+		spawner.obstruct(reason)
 
 
 func _on_received(bytes: PoolByteArray) -> void:
 	bytes_received += bytes.size()
 	if TickReader.is_tick(bytes):
 		_on_tick(bytes)
-		return
-	if not Check.passes(bytes):
+	elif not Check.passes(bytes):
 		_link.drop("a message fails its check")
-		return
-	var reader := Reader.new()
-	var message := reader.read("ServerMessage", bytes)
-	if reader.error:
-		_link.drop("a message cannot be read: " + reader.error)
-	elif message.has("reply"):
+	else:
+		var reader := Reader.new()
+		var message := reader.read("ServerMessage", bytes)
+		if reader.error:
+			_link.drop("a message cannot be read: " + reader.error)
+		else:
+			_on_message(message)
+
+
+func _on_message(message: Dictionary) -> void:
+	# Before any signal, so that its handlers find the newest. A new instance's is kept when it is seated.
+	_cast.keep_snapshots(message.snapshots)
+	if message.has("reply"):
+		message.reply.snapshots = message.snapshots
 		_requests.answer(message.reply)
 	elif message.has("pong"):
 		round_trip = OS.get_ticks_usec() / 1e6 - message.pong.token
 	elif message.has("welcome"):
 		_on_welcome(message.welcome)
 	elif message.has("description"):
-		_on_description(message.description)
+		var error := _library.describe(message.description)
+		if error:
+			_link.drop(error, Schema.CloseCode.MALFORMED)
+	elif message.has("roster"):
+		roster.take(message.roster)
+	elif message.has("move"):
+		_requests.leave()
 	elif message.has("error"):
 		_link.drop(message.error.message, message.error.code)
 
 
 func _on_tick(bytes: PoolByteArray) -> void:
-	var poses := _ticks.read(bytes)
+	var poses := _cast.ticks.read(bytes)
+	_cast.keep_snapshots(_cast.ticks.snapshots)
 	ticks_received += 1
-	_requests.tell("ack", {"count": ticks_received})
-	if not _ticks.errors.empty():
+	if _requests.limits:
+		_requests.send_now("ack", {"count": ticks_received})
+	if not _cast.ticks.errors.empty():
 		_requests.tell("resync", {})
-		emit_signal("failed", PoolStringArray(_ticks.errors).join("; "))
-	for entry in poses:
-		if _by_instance.has(entry[0]):
-			entry[1].time = entry[1].tick / _fps
-			_by_instance[entry[0]].deliver(entry[1])
+		_report(PoolStringArray(_cast.ticks.errors).join("; "))
+	_cast.deliver(poses)
 
 
 func _on_welcome(welcome: Dictionary) -> void:
+	if not welcome.has("limits") or welcome.limits.commands_per_second == 0:
+		_link.drop("the server states no limits", Schema.CloseCode.MALFORMED)
+		return
+	was_welcomed = true
+	_last_loss = ""
 	characters = welcome.characters
-	_requests.limits = welcome.get("limits", _requests.limits)
-	state = State.CONNECTED
-	set_budget(budget)
-	for member in _members:
-		_spawn(member)
-	emit_signal("state_changed", state, "")
-
-
-func _on_description(description: Dictionary) -> void:
-	var known: Asset = _assets.get(description.name)
-	if known and known.description.checksum == description.checksum:
-		if known.description.has("basis") == description.has("basis"):
-			return
-	var asset := Asset.new()
-	var error := asset.describe(description)
-	if error:
-		_link.drop('the description of "%s" is unusable: %s' % [description.name, error], Schema.CloseCode.MALFORMED)
-	else:
-		_assets[description.name] = asset
-
-
-func _spawn(member: Member) -> void:
-	_downloads += 1
-	_requests.ask("spawn", member.spawn_request(), self, "_on_spawn_reply", member)
-
-
-func _on_spawn_reply(reply: Dictionary, member: Member) -> void:
-	_downloads -= 1
-	if not reply.has("spawned"):
-		if reply.has("refusal") and not reply.has("lost"):
-			member.emit_signal("failed", "the character was refused: " + reply.refusal.reason)
-		return
-	var spawned: Dictionary = reply.spawned
-	if not _assets.has(spawned.character) or not (spawned.fps > 0 and spawned.fps < INF):
-		_link.drop("a character was spawned with no description or no frame rate", Schema.CloseCode.MALFORMED)
-		return
-	_fps = spawned.fps
-	if not member in _members:
-		_remove(spawned.instance)
-		return
-	_by_instance[spawned.instance] = member
-	_ticks.replicas[spawned.instance] = Replica.new(_assets[spawned.character])
-	member.attach(_requests, spawned, _assets[spawned.character])
-
-
-func _remove(instance: int) -> void:
-	_by_instance.erase(instance)
-	_ticks.replicas.erase(instance)
-	_requests.ask("remove", {"instance": instance}, self, "_on_remove_reply")
-
-
-func _on_remove_reply(_reply: Dictionary, _context) -> void:
-	pass
-
-
-# The server sends one basis at a time, so this waits for other downloads.
-func _fetch_basis(asset: Asset) -> void:
-	if _downloads > 0 or _fetched.has(asset.description.name):
-		return
-	_fetched[asset.description.name] = true
-	if asset.description.has("basis"):
-		_downloads += 1
-		_requests.ask("fetch_basis", {"hash": asset.description.basis["hash"]}, self, "_on_basis_reply", asset)
-	else:
-		_report_basis(asset, "the server keeps it private")
-
-
-func _on_basis_reply(reply: Dictionary, asset: Asset) -> void:
-	_downloads -= 1
-	if reply.has("lost"):
-		return
-	var error: String = reply.refusal.reason if reply.has("refusal") else ""
-	if not error:
-		error = asset.accept_basis(reply.get("basis", PoolByteArray()))
-	if error:
-		_report_basis(asset, error)
-	for member in _members:
-		member.update_view()
-
-
-func _report_basis(asset: Asset, cause: String) -> void:
-	emit_signal("failed", '"%s" stays on the vertex stream, with no basis: %s' % [asset.description.name, cause])
+	role = welcome.role
+	limits = welcome.limits
+	_requests.start(limits)
+	spawner.start(welcome)
+	_set_state(State.CONNECTED)

@@ -1,23 +1,35 @@
-# Gives characters with the same address, session name and options one connection, which the scene tree polls.
+# A scene tree's connections. It polls them, also while the game is paused, and lets nodes with equal settings share one.
 extends Reference
 
 const Connection = preload("connection.gd")
+const Settings = preload("settings.gd")
 
-const META := "kinemesh_connections"
+var _connections := []
 
 
-static func acquire(tree: SceneTree, stream_url: String, session: String, fixed_views: bool) -> Connection:
-	if not tree.has_meta(META):
-		tree.set_meta(META, {})
-	var pool: Dictionary = tree.get_meta(META)
-	for key in pool.keys():
-		var held: Connection = pool[key].get_ref()
-		if not held or held.state in [Connection.State.CLOSED, Connection.State.FAILED]:
-			pool.erase(key)
-	var name := "%s %s %s" % [stream_url, fixed_views, session]
-	if pool.has(name):
-		return pool[name].get_ref()
-	var connection := Connection.new(stream_url, fixed_views)
-	tree.connect("idle_frame", connection, "poll")
-	pool[name] = weakref(connection)
-	return connection
+func _init(tree: SceneTree) -> void:
+	tree.connect("idle_frame", self, "_poll")
+	tree.root.connect("tree_exiting", self, "_finish_all")
+
+
+# A connection has one view of each character, so two nodes that show a room cannot share it.
+func acquire(settings: Settings, shows_room: bool) -> Connection:
+	for connection in _connections:
+		var is_free: bool = connection.state != Connection.State.CLOSED and not (shows_room and connection.roster.is_watched)
+		if is_free and connection.settings.equals(settings):
+			return connection
+	_connections.append(Connection.new(settings))
+	return _connections.back()
+
+
+func _poll() -> void:
+	for connection in _connections.duplicate():
+		connection.poll()
+		if connection.is_finished:
+			_connections.erase(connection)
+
+
+func _finish_all() -> void:
+	for connection in _connections:
+		connection.finish()
+	_connections.clear()

@@ -1,157 +1,125 @@
-# A WebSocket that opens again by itself, with back-off and jitter, until it is told that this is not worth it.
+# Keeps a socket open: gets a token, connects, and after a loss tries again if that is worth it.
 extends Reference
 
 signal opened
 signal received(message)
-# `again` says whether it will try to reconnect.
-signal lost(reason, again)
+# `again` says whether it will try to reconnect, and `is_routine` that it is only moving or renewing its token.
+signal lost(reason, again, is_routine)
 
+const Backoff = preload("backoff.gd")
+const Credentials = preload("credentials.gd")
 const Schema = preload("../protocol/schema.gd")
+const Settings = preload("settings.gd")
+const Socket = preload("socket.gd")
 
-const SCHEMES := {"ws": "ws", "http": "ws", "wss": "wss", "https": "wss"}
-const FINAL_CODES := [
-	Schema.CloseCode.TOO_BIG, Schema.CloseCode.MALFORMED, Schema.CloseCode.VERSION, Schema.CloseCode.TOO_MANY_REQUESTS
-]
-# Seconds. The first try after a loss is at once; then the wait doubles between these.
-const FIRST_WAIT := 0.25
-const LONGEST_WAIT := 10.0
-# A connection that lasted this long starts the back-off afresh.
+enum Step { WAITING, ASKING, CONNECTED, STOPPED }
+
+const Code = Schema.CloseCode
+# 0 and 1005 stand for no code.
+const PASSING_CODES := [0, 1005, Code.GOING_AWAY, Code.MOVED, Code.FULL, Code.NO_HELLO]
+# Seconds. A server that still talks this long after the socket opened starts the back-off afresh.
 const STEADY_AGE := 5.0
-const BUFFER_SETTING := "kinemesh/max_message_mib"
-const DEFAULT_BUFFER_MIB := 32
-const MAX_PACKETS := 4096
-const OUTPUT_KIB := 1024
+# Godot shows nothing of a message until it is whole, and a description or a basis may take long on a thin link.
+const DOWNLOAD_TIMEOUT := 120.0
+const PROVIDER_TIMEOUT := 30.0
 
-# Seconds of silence after which the connection counts as lost.
-var patience := 10.0
+var credentials := Credentials.new()
+var expects_download := false
+# Seconds since anything came.
+var silence := 0.0
 
-var _url: String
-var _socket: WebSocketClient
-# What the socket reported during its poll(), in which it must not be freed.
-var _news := []
-var _stopped := false
-var _failures := 0
+var _settings: Settings
+var _socket: Socket
+var _backoff := Backoff.new()
+var _step: int = Step.WAITING
 var _wait := 0.0
 var _age := 0.0
-var _silence := 0.0
-var _random := RandomNumberGenerator.new()
 
 
-func _init(url: String) -> void:
-	_url = url
-	_random.randomize()
-
-
-# The WebSocket's address for what `kinemesh serve` prints, a bare HOST:PORT, or a whole ws:// URL. "" if it is none.
-static func stream_url(address: String) -> String:
-	var parts := address.strip_edges().split("?", true, 1)
-	var halves := parts[0].split("://", true, 1)
-	var scheme: String = SCHEMES.get(halves[0].to_lower(), "") if halves.size() > 1 else "ws"
-	var rest: String = halves[halves.size() - 1].trim_suffix("/").trim_suffix("/stream")
-	var authority := rest.split("/")[0].split(":")
-	if not scheme or not authority[0] or authority.size() > 2 or not _is_printable(address.strip_edges()):
-		return ""
-	if authority.size() == 2 and not (authority[1].is_valid_integer() and int(authority[1]) > 0 and int(authority[1]) < 65536):
-		return ""
-	return "%s://%s/stream%s" % [scheme, rest, "?" + parts[1] if parts.size() > 1 else ""]
+func _init(settings: Settings) -> void:
+	_settings = settings
 
 
 func poll(delta: float) -> void:
-	if not _socket:
-		_wait -= delta
-		if _wait <= 0 and not _stopped:
-			_open()
-		return
-	_silence += delta
-	_socket.poll()
-	while not _news.empty():
-		_silence = 0.0
-		var item: Array = _news.pop_front()
-		callv(item[0], item[1])
-	if _socket and _socket.get_connection_status() == WebSocketClient.CONNECTION_CONNECTED:
-		_age += delta
-	if _socket and _silence > patience:
-		drop("the server has not answered for %d seconds" % patience)
+	silence += delta
+	_age += delta
+	_wait -= delta
+	if _step == Step.WAITING and _wait <= 0:
+		_step = Step.ASKING
+		silence = 0.0
+		credentials.ask(_settings)
+	if _step == Step.ASKING:
+		_open_with_token()
+	if _step == Step.CONNECTED:
+		_listen()
 
 
 func send(message: PoolByteArray) -> void:
-	if _socket and _socket.get_connection_status() == WebSocketClient.CONNECTION_CONNECTED:
-		if _socket.get_peer(1).is_connected_to_host() and _socket.get_peer(1).put_packet(message) != OK:
-			_news.append(["drop", ["a message could not be sent"]])
+	if _socket:
+		_socket.send(message)
 
 
-# Gives up the present connection. The close code, if there is one, decides whether another follows.
+# Gives up the present try. The close code, if there is one, decides whether another follows.
 func drop(reason: String, code := 0) -> void:
-	_close()
-	_stopped = code in FINAL_CODES
-	if _age >= STEADY_AGE:
-		_failures = 0
-	var longest := min(FIRST_WAIT * pow(2, _failures - 1), LONGEST_WAIT)
-	_wait = longest * _random.randf_range(0.5, 1.0) if _failures > 0 else 0.0
-	_failures += 1
-	emit_signal("lost", reason, not _stopped)
+	var again := code in PASSING_CODES
+	if code == Code.EXPIRED:
+		credentials.expire()
+		again = credentials.can_renew(_settings)
+	_wait = 0.0 if code == Code.MOVED else _backoff.next_wait()
+	_end(reason, again, code in [Code.MOVED, Code.EXPIRED])
 
 
 func stop() -> void:
-	_stopped = true
-	_close()
-
-
-func _open() -> void:
-	_age = 0.0
-	_silence = 0.0
-	_socket = WebSocketClient.new()
-	_socket.set_buffers(_buffer_mib() * 1024, MAX_PACKETS, OUTPUT_KIB, MAX_PACKETS)
-	_socket.connect("connection_established", self, "_on_established")
-	_socket.connect("data_received", self, "_on_data")
-	_socket.connect("server_close_request", self, "_on_close_request")
-	_socket.connect("connection_closed", self, "_on_closed")
-	_socket.connect("connection_error", self, "_on_error")
-	if _socket.connect_to_url(_url) != OK:
-		drop("the server cannot be reached")
-
-
-func _close() -> void:
+	_step = Step.STOPPED
 	if _socket:
-		_socket.set_block_signals(true)
-		if _socket.get_connection_status() == WebSocketClient.CONNECTION_CONNECTED:
-			_socket.disconnect_from_host()
-			_socket.poll()
+		_socket.close()
 	_socket = null
-	_news.clear()
 
 
-# The address goes into an HTTP request, which a space or a line break would split.
-static func _is_printable(text: String) -> bool:
-	for byte in text.to_utf8():
-		if byte <= 32 or byte >= 127:
-			return false
-	return true
+# Tries at once, if it had stopped or was waiting.
+func restart() -> void:
+	if _step in [Step.STOPPED, Step.WAITING]:
+		_step = Step.WAITING
+		_wait = 0.0
 
 
-static func _buffer_mib() -> int:
-	if ProjectSettings.has_setting(BUFFER_SETTING):
-		return int(clamp(ProjectSettings.get_setting(BUFFER_SETTING), 1, 512))
-	return DEFAULT_BUFFER_MIB
+func _end(reason: String, again: bool, is_routine := false) -> void:
+	stop()
+	if again and _settings.auto_reconnect:
+		_step = Step.WAITING
+	emit_signal("lost", reason, _step == Step.WAITING, is_routine)
 
 
-func _on_established(_protocol: String) -> void:
-	_socket.get_peer(1).set_no_delay(true)
-	_news.append(["emit_signal", ["opened"]])
+func _open_with_token() -> void:
+	if credentials.is_pending:
+		if silence > PROVIDER_TIMEOUT:
+			drop("the token provider has not answered for %d seconds" % PROVIDER_TIMEOUT)
+	elif credentials.error:
+		drop(credentials.error)
+	elif credentials.has_expired():
+		_end("the token has expired, and there is no new one", false)
+	else:
+		_step = Step.CONNECTED
+		silence = 0.0
+		_socket = Socket.new(_settings.address, _settings.trusted_certificate)
 
 
-func _on_data() -> void:
-	_news.append(["emit_signal", ["received", _socket.get_peer(1).get_packet()]])
-
-
-func _on_close_request(code: int, _reason: String) -> void:
-	_news.append(["drop", ["the server closed the connection with code %d" % code, code]])
-
-
-func _on_closed(_cleanly: bool) -> void:
-	var hint := "the connection broke, or a message was over %d MiB (project setting %s)"
-	_news.append(["drop", [hint % [_buffer_mib(), BUFFER_SETTING]]])
-
-
-func _on_error() -> void:
-	_news.append(["drop", ["the server cannot be reached"]])
+func _listen() -> void:
+	var socket := _socket
+	for item in socket.poll():
+		silence = 0.0
+		match item[0]:
+			Socket.News.OPENED:
+				_age = 0.0
+				emit_signal("opened")
+			Socket.News.RECEIVED:
+				if _age >= STEADY_AGE:
+					_backoff.reset()
+				emit_signal("received", item[1])
+			Socket.News.CLOSED:
+				drop(item[1], item[2])
+		if _socket != socket:
+			return
+	var patience := max(_settings.timeout, DOWNLOAD_TIMEOUT if expects_download else 0.0)
+	if silence > patience:
+		drop("the server has not answered for %s seconds" % patience)

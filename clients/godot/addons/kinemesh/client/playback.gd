@@ -30,11 +30,17 @@ var _events := []
 var _needed_lags := []
 var _lag := 0.0
 var _last_advance := 0.0
+var _clock_has_changed := false
+
+
+# The next pose is on another session's clock. What is buffered plays out until it comes.
+func change_clock() -> void:
+	_clock_has_changed = true
 
 
 func add(pose: Pose, now: float) -> void:
 	var previous: float = _poses.back().time if _poses else -INF
-	if pose.time <= previous or pose.time - previous > MAX_GAP:
+	if _clock_has_changed or pose.time <= previous or pose.time - previous > MAX_GAP:
 		_restart(pose, now)
 		return
 	_poses.append(pose)
@@ -82,6 +88,7 @@ func _restart(pose: Pose, now: float) -> void:
 	while _poses.size() > 1:
 		_pass_pose()
 	_poses = [pose]
+	_clock_has_changed = false
 	_reach(pose)
 	_needed_lags.clear()
 	_lag = now - pose.time

@@ -1,12 +1,17 @@
-# Sends messages, and matches each Reply to its request. It keeps within the server's limits.
+# Sends messages, and matches each Reply to its request. It holds back what would go over the server's limits.
 extends Reference
 
 const Link = preload("link.gd")
 const Writer = preload("../protocol/protobuf_writer.gd")
 
-# From Welcome. A Ping is a request too, so a few places are left free.
+# Ping and Leave are requests too, so a few places are left free.
 const RESERVED := 16
-var limits := {"message_bytes": 16384, "open_requests": 256}
+# The server allows two seconds' worth of messages at once. Half a second's may be sent together, and one second's may
+# be unanswered, so even those that a stall has bunched up stay within that.
+const BURST_SECONDS := 0.5
+
+# From Welcome. Empty while nothing may be sent: before it, and after Leave.
+var limits := {}
 
 var _link: Link
 var _last_id := 0
@@ -14,27 +19,43 @@ var _last_id := 0
 var _open := {}
 # [id, bytes, handler] for those that wait for a place.
 var _queue := []
+# The newest waiting message of each kind that gets no Reply.
+var _notes := {}
+var _allowance := 0.0
 
 
 func _init(link: Link) -> void:
 	_link = link
 
 
-# Sends a message that gets no Reply.
-func tell(kind: String, body: Dictionary) -> void:
+func start(welcome_limits: Dictionary) -> void:
+	limits = welcome_limits
+	_allowance = _burst()
+
+
+func poll(delta: float) -> void:
+	if limits:
+		_allowance = min(_allowance + delta * limits.commands_per_second, _burst())
+		_send_queued()
+
+
+# For Hello and Ack, which do not count towards a limit.
+func send_now(kind: String, body: Dictionary) -> void:
 	_link.send(Writer.write("ClientMessage", {kind: body}))
 
 
-# `receiver.method(reply, context)` is called once, with a refusal if the connection is lost first.
+# Sends a message that gets no Reply.
+func tell(kind: String, body: Dictionary) -> void:
+	_notes[kind] = body
+	_send_queued()
+
+
+# `receiver.method(reply, context)` is called once. If the connection ends first, the reply is a refusal that also has
+# the key "lost", and "unsent" if the server cannot have seen the request.
 func ask(kind: String, body: Dictionary, receiver: Reference, method: String, context = null) -> void:
 	_last_id = _last_id % 0xffffffff + 1
 	body.id = _last_id
-	var bytes := Writer.write("ClientMessage", {kind: body})
-	if bytes.size() > limits.message_bytes:
-		var reason := "the request takes %d bytes, but the most is %d" % [bytes.size(), limits.message_bytes]
-		receiver.call_deferred(method, {"refusal": {"reason": reason}}, context)
-		return
-	_queue.append([_last_id, bytes, [receiver, method, context]])
+	_queue.append([_last_id, Writer.write("ClientMessage", {kind: body}), [receiver, method, context]])
 	_send_queued()
 
 
@@ -45,18 +66,54 @@ func answer(reply: Dictionary) -> void:
 		handler[0].call(handler[1], reply, handler[2])
 
 
-func refuse_all(reason: String) -> void:
-	var handlers := _open.values()
-	for waiting in _queue:
-		handlers.append(waiting[2])
-	_open.clear()
-	_queue.clear()
-	for handler in handlers:
+# Answers Move. Whatever is asked from now on stays unsent.
+func leave() -> void:
+	if limits:
+		send_now("leave", {})
+	limits = {}
+
+
+func is_idle() -> bool:
+	return _open.empty() and _queue.empty()
+
+
+func end(reason: String) -> void:
+	var sent := _open.values()
+	var unsent := _queue
+	limits = {}
+	_open = {}
+	_queue = []
+	_notes = {}
+	for entry in unsent:
+		entry[2][0].call(entry[2][1], {"refusal": {"reason": reason}, "lost": true, "unsent": true}, entry[2][2])
+	for handler in sent:
 		handler[0].call(handler[1], {"refusal": {"reason": reason}, "lost": true}, handler[2])
 
 
+func _burst() -> float:
+	return max(BURST_SECONDS * limits.commands_per_second, 1)
+
+
 func _send_queued() -> void:
-	while not _queue.empty() and _open.size() < max(limits.open_requests - RESERVED, 1):
-		var next: Array = _queue.pop_front()
-		_open[next[0]] = next[2]
-		_link.send(next[1])
+	if not limits:
+		return
+	while _allowance >= 1 and not _notes.empty():
+		var kind: String = _notes.keys()[0]
+		_allowance -= 1
+		send_now(kind, _notes[kind])
+		_notes.erase(kind)
+	var places := max(min(limits.open_requests - RESERVED, limits.commands_per_second), 1)
+	while _allowance >= 1 and not _queue.empty() and _open.size() < places:
+		_send(_queue.pop_front())
+
+
+func _send(entry: Array) -> void:
+	var size: int = entry[1].size()
+	var handler: Array = entry[2]
+	if size > limits.message_bytes:
+		var reason := "the request takes %d bytes, but the most is %d" % [size, limits.message_bytes]
+		handler[0].call_deferred(handler[1], {"refusal": {"reason": reason}}, handler[2])
+		return
+	_allowance -= 1
+	_open[entry[0]] = handler
+	_link.send(entry[1])

@@ -10,6 +10,8 @@ const TICK_KEY := 0x0a
 var replicas := {}
 # What was wrong with the last Tick, if anything. The server must then be sent a Resync.
 var errors := []
+# The Snapshots that came with the last Tick.
+var snapshots := []
 
 var _reader := Reader.new()
 
@@ -21,11 +23,14 @@ static func is_tick(message: PoolByteArray) -> bool:
 # Returns [instance, pose] for each frame to deliver, in order.
 func read(message: PoolByteArray) -> Array:
 	errors = []
+	snapshots = []
 	if not Check.passes(message):
 		return _lose("it fails its check")
-	var tick: Dictionary = _reader.read("ServerMessage", message).get("tick", {})
+	var whole := _reader.read("ServerMessage", message)
+	var tick: Dictionary = whole.get("tick", {})
 	if tick.empty():
 		return _lose(_reader.error)
+	snapshots = whole.snapshots
 	var poses := []
 	for frame in tick.frames:
 		var replica = replicas.get(frame.instance)

@@ -11,7 +11,8 @@ enum Stream { VERTEX = 0, BASIS = 1 }
 enum AlphaMode { OPAQUE = 0, MASK = 1, BLEND = 2 }
 enum Wrap { REPEAT = 0, CLAMP = 1, MIRROR = 2 }
 enum EventKind { MOTION_STARTED = 1, MOTION_ENDED = 2, FOOT_DOWN = 3, PATH_FINISHED = 4 }
-enum CloseCode { TOO_BIG = 1009, MALFORMED = 4000, VERSION = 4001, TOO_MANY_REQUESTS = 4003 }
+enum Role { PLAYER = 0, VIEWER = 1 }
+enum CloseCode { GOING_AWAY = 1001, MOVED = 1012, FULL = 1013, MALFORMED = 4000, NO_HELLO = 4002, EXPIRED = 4005 }
 
 const MESSAGES := {
 	"ClientMessage": {
@@ -26,8 +27,17 @@ const MESSAGES := {
 		11: ["fetch_basis", "FetchBasis", ONEOF],
 		12: ["pause", "Pause", ONEOF],
 		13: ["resync", "Resync", ONEOF],
+		14: ["leave", "Leave", ONEOF],
 	},
-	"Hello": {1: ["version", "uint32"], 3: ["window", "uint32"], 4: ["fixed_views", "bool"], 5: ["checked", "bool"]},
+	"Hello": {
+		1: ["version", "uint32"],
+		3: ["window", "uint32"],
+		4: ["fixed_views", "bool"],
+		5: ["checked", "bool"],
+		6: ["token", "string"],
+		7: ["snapshots", "bool"],
+		8: ["view", "View"],
+	},
 	"Spawn": {
 		1: ["id", "uint32"],
 		2: ["character", "string"],
@@ -35,6 +45,8 @@ const MESSAGES := {
 		4: ["x", "float"],
 		5: ["z", "float"],
 		6: ["heading", "float"],
+		7: ["snapshot", "bytes"],
+		8: ["label", "string"],
 	},
 	"View": {
 		1: ["stream", "enum"],
@@ -48,6 +60,7 @@ const MESSAGES := {
 	"Budget": {1: ["bytes_per_second", "uint32"]},
 	"Pause": {1: ["paused", "bool"]},
 	"Resync": {},
+	"Leave": {},
 	"FetchBasis": {1: ["id", "uint32"], 2: ["hash", "string"]},
 	"Command": {
 		1: ["id", "uint32"],
@@ -76,6 +89,9 @@ const MESSAGES := {
 		4: ["reply", "Reply", ONEOF],
 		5: ["pong", "Pong", ONEOF],
 		6: ["error", "Error", ONEOF],
+		7: ["roster", "Roster", ONEOF],
+		8: ["move", "Move", ONEOF],
+		14: ["snapshots", "Snapshot", REPEATED],
 		15: ["check", "fixed32"],
 	},
 	"Welcome": {
@@ -84,14 +100,30 @@ const MESSAGES := {
 		3: ["characters", "CharacterSummary", REPEATED],
 		4: ["window", "uint32"],
 		5: ["limits", "Limits"],
+		6: ["role", "enum"],
 	},
+	"Snapshot": {1: ["instance", "uint32"], 2: ["data", "bytes"]},
+	"Roster": {
+		1: ["left", "uint32", REPEATED],
+		2: ["arrived", "Arrival", REPEATED],
+		3: ["fps", "float"],
+		4: ["complete", "bool"],
+	},
+	"Arrival": {1: ["instance", "uint32"], 2: ["character", "string"], 3: ["identity", "string"], 4: ["label", "string"]},
+	"Move": {},
 	"CharacterSummary": {
 		1: ["name", "string"],
 		2: ["fps", "float"],
 		3: ["vertex_count", "uint32"],
 		4: ["triangle_count", "uint32"],
 	},
-	"Limits": {1: ["message_bytes", "uint32"], 2: ["open_requests", "uint32"], 3: ["instances", "uint32"]},
+	"Limits": {
+		1: ["message_bytes", "uint32"],
+		2: ["open_requests", "uint32"],
+		3: ["instances", "uint32"],
+		4: ["path_points", "uint32"],
+		5: ["commands_per_second", "uint32"],
+	},
 	"Description": {
 		1: ["name", "string"],
 		2: ["checksum", "fixed64"],
@@ -150,7 +182,15 @@ const MESSAGES := {
 		7: ["basis", "bytes", ONEOF],
 	},
 	"Done": {},
-	"Spawned": {1: ["instance", "uint32"], 2: ["character", "string"], 3: ["fps", "float"], 4: ["tick", "uint64"]},
+	"Spawned": {
+		1: ["instance", "uint32"],
+		2: ["character", "string"],
+		3: ["fps", "float"],
+		4: ["tick", "uint64"],
+		5: ["identity", "string"],
+		6: ["resumed", "bool"],
+		7: ["fresh_start", "string"],
+	},
 	"Outcome": {
 		1: ["motion", "uint32"],
 		2: ["parameters", "float", REPEATED],
