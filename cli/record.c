@@ -11,7 +11,7 @@
 #include <inttypes.h>
 
 typedef struct recording {
-    const char *url;
+    km_destination server;
     const char *script_path;
     km_client_entry entry;
     km_script script;
@@ -29,7 +29,7 @@ typedef struct recording {
 // Names the server in an error that the client gave.
 static km_status from_server(const recording *take, km_status status, km_error *error) {
     if (status != KM_OK) {
-        km_error_prefix(error, "%s", take->url);
+        km_error_prefix(error, "%s", take->server.url);
     }
     return status;
 }
@@ -91,7 +91,8 @@ static km_status await_frame(recording *take, uint64_t number, km_error *error) 
 static km_status record(recording *take, const km_arguments *arguments, km_error *error) {
     KM_TRY(km_script_read(take->script_path, &take->script, error));
     km_client_options options = {.stepped = true, .fixed_views = true, .unchecked = true};
-    KM_TRY(from_server(take, km_visit_open(take->url, &options, &take->entry, &take->visit, error), error));
+    KM_TRY(
+        from_server(take, km_visit_open(&take->server, &options, &take->entry, &take->visit, error), error));
     take->replica = km_client_replica(take->visit.client, take->visit.character);
     take->info = &take->replica->asset->info;
     take->frame_count = km_frame_at_time(take->script.end_seconds, take->info->fps);
@@ -128,7 +129,8 @@ static int run(const km_arguments *arguments) {
     if (stream && !basis && strcmp(stream, "vertex") != 0) {
         return km_usage_error(arguments->verb, "--stream takes \"vertex\" or \"basis\", not \"%s\"", stream);
     }
-    recording take = {.url = arguments->operands[0],
+    recording take = {.server =
+                          km_destination_of(arguments->operands[0], km_option_text(arguments, "--ca-file")),
                       .script_path = km_option_text(arguments, "--script"),
                       .entry = {km_option_text(arguments, "--character"), .view = {.basis = basis}}};
     km_error error;
@@ -146,7 +148,8 @@ static int run(const km_arguments *arguments) {
 const km_verb km_record_verb = {
     .name = "record",
     .operands = "URL",
-    .summary = "Play a script through a server, at ws://HOST:PORT/stream, and write what arrives",
+    .summary = "Play a script through a server, at ws[s]://HOST:PORT/stream, and write what arrives. A token "
+               "comes from KINEMESH_TOKEN",
     .least_operands = 1,
     .most_operands = 1,
     .options =
@@ -155,6 +158,7 @@ const km_verb km_record_verb = {
             {"--script", NULL, "S", "timed commands, one a line", true},
             {"--output", "-o", "OUT", "the file to write; its name chooses the format, as for play", true},
             {"--stream", NULL, "KIND", "how frames travel: vertex (the default) or basis", false},
+            {"--ca-file", NULL, "PEM", "for wss: the authorities to trust, in place of the system's", false},
             {"--json", NULL, NULL, "print frames, frame_bytes and setup_bytes as JSON", false},
         },
     .run = run,

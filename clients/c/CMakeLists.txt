@@ -4,7 +4,7 @@ project(kinemesh-client VERSION 0.1.0 LANGUAGES C)
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-option(KINEMESH_SOCKET "Build the ready connection, which needs libwebsockets" ON)
+option(KINEMESH_SOCKET "Build the ready connection, which needs libwebsockets and OpenSSL" ON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
@@ -68,7 +68,7 @@ client_library(client "Decodes and steers Kinemesh characters" "" "${client_pack
                ${generated}/kinemesh.pb-c.c)
 if(KINEMESH_SOCKET)
   file(GLOB own CONFIGURE_DEPENDS socket/*.c)
-  client_library(socket "Connects a Kinemesh client to its server" kinemesh-client libwebsockets ${own}
+  client_library(socket "Connects a Kinemesh client to its server" kinemesh-client "libwebsockets;openssl" ${own}
                  ${root}/core/base/fail.c)
 endif()
 

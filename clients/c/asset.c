@@ -5,10 +5,12 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 // No character is near this; it keeps a wrong rate from turning a short script into an endless one.
 #define MOST_FPS 10000
 #define LARGEST_UV 1e9f
+#define HASH_DIGITS 64 // It is sent back, so it must fit a message.
 
 static bool all_below(const uint32_t *numbers, size_t count, size_t limit) {
     for (size_t i = 0; i < count; i++) {
@@ -72,6 +74,9 @@ static const char *find_flaw(const Kinemesh__Description *description) {
         if (description->motions[i]->n_parameters > KM_MAX_PARAMETERS) {
             return "motions";
         }
+    }
+    if (description->basis && strlen(description->basis->hash) > HASH_DIGITS) {
+        return "basis";
     }
     if (!levels_fit(description)) {
         return "levels";

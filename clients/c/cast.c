@@ -101,7 +101,7 @@ static km_status make_room(km_members *list, uint32_t index, km_error *error) {
     return KM_OK;
 }
 
-km_status km_cast_add(km_cast *cast, km_member **member, km_error *error) {
+km_status km_cast_add(km_cast *cast, bool is_own, km_member **member, km_error *error) {
     uint32_t slot = 0;
     while (item(&cast->by_slot, slot)) {
         slot++;
@@ -113,6 +113,8 @@ km_status km_cast_add(km_cast *cast, km_member **member, km_error *error) {
     }
     cast->generation = cast->generation % UINT16_MAX + 1;
     (*member)->handle = (uint32_t)cast->generation * KM_MOST_MEMBERS + slot;
+    (*member)->state =
+        (km_client_state){.is_own = is_own, .label = (*member)->label, .identity = (*member)->identity};
     return KM_OK;
 }
 
@@ -122,6 +124,8 @@ void km_cast_drop(km_cast *cast, km_member *member) {
     }
     cast->by_slot.items[member->handle % KM_MOST_MEMBERS] = NULL;
     km_replica_close(&member->replica);
+    km_errands_clear(&member->unsaved);
+    free(member->snapshot.data);
     free(member);
 }
 
@@ -138,7 +142,11 @@ km_status km_cast_seat(km_cast *cast, km_member *member, uint32_t instance, cons
     if (member->kit != kit) {
         km_replica_close(&member->replica);
         member->replica = (km_replica){.asset = &kit->asset, .motion = kit->asset.info.start_motion};
-        member->state = (km_client_state){.model = &kit->model.offered, .motion = member->replica.motion};
+        member->state = (km_client_state){.model = &kit->model.offered,
+                                          .motion = member->replica.motion,
+                                          .is_own = member->state.is_own,
+                                          .label = member->label,
+                                          .identity = member->identity};
         member->kit = kit;
     }
     snprintf(member->model, sizeof member->model, "%s", model);
@@ -149,24 +157,51 @@ km_status km_cast_seat(km_cast *cast, km_member *member, uint32_t instance, cons
     return KM_OK;
 }
 
+void km_cast_unseat_member(km_cast *cast, km_member *member) {
+    if (member->stage == KM_MEMBER_LIVE) {
+        cast->by_instance.items[member->instance] = NULL;
+    }
+    if (member->replica.frame_count > 0) {
+        member->placement = km_replica_latest(&member->replica)->placement;
+    }
+    member->stage = KM_MEMBER_WANTED;
+    member->refusals = 0;
+    member->next_try = 0;
+}
+
 void km_cast_unseat(km_cast *cast) {
     for (uint32_t i = 0; i < cast->by_slot.capacity; i++) {
         km_member *member = cast->by_slot.items[i];
         if (member && member->removed) {
             km_cast_drop(cast, member);
         } else if (member) {
-            if (member->stage == KM_MEMBER_LIVE) {
-                cast->by_instance.items[member->instance] = NULL;
-            }
-            if (member->replica.frame_count > 0) {
-                member->placement = km_replica_latest(&member->replica)->placement;
-            }
-            member->stage = KM_MEMBER_WANTED;
+            km_cast_unseat_member(cast, member);
         }
     }
     for (km_kit *kit = cast->kits; kit; kit = kit->next) {
         kit->fetching = false;
     }
+}
+
+km_status km_member_keep_snapshot(km_member *member, const uint8_t *bytes, size_t size, km_error *error) {
+    if (size > KM_MOST_SNAPSHOT_BYTES) {
+        return KM_FAIL(error, KM_ERROR_LIMIT, "a snapshot has %zu bytes, but the most is %d", size,
+                       KM_MOST_SNAPSHOT_BYTES);
+    }
+    uint8_t *copy = size > 0 ? malloc(size) : NULL;
+    if (size > 0 && !copy) {
+        return KM_FAIL(error, KM_ERROR_MEMORY, "out of memory");
+    }
+    free(member->snapshot.data);
+    member->snapshot = (ProtobufCBinaryData){size, copy ? memcpy(copy, bytes, size) : NULL};
+    km_errands_clear(&member->unsaved);
+    return KM_OK;
+}
+
+void km_member_fit_view(km_member *member) {
+    const km_client_model *model = &member->kit->model.offered;
+    member->view.basis = member->view.basis && model->has_basis;
+    member->view.level = member->view.level < model->level_count ? member->view.level : model->level_count;
 }
 
 km_kit *km_cast_kit(const km_cast *cast, const char *name) {

@@ -1,13 +1,14 @@
 // The application's requests, and its view of the characters.
 #include "base/fail.h"
+#include "clients/c/commands.h"
 #include "clients/c/inner.h"
-#include "clients/c/state.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #define MOST_ERRANDS 4096
+#define USUAL_SILENCE_SECONDS 5
 
 _Static_assert((int)KM_CLIENT_INVALID == KM_ERROR_INVALID && (int)KM_CLIENT_LIMIT == KM_ERROR_LIMIT &&
                    (int)KM_CLIENT_NO_MEMORY == KM_ERROR_MEMORY && (int)KM_CLIENT_REACH == KM_COMMAND_REACH,
@@ -18,6 +19,9 @@ km_client *km_client_create(const km_client_options *options) {
     km_client *client = km_engine_space_of(chosen.space) ? calloc(1, sizeof *client) : NULL;
     if (client) {
         client->options = chosen;
+        client->options.silence_seconds =
+            chosen.silence_seconds > 0 ? chosen.silence_seconds : USUAL_SILENCE_SECONDS;
+        client->time_told = NAN;
         client->space = km_engine_space_of(chosen.space);
         client->random = (km_random){(uintptr_t)client ^ (uint64_t)time(NULL)};
     }
@@ -27,9 +31,7 @@ km_client *km_client_create(const km_client_options *options) {
 void km_client_destroy(km_client *client) {
     if (client) {
         km_line_end(client, KM_CLOSE_FINAL, "");
-        while (client->dropped.first) {
-            free(km_errands_pop(&client->dropped));
-        }
+        km_errands_clear(&client->dropped);
         km_cast_close(&client->cast);
         free(client->backlog.bytes);
         free(client);
@@ -50,19 +52,34 @@ static km_status find(km_client *client, uint32_t character, km_member **member)
     return *member ? KM_OK : KM_FAIL(&client->error, KM_ERROR_INVALID, "there is no character %u", character);
 }
 
+static km_status find_own(km_client *client, uint32_t character, km_member **member) {
+    KM_TRY(find(client, character, member));
+    return (*member)->state.is_own ? KM_OK
+                                   : KM_FAIL(&client->error, KM_ERROR_INVALID,
+                                             "character %u belongs to another client", character);
+}
+
 static km_status copy_name(km_client *client, const char *text, char name[KM_NAME_SIZE]) {
     return km_name_from_text(text ? text : "", name, &client->error);
 }
 
 km_client_status km_client_spawn(km_client *client, const km_client_entry *entry, uint32_t *character) {
     km_client_entry chosen = entry ? *entry : (km_client_entry){0};
-    char model[KM_NAME_SIZE] = "";
+    char model[KM_NAME_SIZE] = "", label[KM_NAME_SIZE] = "";
     km_member *member;
     KM_TRY(copy_name(client, chosen.model, model));
-    KM_TRY(km_cast_add(&client->cast, &member, &client->error));
+    KM_TRY(copy_name(client, chosen.label, label));
+    KM_TRY(km_cast_add(&client->cast, true, &member, &client->error));
+    km_status status = km_member_keep_snapshot(member, chosen.snapshot,
+                                               chosen.snapshot ? chosen.snapshot_size : 0, &client->error);
+    if (status != KM_OK) {
+        km_cast_drop(&client->cast, member);
+        return status;
+    }
     float place[3];
     km_point_from_engine(client->space, chosen.position, place);
     memcpy(member->model, model, sizeof model);
+    memcpy(member->label, label, sizeof label);
     member->placement =
         (km_placement){place[0], place[2], km_heading_from_engine(client->space, chosen.facing)};
     member->view = chosen.view;
@@ -73,7 +90,7 @@ km_client_status km_client_spawn(km_client *client, const km_client_entry *entry
 
 km_client_status km_client_remove(km_client *client, uint32_t character) {
     km_member *member;
-    KM_TRY(find(client, character, &member));
+    KM_TRY(find_own(client, character, &member));
     member->removed = client->cast_has_changed = true;
     if (member->stage == KM_MEMBER_WANTED) {
         km_cast_drop(&client->cast, member);
@@ -89,6 +106,12 @@ km_client_status km_client_set_view(km_client *client, uint32_t character, const
     return KM_OK;
 }
 
+const uint8_t *km_client_snapshot(const km_client *client, uint32_t character, uint32_t *size) {
+    const km_member *member = present(client, character);
+    *size = member ? (uint32_t)member->snapshot.len : 0;
+    return member ? member->snapshot.data : NULL;
+}
+
 static km_status add_errand(km_client *client, const km_errand *errand) {
     if (client->errands.count + client->dropped.count >= MOST_ERRANDS) {
         return KM_FAIL(&client->error, KM_ERROR_LIMIT, "%d requests are waiting already", MOST_ERRANDS);
@@ -98,6 +121,9 @@ static km_status add_errand(km_client *client, const km_errand *errand) {
         return KM_FAIL(&client->error, KM_ERROR_MEMORY, "out of memory");
     }
     *copy = *errand;
+    copy->serial = client->errands_made++;
+    copy->due = client->clock;
+    km_command_keep_time(client, copy);
     km_errands_push(&client->errands, copy);
     return KM_OK;
 }
@@ -105,7 +131,7 @@ static km_status add_errand(km_client *client, const km_errand *errand) {
 km_status km_client_order(km_client *client, uint32_t character, const km_command *command, double seconds,
                           uint32_t tag) {
     km_member *member;
-    KM_TRY(find(client, character, &member));
+    KM_TRY(find_own(client, character, &member));
     return add_errand(client, &(km_errand){NULL, KM_ERRAND_COMMAND, character, tag, seconds, 0, *command});
 }
 
@@ -174,6 +200,10 @@ uint32_t km_client_requests_left(const km_client *client) {
 const char *km_client_offer(const km_client *client, uint32_t index) {
     const Kinemesh__Welcome *welcome = client->line.welcome ? client->line.welcome->welcome : NULL;
     return welcome && index < welcome->n_characters ? welcome->characters[index]->name : NULL;
+}
+
+const km_client_terms *km_client_terms_of(const km_client *client) {
+    return client->line.stage == KM_CLIENT_UP ? &client->line.terms : NULL;
 }
 
 const km_client_traffic *km_client_count(const km_client *client) {

@@ -1,7 +1,10 @@
 // From the server's messages to news. They are decoded only as the news is taken, so what the application
 // sees of a character always fits the news that it has just been given.
 #include "base/fail.h"
+#include "clients/c/commands.h"
 #include "clients/c/replies.h"
+#include "clients/c/roster.h"
+#include "clients/c/settling.h"
 #include "clients/c/ticks.h"
 #include "proto/check.h"
 
@@ -16,7 +19,7 @@
 #define KEPT_BACKLOG_BYTES ((size_t)1 << 20)
 
 // The first byte of a message names its body.
-enum { TICK_KEY = 1 << 3 | 2, WELCOME_KEY = 2 << 3 | 2, DESCRIPTION_KEY = 3 << 3 | 2 };
+enum { TICK_KEY = 1 << 3 | 2, WELCOME_KEY = 2 << 3 | 2, DESCRIPTION_KEY = 3 << 3 | 2, PONG_KEY = 5 << 3 | 2 };
 
 static km_status make_room(km_backlog *backlog, size_t size, km_error *error) {
     if (backlog->read > 0 && backlog->size + size > backlog->capacity) {
@@ -43,6 +46,7 @@ km_client_status km_client_feed(km_client *client, const void *bytes, uint32_t s
     if (client->line.stage == KM_CLIENT_DOWN || client->line.close_code) {
         return KM_OK;
     }
+    km_client_receiving(client);
     km_backlog *backlog = &client->backlog;
     km_status status = make_room(backlog, sizeof size + (size_t)size, &client->error);
     if (status != KM_OK) {
@@ -57,6 +61,17 @@ km_client_status km_client_feed(km_client *client, const void *bytes, uint32_t s
     return KM_OK;
 }
 
+static uint32_t stated(uint32_t limit) {
+    return limit ? limit : UINT32_MAX;
+}
+
+static km_client_terms terms_in(const Kinemesh__Welcome *welcome) {
+    const Kinemesh__Limits *limits = welcome->limits;
+    bool is_viewer = welcome->role == KINEMESH__ROLE__ROLE_VIEWER;
+    return (km_client_terms){is_viewer, is_viewer ? 0 : limits->instances, stated(limits->path_points),
+                             stated(limits->commands_per_second), stated(limits->message_bytes)};
+}
+
 // Takes over the message.
 static km_status hear_welcome(km_client *client, Kinemesh__ServerMessage *message, km_error *error) {
     const Kinemesh__Welcome *welcome = message->welcome;
@@ -69,6 +84,10 @@ static km_status hear_welcome(km_client *client, Kinemesh__ServerMessage *messag
     }
     client->line.welcome = message;
     client->line.stage = KM_CLIENT_UP;
+    client->line.terms = terms_in(welcome);
+    client->line.welcomed_at = client->clock;
+    km_line_earn(&client->line, INFINITY);
+    km_commands_drop_stale(client, false);
     client->news.kind = KM_CLIENT_CONNECTED;
     return KM_OK;
 }
@@ -88,22 +107,55 @@ static km_status hear_lasting(km_client *client, const uint8_t *bytes, size_t si
     return KM_FAIL(error, KM_ERROR_FORMAT, "a message of %zu bytes is not a protobuf ServerMessage", size);
 }
 
+static km_status keep_snapshots(km_client *client, const Kinemesh__ServerMessage *message, km_error *error) {
+    for (size_t i = 0; i < message->n_snapshots; i++) {
+        const Kinemesh__Snapshot *snapshot = message->snapshots[i];
+        km_member *member = km_cast_instance(&client->cast, snapshot->instance);
+        if (member && member->state.is_own) {
+            KM_TRY(km_member_keep_snapshot(member, snapshot->data.data, snapshot->data.len, error));
+        }
+    }
+    return KM_OK;
+}
+
+static void hear_pong(km_client *client, const Kinemesh__Pong *pong) {
+    km_line *line = &client->line;
+    if (line->open_pings > 0) {
+        line->open_pings--;
+        line->open_count--;
+        client->news =
+            line->probe_is_open ? client->news : (km_client_news){KM_CLIENT_PONG, .seconds = pong->token};
+        line->probe_is_open = false;
+    }
+}
+
 static km_status hear_passing(km_client *client, const Kinemesh__ServerMessage *message, km_error *error) {
     km_line *line = &client->line;
+    if (message->body_case != KINEMESH__SERVER_MESSAGE__BODY_REPLY) {
+        KM_TRY(keep_snapshots(client, message, error));
+    }
     switch (message->body_case) {
     case KINEMESH__SERVER_MESSAGE__BODY_TICK:
         line->ticks_handled++;
         line->frames_read = 0;
+        km_line_note_tick(client, message->tick->number);
         km_client_read_tick(client);
         return KM_OK;
     case KINEMESH__SERVER_MESSAGE__BODY_REPLY:
-        return km_client_hear_reply(client, message->reply, error);
-    case KINEMESH__SERVER_MESSAGE__BODY_PONG:
-        if (line->open_pings > 0) {
-            line->open_pings--;
-            line->open_count--;
-            client->news = (km_client_news){KM_CLIENT_PONG, .seconds = message->pong->token};
+        KM_TRY(km_client_hear_reply(client, message->reply, error));
+        // The news of the reply must not be lost, so a failure waits its turn.
+        if (keep_snapshots(client, message, error) != KM_OK) {
+            km_client_closed(client, KM_CLOSE_LOST, error->message);
         }
+        return KM_OK;
+    case KINEMESH__SERVER_MESSAGE__BODY_PONG:
+        hear_pong(client, message->pong);
+        return KM_OK;
+    case KINEMESH__SERVER_MESSAGE__BODY_ROSTER:
+        line->roster_read = 0;
+        return km_client_read_roster(client, error);
+    case KINEMESH__SERVER_MESSAGE__BODY_MOVE:
+        line->must_move = true;
         return KM_OK;
     case KINEMESH__SERVER_MESSAGE__BODY_ERROR:
         km_line_end(client, (uint32_t)message->error->code, message->error->message);
@@ -144,8 +196,8 @@ static void hear_next(km_client *client) {
     if (hear(client, bytes, size, &error) != KM_OK) {
         km_line_end(client, KM_CLOSE_LOST, error.message);
     }
-    bool is_play = (size > 0 && bytes[0] == TICK_KEY) || client->news.kind == KM_CLIENT_REPLY ||
-                   client->news.kind == KM_CLIENT_PONG;
+    bool is_play =
+        (size > 0 && (bytes[0] == TICK_KEY || bytes[0] == PONG_KEY)) || client->news.kind == KM_CLIENT_REPLY;
     *(is_play ? &client->traffic.frame_bytes : &client->traffic.setup_bytes) += size;
     if (backlog->read == backlog->size && backlog->capacity > KEPT_BACKLOG_BYTES) {
         free(backlog->bytes);
@@ -153,27 +205,32 @@ static void hear_next(km_client *client) {
     }
 }
 
-static void report_dropped(km_client *client) {
-    km_errand *errand = km_errands_pop(&client->dropped);
-    const km_member *member = km_cast_member(&client->cast, errand->handle);
-    client->news = (km_client_news){KM_CLIENT_REPLY, errand->handle, .tag = errand->tag,
-                                    .text = member && !member->removed ? "the connection was lost"
-                                                                       : "the character is gone"};
-    free(errand);
+static void report_line(km_client *client) {
+    km_line *line = &client->line;
+    if (line->close_code) {
+        km_line_end(client, line->close_code, line->close_reason.message);
+    } else if (line->awaits_token && !line->has_asked_for_token) {
+        line->has_asked_for_token = true;
+        client->news.kind = KM_CLIENT_TOKEN_WANTED;
+    } else {
+        km_settling_report(client);
+    }
 }
 
 const km_client_news *km_client_next(km_client *client) {
     client->news = (km_client_news){0};
-    km_client_drop_orphans(client);
-    if (client->dropped.first) {
-        report_dropped(client);
-    }
+    km_commands_drop_hopeless(client);
+    km_commands_report_dropped(client);
     km_client_read_tick(client);
+    km_error error;
+    if (!client->news.kind && km_client_read_roster(client, &error) != KM_OK) {
+        km_line_end(client, KM_CLOSE_LOST, error.message);
+    }
     while (!client->news.kind && client->backlog.read < client->backlog.size) {
         hear_next(client);
     }
-    if (!client->news.kind && client->line.close_code) {
-        km_line_end(client, client->line.close_code, client->line.close_reason.message);
+    if (!client->news.kind) {
+        report_line(client);
     }
     return client->news.kind ? &client->news : NULL;
 }

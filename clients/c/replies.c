@@ -1,37 +1,82 @@
 #include "clients/c/replies.h"
 
 #include "base/fail.h"
+#include "clients/c/commands.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+// A server that has just taken on another's clients may be too busy for a while. A character that is coming
+// back asks again this many times, after waits that double.
+#define MOST_RETURN_REFUSALS 3
+#define FIRST_RETURN_WAIT_SECONDS 0.5
+
+static const char *printable(char *text) {
+    km_make_printable(text);
+    km_make_utf8(text);
+    return text;
+}
 
 // NULL if it is no refusal.
 static const char *refusal_in(const Kinemesh__Reply *reply) {
-    if (reply->result_case != KINEMESH__REPLY__RESULT_REFUSAL) {
+    return reply->result_case == KINEMESH__REPLY__RESULT_REFUSAL ? printable(reply->refusal->reason) : NULL;
+}
+
+static bool is_on_offer(const km_client *client, const char *model) {
+    const char *offer;
+    for (uint32_t i = 0; (offer = km_client_offer(client, i)) && strcmp(offer, model) != 0; i++) {
+    }
+    return offer;
+}
+
+static void hear_spawn_refused(km_client *client, km_member *member, const char *refusal) {
+    if (member->kit && !member->removed && member->refusals < MOST_RETURN_REFUSALS &&
+        is_on_offer(client, member->model)) {
+        member->stage = KM_MEMBER_WANTED;
+        member->next_try = client->clock + FIRST_RETURN_WAIT_SECONDS * exp2(member->refusals++);
+        return;
+    }
+    if (!member->removed) {
+        client->news = (km_client_news){KM_CLIENT_GONE, member->handle, .text = refusal};
+    }
+    km_cast_drop(&client->cast, member);
+}
+
+// NULL unless there was a snapshot and it was of no use.
+static const char *fresh_start_in(const Kinemesh__Spawned *spawned, const km_member *member) {
+    if (spawned->resumed || !(member->kit || member->snapshot.len > 0)) {
         return NULL;
     }
-    km_make_printable(reply->refusal->reason);
-    km_make_utf8(reply->refusal->reason);
-    return reply->refusal->reason;
+    return *spawned->fresh_start ? printable(spawned->fresh_start) : "the server took no snapshot";
 }
 
 static km_status hear_spawn(km_client *client, const km_open_request *request, const Kinemesh__Reply *reply,
                             km_error *error) {
     km_member *member = km_cast_member(&client->cast, request->handle);
-    km_client_news news = {KM_CLIENT_SPAWNED, member->handle, .text = refusal_in(reply)};
-    bool is_wanted = !member->removed;
-    if (news.text) {
-        news.kind = KM_CLIENT_GONE;
-        km_cast_drop(&client->cast, member);
-    } else if (!(reply->spawned->fps > 0 && isfinite(reply->spawned->fps))) {
-        return KM_FAIL(error, KM_ERROR_FORMAT, "the server's clock has no rate");
-    } else {
-        KM_TRY(
-            km_cast_seat(&client->cast, member, reply->spawned->instance, reply->spawned->character, error));
-        member->granted = request->view;
-        client->line.fps = reply->spawned->fps;
-        news.tick = reply->spawned->tick;
+    const char *refusal = refusal_in(reply);
+    if (refusal) {
+        hear_spawn_refused(client, member, refusal);
+        return KM_OK;
     }
-    client->news = is_wanted ? news : client->news;
+    const Kinemesh__Spawned *spawned = reply->spawned;
+    if (!(spawned->fps > 0 && isfinite(spawned->fps))) {
+        return KM_FAIL(error, KM_ERROR_FORMAT, "the server's clock has no rate");
+    }
+    const char *fresh_start = fresh_start_in(spawned, member);
+    bool is_back = member->kit;
+    KM_TRY(km_name_from_text(spawned->identity, member->identity, error));
+    km_make_utf8(member->identity);
+    KM_TRY(km_cast_seat(&client->cast, member, spawned->instance, spawned->character, error));
+    member->granted = request->view;
+    if (is_back && !member->view_is_asked) {
+        km_member_fit_view(member);
+    }
+    client->line.fps = spawned->fps;
+    km_line_note_tick(client, spawned->tick);
+    if (!member->removed) {
+        client->news = (km_client_news){KM_CLIENT_SPAWNED, member->handle, spawned->tick, .text = fresh_start,
+                                        .resumed = spawned->resumed != 0};
+    }
     return KM_OK;
 }
 
@@ -73,7 +118,7 @@ static km_status hear_outcome(km_client *client, const km_errand *errand, const 
         news.motion = outcome->motion;
         news.clamped = outcome->clamped != 0;
     }
-    client->news = news;
+    client->news = errand->is_answered ? client->news : news;
     return KM_OK;
 }
 
@@ -109,7 +154,13 @@ km_status km_client_hear_reply(km_client *client, const Kinemesh__Reply *reply, 
         return KM_FAIL(error, KM_ERROR_FORMAT, "the server answered a request that was not made");
     }
     KM_TRY(hear(client, &client->open[place], reply, error));
-    free(client->open[place].errand);
+    km_errand *errand = client->open[place].errand;
+    km_member *member = errand ? km_cast_member(&client->cast, errand->handle) : NULL;
+    if (member && member->snapshot.len > 0 && reply->result_case == KINEMESH__REPLY__RESULT_OUTCOME) {
+        km_command_hold(member, errand);
+    } else {
+        free(errand);
+    }
     client->open[place] = (km_open_request){0};
     client->line.open_count--;
     return KM_OK;

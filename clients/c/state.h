@@ -1,5 +1,5 @@
 // What a km_client holds. client.c takes the application's requests, output.c turns them into messages,
-// input.c turns messages into news, and lifeline.c starts and ends connections.
+// input.c turns messages into news, lifeline.c starts and ends connections, and timing.c watches the clock.
 #ifndef KM_CLIENTS_STATE_H
 #define KM_CLIENTS_STATE_H
 
@@ -8,26 +8,10 @@
 #include "proto/arena.h"
 
 #define KM_MOST_OPEN_REQUESTS 1024
-#define KM_MOST_OUTPUT_BYTES 4096 // The largest command, a full path, takes about 1 KB.
+#define KM_MOST_TOKEN_BYTES 3072
+#define KM_MOST_OUTPUT_BYTES 4096 // The largest message is a Hello with the longest token.
 
 enum { KM_CLOSE_FINAL = 1000, KM_CLOSE_LOST = 1006 };
-
-typedef enum km_errand_kind { KM_ERRAND_COMMAND, KM_ERRAND_PING, KM_ERRAND_ADVANCE } km_errand_kind;
-
-// A request that goes out in the order that it was made.
-typedef struct km_errand {
-    struct km_errand *next;
-    km_errand_kind kind;
-    uint32_t handle, tag;
-    double seconds;
-    uint64_t until;
-    km_command command;
-} km_errand;
-
-typedef struct km_errands {
-    km_errand *first, *last;
-    uint32_t count;
-} km_errands;
 
 typedef enum km_open_kind {
     KM_OPEN_NONE,
@@ -58,7 +42,15 @@ typedef enum km_client_stage {
 // What lasts as long as one connection. It starts as zeros.
 typedef struct km_line {
     km_client_stage stage;
+    bool awaits_token, has_asked_for_token;
     Kinemesh__ServerMessage *welcome;
+    km_client_terms terms;
+    double welcomed_at, heard_at; // On the client's clock.
+    double allowance;             // Messages that may be sent before more time has passed.
+    bool has_epoch;
+    bool wants_probe, probe_is_open; // A Ping of the client's own. It is the oldest that is open.
+    bool must_move, has_left;        // Move has come; Leave has gone.
+    bool is_closing;                 // By km_client_leave().
     float fps;
     uint32_t open_count, open_pings; // The first includes the second.
     uint64_t ticks_handled, ticks_acknowledged;
@@ -68,6 +60,7 @@ typedef struct km_line {
     Kinemesh__ServerMessage *message; // The one that news is being made of, in the arena,
     size_t frames_read, events_read;  // and how far, if it is a Tick.
     bool frame_is_applied;
+    size_t roster_read; // Or if it is a Roster.
 
     uint32_t close_code; // Not 0 once the socket has closed; messages from before that still count.
     km_error close_reason;
@@ -91,7 +84,17 @@ struct km_client {
     bool paused;
     km_client_traffic traffic;
     uint32_t failures; // Connections in a row that came to nothing.
+    uint32_t silences; // Those of them that were welcomed, and then given up for silence.
     km_random random;
+    uint64_t errands_made;
+
+    char token[KM_MOST_TOKEN_BYTES + 1];
+    bool token_is_tried, token_has_expired; // Both are false again when it changes.
+
+    double clock;        // Seconds that the application has been running the client for.
+    double time_told;    // The last from km_client_set_time(); NaN before the first.
+    uint32_t epoch;      // Counts the connections whose session has had a clock.
+    double session_lead; // The latest of those clocks, less the client's.
 
     km_line line;
     km_open_request open[KM_MOST_OPEN_REQUESTS];
@@ -103,31 +106,24 @@ struct km_client {
     uint8_t output[KM_MOST_OUTPUT_BYTES];
 };
 
-static inline void km_errands_push(km_errands *errands, km_errand *errand) {
-    errand->next = NULL;
-    *(errands->first ? &errands->last->next : &errands->first) = errand;
-    errands->last = errand;
-    errands->count++;
-}
-
-// NULL if there is none.
-static inline km_errand *km_errands_pop(km_errands *errands) {
-    km_errand *errand = errands->first;
-    if (errand) {
-        errands->first = errand->next;
-        errands->count--;
-    }
-    return errand;
-}
-
 // Requests that the server takes at once: none before it has said how many.
-static inline uint32_t km_request_limit(const km_line *line) {
+static inline uint32_t km_open_limit(const km_line *line) {
     uint32_t limit = line->welcome ? line->welcome->welcome->limits->open_requests : 0;
     return limit < KM_MOST_OPEN_REQUESTS ? limit : KM_MOST_OPEN_REQUESTS;
 }
 
-// Drops the commands at the head of the queue whose characters are gone.
-void km_client_drop_orphans(km_client *client);
+// Those that the application may fill. One is kept back, so that timed commands cannot shut out a Ping or a
+// Leave.
+static inline uint32_t km_request_limit(const km_line *line) {
+    uint32_t limit = km_open_limit(line);
+    return limit > 1 ? limit - 1 : limit;
+}
+
+// Notes that the session's clock stands at `tick` now.
+void km_line_note_tick(km_client *client, uint64_t tick);
+
+// Adds what that much time earns to the allowance.
+void km_line_earn(km_line *line, double seconds);
 
 // Frees the message that news was being made of.
 void km_line_drop_message(km_client *client);

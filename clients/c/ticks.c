@@ -35,8 +35,11 @@ static bool apply_frame(km_client *client, km_member *member, uint64_t tick, con
         report_damage(client, member->handle);
         return false;
     }
-    member->state = (km_client_state){member->state.model, tick, (double)tick / client->line.fps,
-                                      replica->view,       true, replica->motion};
+    member->state.tick = tick;
+    member->state.seconds = (double)tick / client->line.fps;
+    member->state.view = replica->view;
+    member->state.has_frame = true;
+    member->state.motion = replica->motion;
     memcpy(member->state.parameters, replica->parameters, sizeof replica->parameters);
     client->traffic.frames++;
     return true;

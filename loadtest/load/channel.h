@@ -1,8 +1,8 @@
-// A TCP connection on a libuv loop, which hands over all unused bytes each time that more arrive.
+// A TCP or TLS connection on a libuv loop, which hands over all unused bytes each time that more arrive.
 #ifndef KM_LOAD_CHANNEL_H
 #define KM_LOAD_CHANNEL_H
 
-#include "base/memory.h"
+#include "loadtest/load/cipher.h"
 
 #include <stdbool.h>
 #include <uv.h>
@@ -13,6 +13,8 @@ typedef struct km_channel {
     size_t (*on_bytes)(struct km_channel *channel, const uint8_t *bytes, size_t size);
     // The channel has failed or the server has closed it. Not called after km_channel_close().
     void (*on_end)(struct km_channel *channel, const char *cause);
+    km_trust *trust; // NULL for plain TCP.
+    SSL *cipher;
     bool open;
     uv_tcp_t socket;
     uv_connect_t connecting;
@@ -20,7 +22,7 @@ typedef struct km_channel {
     char *greeting;
 } km_channel;
 
-// Connects, then sends `greeting`, which it releases with free(). Set the two callbacks first.
+// Connects, then sends `greeting`, which it releases with free(). Set the callbacks and `trust` first.
 void km_channel_open(km_channel *channel, uv_loop_t *loop, const struct sockaddr *address, char *greeting);
 
 void km_channel_send(km_channel *channel, const uint8_t *bytes, size_t size);

@@ -25,9 +25,9 @@ static void on_end(km_channel *channel, const char *cause) {
     (void)channel, (void)cause; // A proxy may well hide /metrics. The report then leaves those figures out.
 }
 
-void km_gauge_read(km_gauge *gauge, uv_loop_t *loop, const struct sockaddr *address, const km_address *url) {
-    *gauge = (km_gauge){{on_bytes, on_end}, {NAN, NAN, NAN}};
+void km_gauge_read(km_gauge *gauge, uv_loop_t *loop, const km_target *target) {
+    *gauge = (km_gauge){{on_bytes, on_end, target->trust}, {NAN, NAN, NAN}};
     km_channel_open(
-        &gauge->channel, loop, address,
-        km_format("GET /metrics HTTP/1.1\r\nHost: %s\r\nConnection: close\r\n\r\n", url->authority));
+        &gauge->channel, loop, target->address,
+        km_format("GET /metrics HTTP/1.1\r\nHost: %s\r\nConnection: close\r\n\r\n", target->url.authority));
 }

@@ -2,8 +2,8 @@
 #ifndef KM_LOAD_GAUGE_H
 #define KM_LOAD_GAUGE_H
 
-#include "clients/c/socket/address.h"
 #include "loadtest/load/channel.h"
+#include "loadtest/load/target.h"
 
 // Each is NaN if the server did not say.
 typedef struct km_reading {
@@ -18,7 +18,7 @@ typedef struct km_gauge {
 } km_gauge;
 
 // The reading is there once the channel is no longer open. A gauge is used once.
-void km_gauge_read(km_gauge *gauge, uv_loop_t *loop, const struct sockaddr *address, const km_address *url);
+void km_gauge_read(km_gauge *gauge, uv_loop_t *loop, const km_target *target);
 
 // Seconds, from any start.
 static inline double km_load_clock(void) {

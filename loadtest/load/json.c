@@ -48,6 +48,8 @@ static json_t *trial_json(const km_tally *tally) {
         {"frames_received", tally->frames_received},
         {"frames_on_time", tally->frames_on_time},
         {"frames_decoded", tally->frames_decoded},
+        {"snapshots", tally->snapshots},
+        {"snapshot_bytes", tally->snapshot_bytes},
         {"frame_bytes", tally->frame_bytes},
         {"setup_bytes", tally->setup_bytes},
         {"commands", tally->commands},

@@ -57,6 +57,7 @@ static bool read_request(const km_arguments *arguments, request *wanted) {
                       .decoded = 4,
                       .least_on_time = 99.9,
                       .most_p99_ms = INFINITY,
+                      .snapshots = km_option_text(arguments, "--snapshots"),
                       .quiet = km_option_text(arguments, "--quiet"),
                       .searching = km_option_text(arguments, "--search")};
     return km_option_integer(arguments, "--sessions", 1, MOST_SESSIONS, &plan->sessions) &&
@@ -115,8 +116,9 @@ static km_status test_server(const km_arguments *arguments, const request *wante
     if (page_path) { // First, so that a bad path does not waste a long run.
         KM_TRY(km_new_file_open(page_path, page, error));
     }
+    km_destination server = km_destination_of(url, km_option_text(arguments, "--ca-file"));
     km_status status =
-        km_target_open(url, km_option_text(arguments, "--character"), wanted->view, target, error);
+        km_target_open(&server, km_option_text(arguments, "--character"), wanted->view, target, error);
     if (status != KM_OK) {
         km_error_prefix(error, "%s", url);
         return status;
@@ -153,8 +155,8 @@ static int run(const km_arguments *arguments) {
 static const km_verb load_verb = {
     .name = "-load",
     .operands = "URL",
-    .summary = "Load a server, at ws://HOST:PORT/stream, with steered characters. Exits with 1 if the load "
-               "does not hold",
+    .summary = "Load a server, at ws[s]://HOST:PORT/stream, with steered characters. Exits with 1 if the "
+               "load does not hold. A token comes from KINEMESH_TOKEN",
     .least_operands = 1,
     .most_operands = 1,
     .options =
@@ -166,6 +168,8 @@ static const km_verb load_verb = {
             {"--stream", NULL, "KIND", "vertex (the default) or basis", false},
             {"--level", NULL, "L", "level of detail of the vertex stream (0)", false},
             {"--precision", NULL, "P", "the error allowed, in sixteenths of the usual (16)", false},
+            {"--snapshots", NULL, NULL, "ask for snapshots, as a client that can resume does", false},
+            {"--ca-file", NULL, "PEM", "for wss: the authorities to trust, in place of the system's", false},
             {"--ramp", NULL, "S", "seconds over which sessions join (to suit the load)", false},
             {"--seed", NULL, "N", "of the random commands (1)", false},
             {"--ack-every", NULL, "N", "ticks for each acknowledgement (8)", false},

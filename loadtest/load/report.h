@@ -20,7 +20,7 @@ typedef struct km_row {
     char text[KM_ERROR_LENGTH + 64]; // Printable, but not escaped.
 } km_row;
 
-#define KM_MOST_ROWS 16
+#define KM_MOST_ROWS 20
 
 // The summary that the text and the page share. Returns how many rows it has.
 size_t km_findings_rows(const km_findings *findings, km_row rows[KM_MOST_ROWS]);

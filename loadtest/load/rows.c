@@ -33,6 +33,11 @@ static void add_costs(km_row **next, const km_tally *tally) {
             km_ratio((double)tally->frame_bytes, tally->frames_received),
             (double)tally->frame_bytes * 8e-6 / seconds,
             km_ratio((double)tally->setup_bytes, tally->sessions));
+    if (tally->plan.snapshots) {
+        add_row(next, "Snapshots", "%" PRIu64 " of %.0f bytes, which are %.1f%% of the bytes",
+                tally->snapshots, km_ratio((double)tally->snapshot_bytes, tally->snapshots),
+                km_ratio(100 * (double)tally->snapshot_bytes, tally->frame_bytes));
+    }
     if (tally->server_cores > 0) {
         add_row(next, "Server CPU", "%.3f cores, %.2f microseconds a frame, %.0f characters a core",
                 tally->server_cores, km_ratio(1e6 * tally->server_cores * seconds, tally->frames_received),

@@ -19,7 +19,7 @@ enum {
     USUAL_WINDOW = 16,    // Asked for on top of the ticks that wait for our Ack.
     SPAWN_ID = 0,         // A batch's id is its slot plus 1.
 };
-enum { TICK_NUMBER = 1, TICK_FRAMES = 2, FRAME_INSTANCE = 1 }; // Field numbers.
+enum { TICK_NUMBER = 1, TICK_FRAMES = 2, FRAME_INSTANCE = 1, MESSAGE_SNAPSHOTS = 14 }; // Field numbers.
 
 // A character gets a command every one to two of these, and a session sends a batch about every so many.
 #define COMMAND_SECONDS 1.0f
@@ -47,7 +47,7 @@ struct km_load_session {
     km_replica *sample; // Decodes instance 0; NULL if the session is not in the sample.
     bool settled, ended;
     uint32_t message_bytes, open_limit;
-    uint32_t spawns_sent, spawns_answered, member_count;
+    uint32_t spawns_allowed, spawns_sent, spawns_answered, member_count;
     member *members; // By instance.
     km_random random;
     uv_timer_t timer;
@@ -156,7 +156,7 @@ static void steer(uv_timer_t *timer) {
 
 static void spawn_more(km_load_session *session) {
     const km_target *target = session->crowd->target;
-    uint32_t wanted = (uint32_t)session->crowd->tally->plan.characters;
+    uint32_t wanted = session->spawns_allowed;
     Kinemesh__View view = km_view_message(target->view);
     Kinemesh__Spawn spawn = KINEMESH__SPAWN__INIT;
     spawn.character = (char *)target->asset->info.name;
@@ -175,6 +175,23 @@ static void spawn_more(km_load_session *session) {
     }
 }
 
+// Going over a limit would close the connection, so the characters beyond it count as refused. Each takes up
+// to a command a second.
+static void keep_to_limits(km_load_session *session, const Kinemesh__Limits *limits) {
+    km_tally *tally = session->crowd->tally;
+    uint32_t wanted = (uint32_t)tally->plan.characters;
+    uint32_t steerable = limits->commands_per_second ? limits->commands_per_second : wanted;
+    session->spawns_allowed = KM_MIN(wanted, KM_MIN(limits->instances, steerable));
+    if (session->spawns_allowed < wanted) {
+        km_error reason;
+        km_error_set(&reason, KM_ERROR_LIMIT,
+                     "the server allows a connection %u characters and %u commands a second",
+                     limits->instances, limits->commands_per_second);
+        note_refusal(tally, &tally->spawns_refused, reason.message);
+        tally->spawns_refused += wanted - session->spawns_allowed - 1;
+    }
+}
+
 static void hear_welcome(km_load_session *session, const Kinemesh__Welcome *welcome) {
     if (!welcome->limits || welcome->limits->open_requests == 0 || session->open_limit > 0) {
         fail(session, "the server broke the protocol", "its Welcome came twice or states no limits");
@@ -183,6 +200,7 @@ static void hear_welcome(km_load_session *session, const Kinemesh__Welcome *welc
     session->message_bytes = welcome->limits->message_bytes;
     session->open_limit = welcome->limits->open_requests;
     session->ack_every = KM_MIN(session->crowd->tally->plan.ack_every, welcome->window / 2);
+    keep_to_limits(session, welcome->limits);
     spawn_more(session);
 }
 
@@ -357,6 +375,20 @@ static void hear_other(km_load_session *session, const uint8_t *bytes, size_t si
     kinemesh__server_message__free_unpacked(message, NULL);
 }
 
+// `reader` is at the fields that follow the body.
+static void count_snapshots(km_crowd *crowd, km_byte_reader reader) {
+    if (!crowd->tally->plan.snapshots || !is_measured(crowd, km_load_clock())) {
+        return;
+    }
+    const uint8_t *start = reader.next;
+    for (km_field field; km_scan_field(&reader, &field); start = reader.next) {
+        if (field.number == MESSAGE_SNAPSHOTS) {
+            crowd->tally->snapshots++;
+            crowd->tally->snapshot_bytes += (uint64_t)(reader.next - start);
+        }
+    }
+}
+
 static void on_message(km_websocket *websocket, const uint8_t *bytes, size_t size) {
     km_load_session *session = (km_load_session *)websocket;
     km_crowd *crowd = session->crowd;
@@ -364,6 +396,7 @@ static void on_message(km_websocket *websocket, const uint8_t *bytes, size_t siz
     km_field body;
     uint64_t kind = km_scan_field(&reader, &body) && body.bytes ? body.number : 0;
     crowd->bytes += size;
+    count_snapshots(crowd, reader);
     if (kind == KINEMESH__SERVER_MESSAGE__BODY_TICK) {
         hear_tick(session, km_scan_inside(body), size);
         return;
@@ -384,6 +417,8 @@ static void on_open(km_websocket *websocket) {
     hello.version = KINEMESH__VERSION__VERSION_CURRENT;
     hello.window = USUAL_WINDOW + (uint32_t)session->crowd->tally->plan.ack_every;
     hello.fixed_views = true;
+    hello.snapshots = session->crowd->tally->plan.snapshots;
+    hello.token = (char *)session->crowd->target->token;
     send_message(session, &KM_CLIENT_MESSAGE(HELLO, .hello = &hello));
 }
 
@@ -396,7 +431,9 @@ km_load_session *km_load_session_open(km_crowd *crowd, long index) {
     const km_target *target = crowd->target;
     km_load_session *session = KM_NEW(km_load_session, 1);
     *session = (km_load_session){
-        .websocket = {.channel.on_end = on_end, .on_open = on_open, .on_message = on_message},
+        .websocket = {.channel = {.on_end = on_end, .trust = target->trust},
+                      .on_open = on_open,
+                      .on_message = on_message},
         .crowd = crowd,
         .schedule = {target->asset->info.fps},
         .members = KM_NEW(member, plan->characters),

@@ -16,7 +16,7 @@ typedef struct km_plan {
     double least_on_time; // Percent.
     double most_p99_ms;   // Infinite for no limit.
     long most_refusals;
-    bool quiet;
+    bool snapshots, quiet;
     bool searching; // Earlier trials have left the server's heap grown, so its memory says nothing.
 } km_plan;
 
@@ -31,6 +31,7 @@ typedef struct km_tally {
     uint64_t sessions, characters; // That the server took.
     uint64_t frames_expected, frames_received, frames_on_time, frames_decoded;
     uint64_t frame_bytes, setup_bytes;
+    uint64_t snapshots, snapshot_bytes; // Part of `frame_bytes`.
     uint64_t commands, commands_unanswered;
     uint64_t errors, sessions_refused, spawns_refused, commands_refused;
     km_error first_error, first_refusal;

@@ -1,6 +1,7 @@
 #include "loadtest/load/target.h"
 
 #include "base/fail.h"
+#include "base/memory.h"
 #include "clients/c/inner.h"
 
 #include <stdio.h>
@@ -35,11 +36,15 @@ static km_status resolve(km_target *target, km_error *error) {
     return KM_OK;
 }
 
-km_status km_target_open(const char *url, const char *character, km_client_view view, km_target *target,
-                         km_error *error) {
-    *target = (km_target){.view = view};
-    KM_TRY(km_address_parse(url, &target->url, error));
-    KM_TRY(km_visit_open(url, &(km_client_options){.stepped = true},
+km_status km_target_open(const km_destination *server, const char *character, km_client_view view,
+                         km_target *target, km_error *error) {
+    *target = (km_target){.token = server->token, .view = view};
+    KM_TRY(km_address_parse(server->url, &target->url, error));
+    if (target->url.is_secure) {
+        target->trust = KM_NEW(km_trust, 1);
+        KM_TRY(km_trust_open(target->trust, target->url.host, server->ca_file, error));
+    }
+    KM_TRY(km_visit_open(server, &(km_client_options){.stepped = true},
                          &(km_client_entry){character, .view = view}, &target->scout, error));
     km_client_socket_close(target->scout.socket);
     target->scout.socket = NULL;
@@ -52,6 +57,10 @@ void km_target_close(km_target *target) {
     if (target->addresses) {
         freeaddrinfo(target->addresses);
     }
+    if (target->trust) {
+        km_trust_close(target->trust);
+    }
+    free(target->trust);
     free(target->steering.motions);
     km_visit_close(&target->scout);
 }

@@ -75,7 +75,7 @@ static void run_until(trial *run, double time) {
 
 static const km_gauge *read_gauge(trial *run) {
     km_gauge *gauge = &run->gauges[run->gauges_used++];
-    km_gauge_read(gauge, &run->crowd.loop, run->crowd.target->address, &run->crowd.target->url);
+    km_gauge_read(gauge, &run->crowd.loop, run->crowd.target);
     return gauge;
 }
 

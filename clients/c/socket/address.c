@@ -16,7 +16,8 @@ static bool is_plain_text(const char *text) {
 }
 
 static bool parse_url(const char *url, km_address *parts) {
-    static const char scheme[] = "ws://";
+    parts->is_secure = strncmp(url, "wss:", strlen("wss:")) == 0;
+    const char *scheme = parts->is_secure ? "wss://" : "ws://";
     if (strncmp(url, scheme, strlen(scheme)) != 0 || strlen(url) >= KM_URL_SIZE || !is_plain_text(url)) {
         return false;
     }
@@ -30,13 +31,13 @@ static bool parse_url(const char *url, km_address *parts) {
     if (bracketed && *rest++ != ']') {
         return false;
     }
-    long port = *rest == ':' ? strtol(rest + 1, &rest, 10) : 80;
+    long port = *rest == ':' ? strtol(rest + 1, &rest, 10) : parts->is_secure ? 443 : 80;
     parts->port = (int)port;
     return *parts->host && !*rest && port > 0 && port <= UINT16_MAX;
 }
 
 km_status km_address_parse(const char *url, km_address *parts, km_error *error) {
-    return parse_url(url, parts)
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_INVALID, "the address must look like ws://HOST:PORT/stream");
+    return parse_url(url, parts) ? KM_OK
+                                 : KM_FAIL(error, KM_ERROR_INVALID,
+                                           "the address must look like ws://HOST:PORT/stream, or wss://");
 }

@@ -4,6 +4,8 @@
 
 #include <kinemesh/error.h>
 
+#include <stdbool.h>
+
 #define KM_URL_SIZE 1024
 
 // All are printable ASCII without spaces, so they are safe in an HTTP header.
@@ -11,6 +13,7 @@ typedef struct km_address {
     char authority[KM_URL_SIZE]; // HOST:PORT
     char host[KM_URL_SIZE];
     int port;
+    bool is_secure;
     char path[KM_URL_SIZE + 1];
 } km_address;
 

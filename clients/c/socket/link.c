@@ -1,7 +1,6 @@
 #include "clients/c/socket/link.h"
 
 #include "base/fail.h"
-#include "clients/c/socket/address.h"
 
 #include <libwebsockets.h>
 #include <math.h>
@@ -14,12 +13,13 @@
 #define LONGEST_WAIT_SECONDS 1e6
 #define CONNECT_SECONDS 10
 
-enum { FINAL = 1000, LOST = 1006 };
+enum { LOST = 1006 };
 
 struct km_link {
     lws_sorted_usec_list_t deadline; // First, so that its callback can find the link.
     bool expired, has_news, has_ended;
     km_client *client;
+    km_trust *trust;
     struct lws_context *context;
     struct lws *socket; // NULL unless the WebSocket is open.
 
@@ -36,6 +36,7 @@ static void end(km_link *link, uint32_t code, const char *reason) {
 }
 
 static bool gather(km_link *link, const void *bytes, size_t size) {
+    km_client_receiving(link->client);
     bool is_last = lws_is_final_fragment(link->socket);
     if (link->partial || !is_last) {
         size_t total = link->partial_size + size;
@@ -92,7 +93,10 @@ static void note_close_frame(km_link *link, const uint8_t *bytes, size_t size) {
 static void note_connection_error(km_link *link, struct lws *socket, const char *text) {
     unsigned status = lws_http_client_http_response(socket);
     km_error cause;
-    if (status != 0) {
+    if (link->trust->fault.message[0]) {
+        cause = link->trust->fault;
+        link->trust->fault.message[0] = '\0';
+    } else if (status != 0) {
         km_error_set(&cause, KM_ERROR_IO, "no WebSocket is there: the server answered with HTTP status %u",
                      status);
     } else {
@@ -166,7 +170,8 @@ static void connect_link(km_link *link, const km_address *parts) {
         .port = parts->port,
         .path = parts->path,
         .host = parts->authority,
-        .ssl_connection = LCCSCF_HTTP_NO_FOLLOW_REDIRECT,
+        .ssl_connection = LCCSCF_HTTP_NO_FOLLOW_REDIRECT | (parts->is_secure ? LCCSCF_USE_SSL : 0),
+        .alpn = "http/1.1",
         .local_protocol_name = protocols[0].name,
         .userdata = link,
     };
@@ -175,17 +180,13 @@ static void connect_link(km_link *link, const km_address *parts) {
     }
 }
 
-km_link *km_link_open(km_client *client, const char *url) {
-    km_address parts;
-    km_error error;
-    if (km_address_parse(url, &parts, &error) != KM_OK) {
-        km_client_closed(client, FINAL, error.message);
-        return NULL;
-    }
+km_link *km_link_open(km_client *client, const km_address *parts, km_trust *trust) {
     lws_set_log_level(0, NULL);
     struct lws_context_creation_info setup = {
         .port = CONTEXT_PORT_NO_LISTEN,
         .protocols = protocols,
+        .options = parts->is_secure ? LWS_SERVER_OPTION_DO_SSL_GLOBAL_INIT : 0,
+        .provided_client_ssl_ctx = trust->context,
         .gid = -1,
         .uid = -1,
         .timeout_secs = CONNECT_SECONDS,
@@ -196,6 +197,7 @@ km_link *km_link_open(km_client *client, const char *url) {
     km_link *link = calloc(1, sizeof *link);
     if (link) {
         link->client = client;
+        link->trust = trust;
         link->context = lws_create_context(&setup);
     }
     if (!link || !link->context) {
@@ -203,7 +205,7 @@ km_link *km_link_open(km_client *client, const char *url) {
         free(link);
         return NULL;
     }
-    connect_link(link, &parts);
+    connect_link(link, parts);
     return link;
 }
 

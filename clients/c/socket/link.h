@@ -2,12 +2,15 @@
 #ifndef KM_CLIENTS_LINK_H
 #define KM_CLIENTS_LINK_H
 
+#include "clients/c/socket/trust.h"
+
 #include <kinemesh/client.h>
 
 typedef struct km_link km_link;
 
-// Begins to connect. If that fails at once, the client is told, and the result may be NULL.
-km_link *km_link_open(km_client *client, const char *url);
+// Begins to connect. If that fails at once, the client is told, and the result may be NULL. `trust` is for
+// wss, and must outlive the link.
+km_link *km_link_open(km_client *client, const km_address *parts, km_trust *trust);
 
 // Harmless on NULL.
 void km_link_close(km_link *link);

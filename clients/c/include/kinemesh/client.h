@@ -1,7 +1,8 @@
 // Kinemesh for engines: spawn characters on a server, steer them, and receive their vertices.
 //
 // There are two layers. A km_client does no I/O and reads no clock: give it each WebSocket message that
-// comes, take its news, and send what it gives you. A km_client_socket does the giving and sending for you.
+// comes and the time, take its news, and send what it gives you. A km_client_socket does the giving and
+// sending.
 //
 // The ABI is plain: fixed-width numbers, floats and pointers, in structs that have no unions, bit-fields or
 // hidden padding and are never passed by value. There are no callbacks. Structs that the library owns may
@@ -37,26 +38,6 @@ enum {
     KM_CLIENT_SPACE_GODOT,  // Right-handed, Y up, facing +Z, metres. Clockwise, v down.
 };
 
-// All zeros is the default.
-typedef struct km_client_options {
-    uint32_t space;
-    uint32_t window;      // Ticks that may be on their way at once. 0 leaves it to the server.
-    uint32_t fixed_views; // Not 0: the server may not lower views when ticks are missed. A budget still does.
-    uint32_t stepped;     // Not 0: time runs as km_client_advance() allows, and no tick is missed.
-    uint32_t unchecked;   // Not 0: saves 5 bytes a message, but damage on the way may go unnoticed.
-    uint32_t reserved[11];
-} km_client_options;
-
-// `options` may be NULL. Gives NULL for lack of memory, or for an unknown space.
-KM_CLIENT_API km_client *km_client_create(const km_client_options *options);
-KM_CLIENT_API void km_client_destroy(km_client *client); // Harmless on NULL.
-
-// One line, for people. It holds until the next call that fails.
-KM_CLIENT_API const char *km_client_error(const km_client *client);
-
-// Requests -------------------------------------------------------------------------------------------------
-// These may be made at any time, even before there is a connection. They wait their turn, and never block.
-
 // How one character is sent. All zeros is the vertex stream, whole, at 1 mm RMS, in every tick.
 typedef struct km_client_view {
     uint32_t basis;     // Not 0: the basis stream. Its frames begin when the basis has been fetched.
@@ -67,20 +48,60 @@ typedef struct km_client_view {
     uint32_t reserved[3];
 } km_client_view;
 
+// All zeros is the default.
+typedef struct km_client_options {
+    uint32_t space;
+    uint32_t window;      // Ticks that may be on their way at once. 0 leaves it to the server.
+    uint32_t fixed_views; // Not 0: the server may not lower views when ticks are missed. A budget still does.
+    uint32_t stepped;     // Not 0: time runs as km_client_advance() allows, and no tick is missed.
+    uint32_t unchecked;   // Not 0: saves 5 bytes a message, but damage on the way may go unnoticed.
+    uint32_t no_reconnect;      // Not 0: every DISCONNECTED is the last. So it is when `stepped`.
+    uint32_t asks_for_tokens;   // Not 0: each connection begins with TOKEN_WANTED, and waits for your answer.
+    float silence_seconds;      // A silent server is pinged after half of this, and then given up. 0 means 5.
+    km_client_view others_view; // How others' characters in a room are sent, or the nearest way there is.
+    uint32_t reserved[9];
+} km_client_options;
+
+// `options` may be NULL. Gives NULL for lack of memory, or for an unknown space.
+KM_CLIENT_API km_client *km_client_create(const km_client_options *options);
+KM_CLIENT_API void km_client_destroy(km_client *client); // Harmless on NULL.
+
+// One line, for people. It holds until the next call that fails.
+KM_CLIENT_API const char *km_client_error(const km_client *client);
+
+// Keeps a copy of a JSON Web Token, of up to 3,072 bytes, for the connections from now on. NULL or "" is
+// none.
+KM_CLIENT_API km_client_status km_client_set_token(km_client *client, const char *token);
+
+// Requests -------------------------------------------------------------------------------------------------
+// These may be made at any time, even before there is a connection. They wait their turn, and never block.
+
 typedef struct km_client_entry {
     const char *model; // One of the server's. NULL or "" means its first.
     float position[3];
     float facing[3]; // A direction. Zeros face the way that the space does.
     km_client_view view;
+    const char *label;       // Up to 63 bytes that others in the room are told; or NULL.
+    const uint8_t *snapshot; // From km_client_snapshot(), to go on from there; or NULL.
+    uint32_t snapshot_size;  // At most 2,048.
+    uint32_t reserved;
 } km_client_entry;
 
 // Gives the number by which the other calls know the character. It is never 0, and lasts through
 // reconnections, until the character is removed or GONE. `entry` may be NULL.
 KM_CLIENT_API km_client_status km_client_spawn(km_client *client, const km_client_entry *entry,
                                                uint32_t *character);
+
+// Only for your own.
 KM_CLIENT_API km_client_status km_client_remove(km_client *client, uint32_t character);
+
+// For anyone's. It lasts through reconnections.
 KM_CLIENT_API km_client_status km_client_set_view(km_client *client, uint32_t character,
                                                   const km_client_view *view);
+
+// The latest snapshot of one of your own, or NULL. It holds until km_client_next(). Only another client or
+// process needs it: spawning with it in the same room takes the character over.
+KM_CLIENT_API const uint8_t *km_client_snapshot(const km_client *client, uint32_t character, uint32_t *size);
 
 enum {
     KM_CLIENT_MOTION, // Change to `motion`, with `values` for its parameters.
@@ -107,7 +128,8 @@ typedef struct km_client_command {
     uint32_t point_count;
 } km_client_command;
 
-// Keeps no pointer. Every command that is taken gets one REPLY.
+// Only for your own. Keeps no pointer. Every command that is taken gets one REPLY. One that is unanswered at
+// a loss, or given while away, is sent when the character is back, unless it is over 10 s late by then.
 KM_CLIENT_API km_client_status km_client_steer(km_client *client, uint32_t character,
                                                const km_client_command *command);
 
@@ -133,10 +155,12 @@ enum {
     KM_CLIENT_CONNECTED = 1,
     KM_CLIENT_DISCONNECTED, // `code` and `text` say why. The next try is due in `seconds`; never, if
                             // negative.
-    KM_CLIENT_SPAWNED, // `character` has its model. Again after a reconnection: the model may be another.
-    KM_CLIENT_GONE,    // The server refused or ended `character`, and `text` says why.
-    KM_CLIENT_VIEW,    // The view of `character` is set, or else `text` says why not.
-    KM_CLIENT_FRAME,   // `character` has a new frame, of `tick`.
+    // Your `character` has its model. Again after a reconnection, when the model may be another. Then it has
+    // either `resumed`, or starts afresh where it last stood, and `text` says why.
+    KM_CLIENT_SPAWNED,
+    KM_CLIENT_GONE,  // `character` was refused or has left the room, and `text` says which.
+    KM_CLIENT_VIEW,  // The view of `character` is set, or else `text` says why not.
+    KM_CLIENT_FRAME, // `character` has a new frame, of `tick`.
     // To the command with `tag`. Either `text` says why nothing was done, or from `tick` on `motion` will
     // carry it out and settle at `parameters`, which are `clamped` if it asked for more than the motion can
     // do.
@@ -149,6 +173,10 @@ enum {
     KM_CLIENT_MOTION_ENDED,   // Of `motion`.
     KM_CLIENT_FOOT_DOWN,      // Of `foot`.
     KM_CLIENT_PATH_FINISHED,
+    KM_CLIENT_ARRIVED,       // As SPAWNED, for another's `character`. If it has `resumed`, you had it before.
+    KM_CLIENT_TAKEN_OVER,    // Your `character` is now another's, and ARRIVED follows.
+    KM_CLIENT_ROOM_COMPLETE, // All who were moving to the room have ARRIVED, and the rest are GONE.
+    KM_CLIENT_TOKEN_WANTED,  // Answer with km_client_set_token(), now or within a few seconds.
 };
 
 typedef struct km_client_news {
@@ -164,7 +192,7 @@ typedef struct km_client_news {
     uint32_t clamped;
     float parameters[3];
     float position[3];
-    uint32_t reserved;
+    uint32_t resumed;
 } km_client_news;
 
 // Decodes as far as the next news, or gives NULL if there is none. It holds until the next call of this.
@@ -172,6 +200,17 @@ KM_CLIENT_API const km_client_news *km_client_next(km_client *client);
 
 // The name of one of the server's models, or NULL past the last. From CONNECTED to DISCONNECTED.
 KM_CLIENT_API const char *km_client_offer(const km_client *client, uint32_t index);
+
+// What the server allows this connection. The client keeps to it: a spawn too many is GONE, a path too long
+// is refused in its REPLY, and requests that come too fast wait.
+typedef struct km_client_terms {
+    uint32_t is_viewer;  // Not 0: it may only watch.
+    uint32_t characters; // That it may own at once.
+    uint32_t path_points, commands_per_second, message_bytes;
+} km_client_terms;
+
+// NULL except from CONNECTED to DISCONNECTED.
+KM_CLIENT_API const km_client_terms *km_client_terms_of(const km_client *client);
 
 // Totals of what has been received. Bytes are WebSocket payload.
 typedef struct km_client_traffic {
@@ -239,11 +278,13 @@ typedef struct km_client_state {
     uint32_t has_frame;
     uint32_t motion;     // The one with the most weight,
     float parameters[3]; // and its parameters.
-    uint32_t reserved;
+    uint32_t is_own;
+    const char *label;    // That its owner gave it.
+    const char *identity; // The same for all in the room. It lasts until a fresh start.
 } km_client_state;
 
-// NULL before SPAWNED. It holds, and is kept current, as long as the character. Its model holds until the
-// character's next SPAWNED.
+// NULL before SPAWNED or ARRIVED. It holds, and is kept current, as long as the character. Its model holds
+// until the next of those.
 KM_CLIENT_API const km_client_state *km_client_state_of(const km_client *client, uint32_t character);
 
 // Where to put a frame. Each vertex gets three floats in each buffer that is not NULL; bytes between are left
@@ -273,6 +314,18 @@ KM_CLIENT_API km_client_status km_client_read(km_client *client, uint32_t charac
 
 KM_CLIENT_API void km_client_start(km_client *client);
 
+// Tells the time, on any clock that never jumps. Call it once a picture, connected or not: pings, the pace of
+// requests and the age of commands go by it. A pause between two calls counts for at most half a second.
+KM_CLIENT_API void km_client_set_time(km_client *client, double seconds);
+
+// Says that part of a message has come, so that a long one on a thin link is not taken for silence.
+KM_CLIENT_API void km_client_receiving(km_client *client);
+
+// Takes your characters out of the room, where they would otherwise wait 3 s for you. Carry on as usual until
+// the last DISCONNECTED, and then close the socket. The client keeps them, and a later connection resumes
+// them.
+KM_CLIENT_API void km_client_leave(km_client *client);
+
 // Takes a copy of one whole binary message. It is decoded by km_client_next().
 KM_CLIENT_API km_client_status km_client_feed(km_client *client, const void *bytes, uint32_t size);
 
@@ -290,10 +343,17 @@ KM_CLIENT_API const uint8_t *km_client_output(km_client *client, uint32_t *size)
 
 typedef struct km_client_socket km_client_socket;
 
-// `url` is ws://HOST:PORT/stream. Gives NULL only for lack of memory: all else is news. It reconnects by
-// itself. The client must outlive it.
+// `url` is ws://HOST:PORT/stream or wss://, with ?room=NAME for a room. Gives NULL only for lack of memory:
+// all else is news. It connects, and reconnects, in km_client_socket_next(). The client must outlive it.
 KM_CLIENT_API km_client_socket *km_client_socket_open(km_client *client, const char *url);
-KM_CLIENT_API void km_client_socket_close(km_client_socket *socket); // Harmless on NULL.
+
+// wss checks the server's certificate and name against the system's authorities. This puts those of a PEM
+// file in their place. Call it before km_client_socket_next(). The only failure is lack of memory.
+KM_CLIENT_API km_client_status km_client_socket_trust(km_client_socket *socket, const char *ca_file);
+
+// In a room, it first waits up to a second for km_client_leave(). News that has not been taken is dropped.
+// The client keeps its characters for another socket. Harmless on NULL.
+KM_CLIENT_API void km_client_socket_close(km_client_socket *socket);
 
 // Sends and receives until there is news, for up to `seconds`. An engine calls it with 0, once a picture,
 // until it gives NULL.

@@ -1,0 +1,39 @@
+// Requests that go out in the order that they were made, and queues of them.
+#ifndef KM_CLIENTS_ERRANDS_H
+#define KM_CLIENTS_ERRANDS_H
+
+#include <kinemesh/player.h>
+
+typedef enum km_errand_kind { KM_ERRAND_COMMAND, KM_ERRAND_PING, KM_ERRAND_ADVANCE } km_errand_kind;
+
+typedef struct km_errand {
+    struct km_errand *next;
+    km_errand_kind kind;
+    uint32_t handle, tag;
+    double seconds;
+    uint64_t until;
+    km_command command;
+
+    uint64_t serial;     // Its place among all that were made.
+    double due;          // When it was meant to act, on the client's clock.
+    uint32_t epoch;      // Whose clock `seconds` is on; 0 until a session has one.
+    bool is_answered;    // It is kept only until a snapshot holds its effect.
+    const char *refusal; // Why it was dropped.
+} km_errand;
+
+typedef struct km_errands {
+    km_errand *first, *last;
+    uint32_t count;
+} km_errands;
+
+void km_errands_push(km_errands *errands, km_errand *errand);
+
+// Puts one back where its serial belongs.
+void km_errands_restore(km_errands *errands, km_errand *errand);
+
+// NULL if there is none.
+km_errand *km_errands_pop(km_errands *errands);
+
+void km_errands_clear(km_errands *errands);
+
+#endif
