@@ -1,4 +1,4 @@
-// What <kinemesh-viewer> draws: one character, its shadow, and a camera that keeps it in the picture.
+// What <kinemesh-viewer> draws: characters, their shadows, and a camera that keeps one of them in the picture.
 import {
   DirectionalLight,
   Group,
@@ -19,6 +19,8 @@ const MAX_PIXEL_RATIO = 2;
 const FIELD_OF_VIEW = 30;
 /** In the character's radii. */
 const DISTANCE = 4.8;
+/** In a room it stands this many times as far back, to take in the neighbours. */
+const ROOM_SPREAD = 1.8;
 const MAX_PITCH = 1.4;
 
 export class ViewerScene {
@@ -26,11 +28,14 @@ export class ViewerScene {
   readonly renderer: WebGLRenderer;
 
   private readonly scene = new Scene();
-  /** Goes with the character, and is scaled to its radius, so that a mouse and a whale are staged alike. */
+  /** Goes with that character, and is scaled to its radius, so that a mouse and a whale are staged alike. */
   private readonly rig = new Group();
   private readonly sun = new DirectionalLight(0xffffff, 2.2);
   private readonly floor = new Mesh(new PlaneGeometry(12, 12), new ShadowMaterial({ opacity: 0.25 }));
+  private readonly meshes = new Map<Character, CharacterMesh>();
+  /** The one that the camera follows. */
   private mesh: CharacterMesh | undefined;
+  private spread = 1;
   private radius = 0;
   private yaw = 0.6;
   private pitch = 0.2;
@@ -54,12 +59,22 @@ export class ViewerScene {
     );
   }
 
-  show(character: Character | undefined): void {
-    this.mesh?.dispose();
-    this.mesh = character && new CharacterMesh(character);
-    this.radius = 0;
-    if (this.mesh) this.scene.add(this.mesh);
-    else this.renderer.clear();
+  /** The camera follows the first. */
+  show(characters: Character[], inRoom = false): void {
+    const { meshes } = this;
+    const wanted = new Set(characters);
+    for (const [character, mesh] of meshes)
+      if (!wanted.has(character) && meshes.delete(character)) mesh.dispose();
+    for (const character of characters) {
+      if (meshes.has(character)) continue;
+      const mesh = new CharacterMesh(character);
+      meshes.set(character, mesh);
+      this.scene.add(mesh);
+    }
+    if (this.mesh?.character !== characters[0]) this.radius = 0;
+    this.mesh = meshes.get(characters[0]);
+    this.spread = inRoom ? ROOM_SPREAD : 1;
+    if (!this.mesh) this.renderer.clear();
   }
 
   /** In radians. */
@@ -77,31 +92,38 @@ export class ViewerScene {
 
   draw(): void {
     const { mesh, camera, yaw, pitch } = this;
-    mesh?.update();
+    for (const each of this.meshes.values()) each.update();
     const bounds = mesh?.geometry.boundingSphere;
     if (!mesh?.character.pose || !bounds) return;
     if (this.radius === 0) this.fit(bounds.radius);
     const { x, z } = this.rig.position.copy(mesh.position);
-    camera.position.setFromSphericalCoords(DISTANCE * this.radius, Math.PI / 2 - pitch, yaw);
+    camera.position.setFromSphericalCoords(DISTANCE * this.spread * this.radius, Math.PI / 2 - pitch, yaw);
     camera.position.add(mesh.position).add(bounds.center);
     camera.lookAt(x, bounds.center.y, z);
     this.renderer.render(this.scene, camera);
   }
 
   dispose(): void {
-    const { mesh, floor, sun, renderer } = this;
-    for (const each of [mesh, floor.geometry, floor.material, sun, renderer]) each?.dispose();
+    const { meshes, floor, sun, renderer } = this;
+    for (const each of [...meshes.values(), floor.geometry, floor.material, sun, renderer]) each.dispose();
     // A page may hold only a few contexts.
     renderer.forceContextLoss();
   }
 
   private fit(radius: number): void {
     const { camera, sun } = this;
-    const reach = 2.5 * radius;
+    const reach = 2.5 * this.spread * radius;
     this.radius = radius;
-    this.rig.scale.setScalar(radius);
+    this.rig.scale.setScalar(this.spread * radius);
     Object.assign(camera, { near: radius / 10, far: 40 * radius }).updateProjectionMatrix();
-    const box = { left: -reach, right: reach, top: reach, bottom: -reach, near: radius, far: 12 * radius };
+    const box = {
+      left: -reach,
+      right: reach,
+      top: reach,
+      bottom: -reach,
+      near: radius,
+      far: 12 * this.spread * radius,
+    };
     Object.assign(sun.shadow.camera, box).updateProjectionMatrix();
     sun.shadow.normalBias = radius / 50;
   }

@@ -1,5 +1,5 @@
 // The <kinemesh-viewer> element.
-import { type Character, DisconnectedError, messageOf, Session } from "../client";
+import { type Character, messageOf, Session, type Token } from "../client";
 import { KeyboardSteering } from "../three";
 import { ViewerScene } from "./viewer-scene";
 
@@ -13,14 +13,15 @@ const ORBIT_RATE = 0.008;
 const Base = globalThis.HTMLElement ?? Object;
 
 /**
- * Shows `character` from the server at `src`. Keys steer it while the element has focus, and dragging orbits. Its
- * `state` attribute follows the session's, and it fires "load" when the character is there and "error" if not.
+ * Shows `character` from the server at `src`. Keys steer it while the element has focus, and dragging orbits. In
+ * a `room` it also shows the others, and with `watch`, or as a viewer, only them. Its `state` attribute follows the
+ * session's. It fires "load" when it is ready, and "error" if it cannot go on.
  */
 export class KinemeshViewer extends Base {
-  static readonly observedAttributes = ["src", "character"];
+  static readonly observedAttributes = ["src", "character", "room", "label", "watch"];
 
   session: Session | undefined;
-  /** The character that is shown, once it has loaded. */
+  /** Its own character, once that has loaded. */
   actor: Character | undefined;
 
   readonly #root = this.attachShadow({ mode: "open" });
@@ -31,6 +32,8 @@ export class KinemeshViewer extends Base {
   );
   #scene: ViewerScene | undefined;
   #steering: KeyboardSteering | undefined;
+  #token: Token = "";
+  #loaded = false;
   #inSight = true;
   #restartIsDue = false;
 
@@ -44,6 +47,9 @@ export class KinemeshViewer extends Base {
     this.addEventListener("pointermove", ({ buttons, movementX, movementY }) => {
       if (buttons === 1) this.#scene?.orbit(-ORBIT_RATE * movementX, ORBIT_RATE * movementY);
     });
+    // One that was set before the element was defined would hide the accessor.
+    const { token } = this;
+    if (Reflect.deleteProperty(this, "token")) this.#token = token;
   }
 
   get src(): string {
@@ -61,6 +67,25 @@ export class KinemeshViewer extends Base {
 
   set character(name: string) {
     this.setAttribute("character", name);
+  }
+
+  /** Empty for a session of its own. */
+  get room(): string {
+    return this.getAttribute("room") ?? "";
+  }
+
+  set room(room: string) {
+    this.setAttribute("room", room);
+  }
+
+  /** It is no attribute, so that it is never in the page's markup. Once loaded, a new one is for the next connection. */
+  get token(): Token {
+    return this.#token;
+  }
+
+  set token(token: Token) {
+    if (token !== this.#token && !this.#loaded) this.#restartSoon();
+    this.#token = token;
   }
 
   connectedCallback(): void {
@@ -98,32 +123,43 @@ export class KinemeshViewer extends Base {
     let session: Session | undefined;
     try {
       const scene = this.#scene ?? this.#buildScene();
-      session = new Session(this.src);
+      const token = () => (typeof this.#token === "function" ? this.#token() : this.#token);
+      session = new Session(this.src, { room: this.room, token });
       this.session = session;
-      session.on("state", () => this.#showState());
-      this.#showState();
-      const actor = await spawnPatiently(session, this.character);
+      for (const type of ["state", "arrive", "leave", "takeover"] as const) {
+        session.on(type, () => session === this.session && this.#refresh());
+      }
+      this.#refresh();
+      await session.ready;
+      const watches = session.room && (session.role === "viewer" || this.hasAttribute("watch"));
+      const label = this.getAttribute("label") ?? "";
+      const actor = watches ? undefined : await session.spawn(this.character, { label });
       if (session !== this.session) return;
       this.actor = actor;
-      this.#steering = new KeyboardSteering(actor, scene.camera, this);
-      scene.show(actor);
+      this.#steering = actor && new KeyboardSteering(actor, scene.camera, this);
+      this.#loaded = true;
+      this.#refresh();
       this.#see(this.#inSight);
       this.dispatchEvent(new Event("load"));
     } catch (error) {
-      if (session !== this.session) return;
-      this.#stop();
-      this.#say("refused", messageOf(error));
-      this.dispatchEvent(new ErrorEvent("error", { error, message: messageOf(error) }));
+      if (session === this.session) this.#fail(error);
     }
+  }
+
+  #fail(error: unknown): void {
+    this.#stop();
+    this.#say("refused", messageOf(error));
+    this.dispatchEvent(new ErrorEvent("error", { error, message: messageOf(error) }));
   }
 
   #stop(): void {
     const { session } = this;
     this.#steering?.dispose();
     this.session = this.actor = this.#steering = undefined;
-    session?.close();
+    this.#loaded = false;
+    void session?.close();
     this.#scene?.renderer.setAnimationLoop(null);
-    this.#scene?.show(undefined);
+    this.#scene?.show([]);
     this.#say("closed", "");
   }
 
@@ -144,7 +180,7 @@ export class KinemeshViewer extends Base {
   #see(inSight: boolean): void {
     this.#inSight = inSight;
     if (this.session) this.session.paused = !inSight;
-    this.#scene?.renderer.setAnimationLoop(inSight && this.actor ? this.#drawPicture : null);
+    this.#scene?.renderer.setAnimationLoop(inSight && this.#loaded ? this.#drawPicture : null);
   }
 
   readonly #drawPicture = (nowMs: number): void => {
@@ -153,14 +189,21 @@ export class KinemeshViewer extends Base {
     this.#scene?.draw();
   };
 
-  #showState(): void {
-    if (!this.session) return;
-    const { state, reason } = this.session;
+  /** Brings the picture and the line of text in step with the session. */
+  #refresh(): void {
+    const { session, actor } = this;
+    if (!session) return;
+    const { state, reason, others, room } = session;
+    if (state === "refused" || (actor?.removed && actor.owned && state === "open")) {
+      this.#fail(reason ?? new Error("The server will not have the character again."));
+      return;
+    }
+    const shown = actor?.owned ? [actor, ...others] : others;
+    this.#scene?.show(this.#loaded ? shown : [], room !== undefined);
     const doing = {
       connecting: "Connecting…",
       reconnecting: "Reconnecting…",
-      open: "",
-      refused: "",
+      open: this.#loaded && shown.length === 0 ? "Nobody is here yet." : "",
       closed: "",
     };
     this.#say(state, `${reason?.message ?? ""} ${doing[state]}`.trim());
@@ -169,17 +212,5 @@ export class KinemeshViewer extends Base {
   #say(state: string, text: string): void {
     this.setAttribute("state", state);
     this.#status.textContent = text;
-  }
-}
-
-/** A connection that is lost while the character loads will be made again. */
-async function spawnPatiently(session: Session, name: string): Promise<Character> {
-  for (;;) {
-    try {
-      return await session.spawn(name);
-    } catch (error) {
-      await new Promise((resolve) => setTimeout(resolve)); // The session has yet to hear of it.
-      if (!(error instanceof DisconnectedError) || ["refused", "closed"].includes(session.state)) throw error;
-    }
   }
 }

@@ -1,6 +1,6 @@
 // Choices that are kept in the page's address, so that a link or a reload shows the same thing.
 
-type Setting = "character" | "crowd" | "backdrop";
+type Setting = "character" | "crowd" | "backdrop" | "room" | "label" | "watch";
 
 export function recall(setting: Setting): string | null {
   return new URLSearchParams(location.search).get(setting);
@@ -12,4 +12,14 @@ export function remember(setting: Setting, value: string | undefined): void {
   if (value === undefined) address.searchParams.delete(setting);
   else address.searchParams.set(setting, value);
   history.replaceState(null, "", address);
+}
+
+/** The one in `#token=`, which a browser sends to no server. It is taken out, so that no copied link holds it. */
+export function takeToken(): string | undefined {
+  const address = new URL(location.href);
+  const token = new URLSearchParams(address.hash.slice(1)).get("token");
+  if (token === null) return undefined;
+  address.hash = "";
+  history.replaceState(null, "", address);
+  return token;
 }

@@ -23,6 +23,13 @@ export function offerCharacters(catalogue: readonly CharacterSummary[]): string 
   return chosen.name;
 }
 
+/** For a page that has no character of its own. */
+export function offerNothing(room: string): void {
+  find("#chooser").hidden = true;
+  setText(find("#character-facts"), `Watching ${room}`);
+  document.title = `${room} · Kinemesh Studio`;
+}
+
 export function onCharacterChosen(chosen: () => void): void {
   const select = find<HTMLSelectElement>("#chooser");
   select.addEventListener("change", () => {

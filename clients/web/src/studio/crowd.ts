@@ -1,6 +1,6 @@
-// Characters that wander around the one that is steered, each sent no better than it can be seen.
-import { type Character, choosePaces, EventKind, type Placement, type Session, type View } from "../client";
-import { levelFor } from "../three";
+// Characters that wander around the one that is steered.
+import { type Character, choosePaces, EventKind, type Placement, type Session } from "../client";
+import { adjustView, viewFor } from "./economy";
 import type { Pilot } from "./pilot";
 import type { Stage } from "./scene/stage";
 
@@ -17,12 +17,6 @@ const ROUND_MS = 250;
 const MAX_REST_MS = 2500;
 /** One that has not arrived by then, or that has nowhere to arrive, is given something else to do. */
 const ERRAND_MS = 12_000;
-/** Below this size in pixels, every second frame is enough. */
-const SMALL_PIXELS = 90;
-/** Out of the picture it is not hidden, for then nothing would tell when it comes back. */
-const UNSEEN_INTERVAL = 6;
-/** A view is lowered only if it would do for a figure this much larger, so that it does not go to and fro. */
-const HYSTERESIS = 1.25;
 
 interface Wanderer {
   character: Character;
@@ -30,7 +24,7 @@ interface Wanderer {
 }
 
 export class Crowd {
-  private readonly wanderers: Wanderer[] = [];
+  private wanderers: Wanderer[] = [];
   private wanted = 0;
   private resizing = false;
   private nextRoundMs = 0;
@@ -70,6 +64,12 @@ export class Crowd {
     }
   }
 
+  /** Removes them all, for good. */
+  dismiss(): void {
+    this.wanted = 0;
+    for (const { character } of this.wanderers.splice(0)) character.remove().catch(this.fail);
+  }
+
   /** Call it for each picture. */
   update(nowMs: number): void {
     for (const wanderer of this.wanderers) {
@@ -79,9 +79,11 @@ export class Crowd {
     }
     if (nowMs < this.nextRoundMs || this.session.state !== "open") return;
     this.nextRoundMs = nowMs + ROUND_MS;
+    // A new server may have had no room for some.
+    this.wanderers = this.wanderers.filter(({ character }) => !character.removed);
     this.session.batch(() => {
       for (const [place, wanderer] of this.wanderers.entries()) {
-        this.adjustView(wanderer.character);
+        adjustView(wanderer.character, this.leader, this.stage).catch(this.fail);
         if (nowMs < wanderer.dueMs) continue;
         wanderer.dueMs = nowMs + ERRAND_MS * (1 + Math.random());
         // A refusal, as of a goal under its feet, only means a longer rest.
@@ -98,7 +100,7 @@ export class Crowd {
         ? 360 * Math.random() - 180
         : this.leader.pose?.heading;
       const placement = { ...this.near(first + at, 0), heading: heading ?? 0 };
-      const view = this.viewFor(this.stage.pixelsAt(placement));
+      const view = viewFor(this.leader, this.leader, this.stage.pixelsAt(placement));
       const character = await this.session.spawn(this.leader.description.name, { ...placement, view });
       this.wanderers.push({ character, dueMs: performance.now() + MAX_REST_MS * Math.random() });
     });
@@ -136,24 +138,6 @@ export class Crowd {
     const z = ring * Math.cos(angle) + stray * Math.cos(away);
     const scale = this.stage.size * Math.max(1, CLEARING / Math.hypot(x, z));
     return { x: (this.leader.pose?.x ?? 0) + scale * x, z: (this.leader.pose?.z ?? 0) + scale * z };
-  }
-
-  private adjustView(character: Character): void {
-    const { pose, view } = character;
-    if (!pose) return;
-    const pixels = this.stage.pixelsAt(pose);
-    const [needed, ample] = [pixels, HYSTERESIS * pixels].map((each) => this.viewFor(each));
-    const suits = (part: "level" | "interval") => view[part] >= ample[part] && view[part] <= needed[part];
-    const likeLeader = view.stream === ample.stream && view.precision === ample.precision;
-    if (!likeLeader || !suits("level") || !suits("interval")) character.setView(ample).catch(this.fail);
-  }
-
-  /** The basis stream has no levels: the stage chooses how many of its points to expand. */
-  private viewFor(pixels: number): Pick<View, "stream" | "precision" | "level" | "interval"> {
-    const { stream, precision } = this.leader.view;
-    const level = stream === "basis" && this.leader.basis ? 0 : levelFor(this.leader.description, pixels);
-    const interval = pixels === 0 ? UNSEEN_INTERVAL : pixels < SMALL_PIXELS ? 2 : 1;
-    return { stream, precision, level, interval };
   }
 }
 

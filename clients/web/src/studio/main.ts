@@ -1,4 +1,5 @@
 import { onCharacterChosen } from "./chooser";
+import { onNewToken } from "./connect";
 import { find } from "./dom";
 import { Stage } from "./scene/stage";
 import { showStatus } from "./status";
@@ -11,6 +12,10 @@ function run(stage: Stage): void {
     visit = new Visit(stage, startOver);
   };
   onCharacterChosen(startOver);
+  onNewToken(startOver);
+  // Or a room would keep the characters for a page that is not coming back.
+  addEventListener("pagehide", () => visit?.end());
+  addEventListener("pageshow", ({ persisted }) => persisted && startOver());
   startOver();
 
   const { canvas } = stage;

@@ -1,5 +1,5 @@
 // What panels, tools and inputs are given, and what they give back. workbench.ts lists them.
-import type { Pose, Session } from "../client";
+import type { Character, Pose, Session } from "../client";
 import type { Crowd } from "./crowd";
 import type { Pilot } from "./pilot";
 import type { Requests } from "./requests";
@@ -11,6 +11,8 @@ export interface Studio {
   readonly requests: Requests;
   readonly stage: Stage;
   readonly crowd: Crowd;
+  /** For a viewer: turns the page to another character. */
+  follow(character: Character): void;
   /** Aborted when the character is put away. Whatever a part has added outside its element must go then. */
   readonly signal: AbortSignal;
 }

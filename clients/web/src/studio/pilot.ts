@@ -1,4 +1,4 @@
-// The character that is steered. Every command passes through here, so tools and the recorder see them all.
+// The character that is steered, or that a viewer follows. Every command passes through here, so tools and the recorder see them all.
 import type { Character, Description, Outcome, Session } from "../client";
 import { type Command, send } from "./command";
 import { formatParameters } from "./format";
@@ -6,7 +6,7 @@ import { showFailure, showNotice } from "./notice";
 
 export interface PilotListener {
   granted?(command: Command, outcome: Outcome): void;
-  /** A fresh character has taken over, at the origin. */
+  /** The character has started afresh, and knows nothing of what it was told. */
   restarted?(): void;
 }
 
@@ -48,9 +48,13 @@ export class Pilot {
     const old = this.character;
     const [, fresh] = await Promise.all([
       old.remove(),
-      this.session.spawn(this.description.name, { view: old.view }),
+      this.session.spawn(this.description.name, { view: old.view, label: old.label }),
     ]);
     this.character = fresh;
+    this.announceRestart();
+  }
+
+  announceRestart(): void {
     for (const listener of this.listeners) listener.restarted?.();
   }
 }

@@ -4,6 +4,7 @@ import { find, setText } from "./dom";
 const LABELS = {
   connecting: "Connecting",
   live: "Live",
+  empty: "Live",
   reconnecting: "Reconnecting",
   refused: "Refused",
   unsupported: "No WebGL",

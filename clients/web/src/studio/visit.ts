@@ -1,17 +1,25 @@
-// One session with one character, from connecting until another character is chosen.
-import { type Character, CloseCode, messageOf } from "../client";
-import { offerCharacters } from "./chooser";
+// One session, from connecting until another character is chosen: whom the page is about, and what it says.
+import { type Character, CloseCode, messageOf, type Placement, RefusedError } from "../client";
+import { recall } from "./address";
+import { offerCharacters, offerNothing } from "./chooser";
 import { openSession } from "./connect";
 import { find } from "./dom";
-import { hideNotice } from "./notice";
+import { hideNotice, showNotice } from "./notice";
 import type { Stage } from "./scene/stage";
 import { type Status, showStatus } from "./status";
 import { Workbench } from "./workbench";
 
+/** Metres from the origin at which a room is entered, so that people do not start inside each other. */
+const ENTRANCE_RADIUS = 1.5;
+const CLOSE_VIEW = { stream: "basis", precision: 16, level: 0, interval: 1, inspected: true } as const;
+const TOKEN_CODES = [CloseCode.UNAUTHORIZED, CloseCode.EXPIRED, CloseCode.FORBIDDEN];
+
 export class Visit {
   private readonly session = openSession();
-  private readonly ended = new AbortController();
-  private first: Character | undefined;
+  private hasEnded = false;
+  private watches = false;
+  /** Whom the next workbench is for. */
+  private next: Character | undefined;
   private workbench: Workbench | undefined;
   private failure: string | undefined;
 
@@ -20,66 +28,122 @@ export class Visit {
     private readonly stage: Stage,
     private readonly startOver: () => void,
   ) {
-    this.session.on("state", () => this.tellStatus());
-    this.session.on("error", (error) => console.warn(messageOf(error)));
-    this.tellStatus();
-    this.spawn().catch((error) => {
-      this.failure = messageOf(error);
-      this.tellStatus();
+    const { session } = this;
+    session.on("state", () => this.tellStatus());
+    session.on("respawn", (character) => this.tellRespawn(character));
+    session.on("takeover", (character) => {
+      if (character === this.subject) this.fail("Another connection has taken the character over.");
     });
+    session.on("error", (error) => {
+      if (error instanceof RefusedError && this.subject?.removed) this.fail(error);
+      else console.warn(messageOf(error));
+    });
+    this.tellStatus();
+    this.begin().catch((error) => this.fail(error));
     requestAnimationFrame(this.draw);
   }
 
   end(): void {
-    this.ended.abort();
-    this.session.close();
+    this.hasEnded = true;
+    void this.session.close();
+    this.workbench?.end();
     hideNotice();
   }
 
-  private async spawn(): Promise<void> {
-    await this.session.ready;
-    const name = offerCharacters(this.session.catalogue);
-    this.first = await this.session.spawn(name, { view: { inspected: true } });
+  private get subject(): Character | undefined {
+    return this.workbench?.pilot.character ?? this.next;
+  }
+
+  private async begin(): Promise<void> {
+    const { session } = this;
+    await session.ready;
+    if (session.role === "player" && recall("watch") === null) {
+      const name = offerCharacters(session.catalogue);
+      const label = recall("label") ?? "";
+      this.next = await session.spawn(name, { ...(session.room && entrance()), label, view: CLOSE_VIEW });
+      return;
+    }
+    if (!session.room) throw new Error("There is nothing to watch. Add ?room=NAME to the address.");
+    this.watches = true;
+    offerNothing(session.room);
+    session.on("state", (state) => state === "open" && showNotice("news", "Reconnected."));
+    this.tellStatus();
+  }
+
+  private fail(error: unknown): void {
+    this.failure = messageOf(error);
+    this.tellStatus();
+  }
+
+  /** Puts the workbench away. The next is made when `character` has a pose. */
+  private turnTo(character: Character | undefined): void {
+    if (character === this.next && !this.workbench) return;
+    this.workbench?.end();
+    this.workbench = undefined;
+    this.next = character;
+    // One that is refused has just left.
+    if (this.watches) character?.setView(CLOSE_VIEW).catch(() => {});
+    if (!character?.pose) this.tellStatus();
   }
 
   private readonly draw = (nowMs: number): void => {
-    if (this.ended.signal.aborted) return;
+    if (this.hasEnded) return;
     requestAnimationFrame(this.draw);
-    this.session.update(nowMs);
-    if (this.workbench) {
-      const { pilot } = this.workbench;
+    const { session, subject } = this;
+    session.update(nowMs);
+    if (this.watches && (!subject || subject.removed)) {
+      const { others } = session;
+      this.turnTo(others.find(({ label }) => label) ?? others.at(0));
+    } else if (this.workbench && subject?.description !== this.workbench.pilot.description) {
       // The server has come back with another build, whose motions and mesh may differ.
-      if (pilot.character.description !== pilot.description) this.startOver();
-      else this.workbench.draw(nowMs);
-    } else if (this.first?.pose) {
-      this.workbench = new Workbench(
-        this.session,
-        this.first,
-        this.first.pose,
-        this.stage,
-        this.ended.signal,
-      );
-      this.workbench.draw(nowMs);
+      this.turnTo(subject);
+    }
+    if (!this.workbench && this.next?.pose) {
+      this.workbench = new Workbench(session, this.next, this.next.pose, this.stage, (to) => this.turnTo(to));
       this.tellStatus();
       if (document.activeElement === document.body) find("#stage").focus();
     }
+    this.workbench?.draw(nowMs);
   };
 
+  private tellRespawn(character: Character): void {
+    if (character !== this.subject) return;
+    if (character.resumed) return void showNotice("news", "Reconnected. The character goes on as it was.");
+    showNotice("warning", `Reconnected, but the character starts afresh: ${character.freshStart}.`);
+    this.workbench?.pilot.announceRestart();
+  }
+
   private tellStatus(): void {
-    if (!this.ended.signal.aborted) showStatus(this.status);
+    if (!this.hasEnded) showStatus(this.status);
   }
 
   private get status(): Status {
-    const { state, reason, retryAtMs } = this.session;
+    const { state, reason, retryAtMs, room } = this.session;
     const detail = this.failure ?? reason?.message;
+    if (state === "refused" && reason && TOKEN_CODES.includes(reason.code)) {
+      return {
+        state,
+        title: "A valid token is needed",
+        detail: `${detail}. Open this address with #token=… at its end.`,
+      };
+    }
     if (this.failure !== undefined || state === "refused" || state === "closed") {
       return { state: "refused", title: "The server refused", detail, retry: this.startOver };
     }
     if (state === "open") {
-      return this.workbench ? { state: "live" } : { state: "connecting", title: "Loading the character…" };
+      if (this.workbench) return { state: "live" };
+      if (!this.watches || this.next) return { state: "connecting", title: "Loading the character…" };
+      return { state: "empty", title: "Nobody is here yet", detail: `Whoever enters ${room} will be shown.` };
     }
     const waiting = { detail, retryAtMs, retry: reason && (() => this.session.retry()) };
     if (reason?.code === CloseCode.FULL) return { state: "refused", title: "Waiting for room", ...waiting };
     return { state, title: state === "connecting" ? "Connecting…" : "Reconnecting…", ...waiting };
   }
+}
+
+/** Facing the middle. */
+function entrance(): Placement {
+  const angle = 2 * Math.PI * Math.random();
+  const [x, z] = [Math.sin(angle), Math.cos(angle)].map((part) => -ENTRANCE_RADIUS * part);
+  return { x, z, heading: (180 * angle) / Math.PI };
 }

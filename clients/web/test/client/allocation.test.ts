@@ -2,6 +2,7 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Session, Surface } from "../../src/client";
 import { loadCase } from "../support/conformance";
+import { LIMITS } from "../support/messages";
 import { ScriptedSocket } from "../support/scripted-socket";
 
 const KINDS = [

@@ -4,8 +4,9 @@ import { describe, expect, test } from "vitest";
 import { buildBanner } from "../support/banner";
 import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
-import { DEMO, serve } from "../support/kinemesh";
+import { DEMO, makeKey, serve } from "../support/kinemesh";
 import { openTab, useSite } from "../support/package";
+import { join } from "../support/session";
 import { type Pixel, pixelsOf, shareOf } from "../support/visitor";
 
 const site = useSite();
@@ -159,18 +160,18 @@ describe("in someone's scene", () => {
 });
 
 describe("<kinemesh-viewer>", () => {
-  async function open(character: string) {
+  async function open(character: string, more: { src?: string; room?: string } = {}) {
     const tab = await openTab(browser(), site.url);
     await tab.page.evaluate(
       (attributes) =>
         document.body.append(Object.assign(document.createElement("kinemesh-viewer"), attributes)),
-      { src: (await serve([DEMO])).stream, character },
+      { src: more.src ?? (await serve([DEMO])).stream, character, room: more.room ?? "" },
     );
     const viewer = tab.page.locator("kinemesh-viewer");
-    const expectFigure = () =>
+    const expectFigure = (share = 0.02) =>
       eventually(async () =>
         expect(shareOf(await pixelsOf(tab.page, await viewer.screenshot()), isColoured)).toBeGreaterThan(
-          0.02,
+          share,
         ),
       );
     return { ...tab, viewer, expectFigure };
@@ -216,5 +217,47 @@ describe("<kinemesh-viewer>", () => {
     await viewer.evaluate((element) => element.setAttribute("character", "demo"));
     await expectFigure();
     expect(errors).toEqual([]);
+  });
+
+  test("takes a token, which is not in its markup, and watches a room with it", async () => {
+    const { flags, mint } = makeKey();
+    const server = await serve([DEMO, ...flags]);
+    const { page, viewer, expectFigure, errors } = await open("", { src: server.stream, room: "a" });
+    const expectStatus = (text: string) =>
+      eventually(async () => expect(await page.getByRole("status").textContent()).toContain(text));
+    await expectStatus("needs a token");
+    const token = await mint("--rooms", "a", "--role", "viewer");
+    await viewer.evaluate(
+      (element, token) => void Object.assign(element, { token: async () => token }),
+      token,
+    );
+    await expectStatus("Nobody is here yet.");
+    const owner = await join([server], { room: "a", token: await mint("--rooms", "a") });
+    await owner.session.spawn("demo", { x: 20 });
+    await expectFigure(0.004);
+    expect(await page.content()).not.toContain(token);
+    await owner.session.close();
+    await expectStatus("Nobody is here yet.");
+    expect(errors).toEqual([]);
+  });
+
+  test("plays in a room, and goes on with the token that it is given before the last expires", async () => {
+    const { flags, mint } = makeKey();
+    const server = await serve([DEMO, ...flags]);
+    const lasting = await mint("--rooms", "a");
+    const friend = await join([server], { room: "a", token: lasting });
+    const departures = friend.gather("leave");
+    const { page, viewer } = await open("demo", { src: "", room: "a" });
+    const brief = await mint("--rooms", "a", "--seconds", "15");
+    await viewer.evaluate(
+      (element, [src, brief, lasting]) => {
+        element.setAttribute("label", "Ada");
+        element.addEventListener("load", () => Object.assign(element, { token: lasting }));
+        Object.assign(element, { src, token: brief });
+      },
+      [server.stream, brief, lasting],
+    );
+    await page.waitForFunction(() => document.querySelector("kinemesh-viewer")?.actor?.resumed);
+    expect([friend.session.others, departures]).toMatchObject([[{ label: "Ada" }], []]);
   });
 });

@@ -5,6 +5,12 @@ import { pushOfStick, Steering } from "../../src/studio/input/steering";
 const PACES = { walk: 1, run: 3 };
 const keys = (...codes: string[]) => readKeys(new Set(codes)).push;
 
+test("a stop that no server took is sent again, once", () => {
+  const steering = new Steering({ walk: 1, run: 3 });
+  steering.doubt({ heading: 40, speed: 0 });
+  expect([0, 1].map(() => steering.update(undefined, 0))).toEqual([{ heading: 40, speed: 0 }, undefined]);
+});
+
 describe("steering", () => {
   // A camera that looks along +X has -Z, which is heading 180, on its left.
   test.each([

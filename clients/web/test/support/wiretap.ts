@@ -61,11 +61,14 @@ export class Wiretap {
   ticks = 0;
   /** How many had come when the page sent each Pause. */
   readonly pauses: { paused: boolean; ticks: number }[] = [];
+  /** Only a connection's first description is taken to be that of instance 0. */
+  private isDescribed = false;
   private spawnTick = 0n;
   private readonly starts = new Map<number, Frame>();
   private stream: Stream | undefined;
 
   listen(socket: WebSocket): void {
+    this.isDescribed = false;
     socket.on("framereceived", ({ payload }) => this.hearServer(Buffer.from(payload), socket.url()));
     socket.on("framesent", ({ payload }) => {
       const { body } = fromBinary(ClientMessageSchema, Buffer.from(payload));
@@ -87,7 +90,7 @@ export class Wiretap {
 
   private hearServer(payload: Buffer, url: string): void {
     const { body } = fromBinary(ServerMessageSchema, payload);
-    if (body.case === "description") this.begin(body.value, url);
+    if (body.case === "description" && !this.isDescribed) this.begin(body.value, url);
     if (body.case === "reply" && body.value.result.case === "spawned")
       this.hearSpawn(body.value.result.value);
     if (body.case !== "tick") return;
@@ -111,6 +114,7 @@ export class Wiretap {
   private begin(description: Description, url: string): void {
     const stream: Stream = { description, vertices: new VertexDecoder(description.streamModel), waiting: [] };
     this.stream = stream;
+    this.isDescribed = true;
     if (!description.basis) return;
     loadBasis(url, description.basis, description.pointCount).then(
       (basis) => {

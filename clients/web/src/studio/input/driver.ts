@@ -19,7 +19,7 @@ export class Driver implements Part {
   private readonly steering: Steering;
 
   constructor(private readonly studio: Studio) {
-    const { pilot, requests, session, signal } = studio;
+    const { pilot, requests, signal } = studio;
     const jump = findJump(pilot.description);
     const triggers = {
       jump: () => jump && requests.play(pilot.description.motions.indexOf(jump)),
@@ -31,7 +31,6 @@ export class Driver implements Part {
     this.element = stick.element;
     this.steering = new Steering(choosePaces(pilot.description));
     pilot.listen({ restarted: () => this.steering.forget() });
-    session.on("state", () => this.steering.forget());
   }
 
   update({ seconds }: Picture): void {
@@ -53,6 +52,9 @@ export class Driver implements Part {
     const { pilot, session, stage } = this.studio;
     if (session.state !== "open" || pilot.character.removed) return;
     const course = this.steering.update(readings.find(({ push }) => push)?.push, stage.camera.heading);
-    if (course) pilot.give({ kind: "head", ...course });
+    if (!course) return;
+    void pilot.give({ kind: "head", ...course }).then((outcome) => {
+      if (!outcome && session.state !== "open") this.steering.doubt(course);
+    });
   }
 }

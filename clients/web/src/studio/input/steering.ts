@@ -62,6 +62,11 @@ export class Steering {
     this.course = undefined;
   }
 
+  /** For a course that no server took. The next update sends one, if only to stop. */
+  doubt({ heading }: Course): void {
+    this.course = { heading, speed: -1 };
+  }
+
   private speedAt(effort: number): number | undefined {
     if (!this.paces) return undefined;
     const { walk, run } = this.paces;

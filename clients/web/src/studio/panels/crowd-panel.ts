@@ -5,7 +5,7 @@ import { recall, remember } from "../address";
 import { radiusOfCrowd } from "../crowd";
 import { formatCount } from "../format";
 import type { Part, Studio } from "../part";
-import { CLOSE_UP } from "../scene/follow-camera";
+import { CLOSE_UP, ROOM_SHOT } from "../scene/follow-camera";
 import { Slider, section } from "../widgets";
 
 /** The slider's stops, which are dense among small numbers. */
@@ -29,7 +29,8 @@ export class CrowdPanel implements Part {
     const apply = () => {
       const others = count() - 1;
       const distance = CLOSE_UP.distance + 1.2 * radiusOfCrowd(others);
-      stage.camera.frame(others > 0 ? { distance, elevation: CROWD_ELEVATION } : CLOSE_UP);
+      const alone = session.room ? ROOM_SHOT : CLOSE_UP;
+      stage.camera.frame(others > 0 ? { distance, elevation: CROWD_ELEVATION } : alone);
       crowd.resize(others);
     };
     input.addEventListener("input", show);

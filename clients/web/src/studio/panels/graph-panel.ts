@@ -42,6 +42,7 @@ export class GraphPanel implements Part {
       const node = html("button", { type: "button", class: "node", title }, ...label);
       const { x, y } = spots[motion];
       Object.assign(node.style, { left: `${x}px`, top: `${y}px`, width: `${NODE_WIDTH}px` });
+      node.disabled = !pilot.character.owned;
       node.addEventListener("click", () => requests.play(motion));
       return node;
     });

@@ -36,12 +36,13 @@ export class Recorder implements Part {
         this.take.seconds = Math.max(this.take.seconds, seconds + 1 / session.fps);
       },
     });
-    session.on("state", (state) => {
+    const stopListening = session.on("state", (state) => {
       this.button.disabled = state !== "open";
-      // After a lost connection the character is another, which no script could continue as.
+      // The next connection has another clock, which no script could keep to.
       if (state !== "open" && this.take) this.stop(this.take);
     });
     signal.addEventListener("abort", () => {
+      stopListening();
       URL.revokeObjectURL(this.link.href);
       this.element.remove();
     });

@@ -25,6 +25,8 @@ export interface Framing {
 }
 
 export const CLOSE_UP: Framing = { distance: 2.9, elevation: 12 };
+/** Takes in the neighbours too. */
+export const ROOM_SHOT: Framing = { distance: 5.5, elevation: 16 };
 
 export class FollowCamera {
   readonly camera = new PerspectiveCamera(FIELD_OF_VIEW);

@@ -24,7 +24,7 @@ const MAX_PICK_DISTANCE = 40;
 
 const FLOOR = new Plane(new Vector3(0, 1, 0));
 
-/** Characters of the same description as the one that is followed. */
+/** The characters around the one that is followed. */
 export interface Company {
   readonly characters: readonly Character[];
   /** How far they spread, in character sizes. */
@@ -43,7 +43,7 @@ export class Stage {
   private readonly floor = new Floor();
   private readonly lights = new Lights();
   private readonly sight: Sight;
-  private figures: Figures | undefined;
+  private readonly figures = new Map<Description, Figures>();
   private resized = true;
   private readonly extent = new Vector2();
   private readonly projected = new Vector3();
@@ -72,9 +72,9 @@ export class Stage {
   }
 
   /** Draws the character and its company as they are now, `seconds` after the last picture. */
-  draw({ pose, events, basis }: Character, seconds: number, company: Company): void {
-    const { figures } = this;
-    if (!pose || !figures) return;
+  draw(followed: Character, seconds: number, company: Company): void {
+    const { pose, events } = followed;
+    if (!pose) return;
 
     for (const { kind, x, z } of events) {
       if (kind === EventKind.FOOT_DOWN) this.marks.addFootprint(x, z);
@@ -89,9 +89,13 @@ export class Stage {
     this.camera.follow(pose.x, pose.z, seconds);
     if (this.resized) this.resize();
     this.sight.update(this.canvas.height / this.renderer.getPixelRatio());
-    if (figures.wireframe !== this.wireframe) figures.wireframe = this.wireframe;
-    figures.show([{ pose, level: 0 }, ...this.inSight(company.characters)], basis);
+    this.showFigures(followed, pose, company.characters);
     this.renderer.render(this.scene, this.camera.camera);
+  }
+
+  /** Leaves only the backdrop. */
+  clear(): void {
+    this.renderer.clear();
   }
 
   /** How large the character would look there in the last picture. 0 if it would be out of it. */
@@ -128,6 +132,34 @@ export class Stage {
       : { x: ((1 + x) * this.extent.x) / 2, y: ((1 - y) * this.extent.y) / 2 };
   }
 
+  private showFigures(followed: Character, pose: Pose, company: readonly Character[]): void {
+    const kinds = new Map<Description, Character[]>([[followed.description, []]]);
+    for (const character of company) {
+      const kin = kinds.get(character.description);
+      if (kin) kin.push(character);
+      else kinds.set(character.description, [character]);
+    }
+    for (const [description, figures] of this.figures) {
+      if (!kinds.has(description) && this.figures.delete(description)) figures.removeFromParent().dispose();
+    }
+    for (const [description, kin] of kinds) {
+      const figures = this.figures.get(description) ?? this.addFigures(description);
+      const leads = description === followed.description;
+      if (figures.wireframe !== this.wireframe) figures.wireframe = this.wireframe;
+      figures.show(
+        [...(leads ? [{ pose, level: 0 }] : []), ...this.inSight(kin)],
+        (leads ? followed : kin[0]).basis,
+      );
+    }
+  }
+
+  private addFigures(description: Description): Figures {
+    const figures = new Figures(this.renderer, description);
+    this.figures.set(description, figures);
+    this.scene.add(figures);
+    return figures;
+  }
+
   /** Nearest first. */
   private inSight(characters: readonly Character[]): Figure[] {
     const seen = characters.flatMap(({ description, pose }) => {
@@ -139,10 +171,6 @@ export class Stage {
 
   /** Sets the stage for a character, from its first pose. */
   introduce(description: Description, pose: Pose): void {
-    this.figures?.removeFromParent().dispose();
-    this.figures = new Figures(this.renderer, description);
-    this.scene.add(this.figures);
-
     // Everything is scaled to the character, so a mouse and a whale are staged alike.
     const extent = new Box3().setFromArray(pose.points).expandByPoint(new Vector3()).getSize(new Vector3());
     const height = Math.max(extent.y, description.height);
