@@ -95,21 +95,25 @@ func test_it_walks_from_where_it_is_placed_to_a_global_point():
 func test_bad_commands_are_refused_with_a_reason():
 	var hero := add_character()
 	var long_path := []
-	for i in 3000:
+	for i in 65:
 		long_path.append(Vector3(i, 0, 1))
 	var reasons := {
 		hero.node.play_motion("fly"): "fly",
 		hero.node.play_motion("move", {"speed": "fast"}): "not a number",
-		hero.node.follow_path(long_path): "bytes",
+		hero.node.follow_path(long_path): "the most is 64",
+		hero.node.play_motion("a".repeat(20000)): "bytes",
 		hero.node.go_to(Vector3(NAN, 0, 0)): "not nan",
 	}
 	yield(until(hero, "refused", reasons.size()), "completed")
 	for refusal in hero.all("refused"):
 		check(reasons[refusal[0]] in refusal[1], '"%s" says "%s"' % [refusal[1], reasons[refusal[0]]])
+	long_path.pop_back()
+	hero.node.follow_path(long_path)
+	yield(until(hero, "replied"), "completed")
 	# More than the server lets be open at once.
 	for _i in 600:
 		hero.node.play_motion("jump", {"height": 9})
-	yield(until(hero, "replied", 600), "completed")
+	yield(until(hero, "replied", 601), "completed")
 	check(hero.last("replied")[1].clamped and hero.last("replied")[1].parameters.height < 1, "the height is clamped")
 	equal(hero.all("error_occurred"), [], "the errors")
 

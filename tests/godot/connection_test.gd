@@ -109,30 +109,13 @@ func test_a_damaged_tick_brings_an_error_and_then_a_key_frame():
 	equal([hero.count("error_occurred"), relay.connections], [1, 1], "errors and connections")
 
 
-func test_it_comes_back_where_it_stood():
+func test_a_damaged_reply_costs_the_connection_and_its_command():
 	var relay := _add_relay()
 	var hero := add_character({"url": relay.url})
-	hero.node.head(Vector3.RIGHT, 3)
-	yield(until_true(hero, "node.translation.length() > 0.5"), "completed")
-	relay.down = true
-	relay.cut()
-	yield(until_true(hero, "not node.is_spawned()"), "completed")
-	var before = hero.last("pose_received")
-	var seen := hero.count("pose_received")
-	var id: int = hero.node.play_motion("jump")
-	yield(until(hero, "connection_state_changed", 5), "completed")
-	equal(hero.node.get_connection_state(), Character.State.RECONNECTING, "the state")
-	relay.down = false
-	yield(more_poses(hero, 1), "completed")
-	var after = hero.all("pose_received")[seen]
-	near(after.place(), before.place(), 0.05, "the place")
-	check(abs(after.heading - before.heading) < 3, "the heading is kept")
-	yield(until(hero, "replied", 2), "completed")
-	equal(hero.last("replied")[0], id, "the command that waited")
-
+	yield(until(hero, "pose_received"), "completed")
 	relay.damage = REPLY
-	id = hero.node.stop()
-	yield(until(hero, "spawned", 3), "completed")
+	var id: int = hero.node.stop()
+	yield(until(hero, "resumed"), "completed")
 	equal(hero.last("refused")[0], id, "the command whose reply was damaged")
 
 

@@ -81,6 +81,21 @@ func test_materials_and_textures_are_drawn():
 	yield(_compare(textured, _poses.vertex, material, "textured"), "completed")
 
 
+func test_a_room_draws_its_characters_until_they_leave():
+	_build_stage()
+	var empty: Image = yield(_photograph(Spatial.new()), "completed")
+	var hero := add_character({"room": "drawn", "session": "owner", "visible": false})
+	var seats := add_room({"room": "drawn"})
+	yield(until(seats, "character_arrived"), "completed")
+	yield(until_true(seats.last("character_arrived"), "is_shown()"), "completed")
+	var full: Image = yield(_photograph(Spatial.new()), "completed")
+	check(_count_differences(full, empty) > 3000, "the character is in the picture")
+	hero.node.free()
+	yield(until(seats, "character_left"), "completed")
+	yield(self, "idle_frame")
+	equal(_count_differences(yield(_photograph(Spatial.new()), "completed"), empty), 0, "what is left of it")
+
+
 static func _masked_material() -> Dictionary:
 	return {
 		"colour": [0.5, 1.0, 1.0, 1.0],

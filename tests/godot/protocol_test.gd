@@ -1,7 +1,7 @@
 extends "support/suite.gd"
 
 const Check = preload("res://addons/kinemesh/protocol/check.gd")
-const Link = preload("res://addons/kinemesh/client/link.gd")
+const Address = preload("res://addons/kinemesh/client/address.gd")
 const Reader = preload("res://addons/kinemesh/protocol/protobuf_reader.gd")
 const Schema = preload("res://addons/kinemesh/protocol/schema.gd")
 const Writer = preload("res://addons/kinemesh/protocol/protobuf_writer.gd")
@@ -80,6 +80,6 @@ func test_addresses_become_stream_urls() -> void:
 		"wss://example.org/stream": "wss://example.org/stream",
 	}
 	for address in urls:
-		equal(Link.stream_url(address), urls[address], address)
+		equal(Address.stream_url(address), urls[address], address)
 	for address in ["", "ws://", "ftp://a", "ws://a:b", "ws://a:70000", "ws://a/b c", "ws://a/b\r\nc"]:
-		equal(Link.stream_url(address), "", address)
+		equal(Address.stream_url(address), "", address)

@@ -10,7 +10,18 @@ character=${3:-$build/demo.kmc}
 here=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
 started=
-trap '[ -z "$started" ] || kill $started || true; wait; rm -rf "$scratch"' EXIT
+
+# A script's own servers each have a file in pids/ while they run. Some are left only if Godot has crashed.
+clean_up() {
+    [ -z "$started" ] || kill $started || true
+    for pid in $(ls "$scratch/pids"); do
+        kill -KILL "$pid" || true
+    done
+    wait
+    rm -rf "$scratch"
+}
+mkdir "$scratch/pids"
+trap clean_up EXIT
 trap 'exit 1' INT TERM
 
 cp -R "$here/../../clients/godot" "$scratch/project"
@@ -51,6 +62,7 @@ env -u LC_ALL LANG=en_US.UTF-8 XDG_DATA_HOME="$scratch" XDG_CONFIG_HOME="$scratc
 cat "$scratch/godot.log"
 
 # Godot exits with 0 after a script's error, and reports leaks only in its log. Before its banner, Debian's
-# headless build always complains of a folder.
+# headless build always complains of a folder. A script names the errors that it provokes in the engine.
+sed -n 's/^allowed: //p' "$scratch/godot.log" >"$scratch/allowed"
 [ $status -eq 0 ] && grep -q '^finished with 0 failures' "$scratch/godot.log" &&
-    ! sed -n '/^Godot Engine/,$p' "$scratch/godot.log" | grep -q 'ERROR\|leaked'
+    ! sed -n '/^Godot Engine/,$p' "$scratch/godot.log" | grep -v -F -f "$scratch/allowed" | grep -q 'ERROR\|leaked'

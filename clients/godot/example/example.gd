@@ -1,7 +1,9 @@
-# Steers a character by keyboard and mouse. Takes --url=ADDRESS and --character=NAME.
+# Steers a character by keyboard and mouse. Takes --url=, --character=, --room= and --label=, and a token from
+# KINEMESH_TOKEN, since other users can read a program's arguments.
 extends Spatial
 
 const Character = preload("res://addons/kinemesh/kinemesh_character.gd")
+const Room = preload("res://addons/kinemesh/kinemesh_room.gd")
 
 # Metres a second. The server keeps them within what the character can do.
 const WALK := 1.4
@@ -20,6 +22,8 @@ const COMPANION_TINTS := [Color(1, 0.92, 0.8), Color(0.85, 0.93, 1), Color(0.9, 
 const GOLDEN_ANGLE := 2.4
 
 var _velocity := Vector3.ZERO
+# The id of the last head().
+var _steering := 0
 var _companions := []
 
 onready var _hero: Character = $Hero
@@ -28,14 +32,19 @@ onready var _camera: Camera = $Camera
 
 func _enter_tree() -> void:
 	for argument in OS.get_cmdline_args():
-		for setting in ["url", "character"]:
+		for setting in ["url", "character", "room", "label"]:
 			if argument.begins_with("--%s=" % setting):
 				$Hero.set(setting, argument.split("=", true, 1)[1])
+	if OS.has_environment("KINEMESH_TOKEN"):
+		$Hero.token = OS.get_environment("KINEMESH_TOKEN")
 
 
 func _ready() -> void:
 	_hero.connect("footfall", self, "_on_footfall")
-	_hero.connect("spawned", self, "set", ["_velocity", Vector3.ZERO])
+	_hero.connect("started_afresh", self, "_on_started_afresh")
+	_hero.connect("refused", self, "_on_refused")
+	if _hero.room:
+		_show_room()
 
 
 func _process(_delta: float) -> void:
@@ -46,7 +55,7 @@ func _process(_delta: float) -> void:
 	var velocity := direction.normalized().rotated(Vector3.UP, _camera.rotation.y) * _speed()
 	if velocity.distance_to(_velocity) > 0.05 and _hero.is_spawned():
 		_velocity = velocity
-		_hero.head(velocity, velocity.length())
+		_steering = _hero.head(velocity, velocity.length())
 
 
 func _unhandled_input(event: InputEvent) -> void:
@@ -66,10 +75,9 @@ func send_to(point: Vector3) -> void:
 		_companions[i].go_to(point + _companion_offset(i), _speed())
 
 
-# Companions have the hero's url, so they share its connection.
 func add_companion() -> void:
 	var companion := Character.new()
-	companion.url = _hero.url
+	_share_connection(companion)
 	companion.character = _hero.character
 	companion.stream = Character.Stream.BASIS
 	companion.tint = COMPANION_TINTS[_companions.size() % COMPANION_TINTS.size()]
@@ -78,6 +86,36 @@ func add_companion() -> void:
 	companion.connect("footfall", self, "_on_footfall")
 	_companions.append(companion)
 	add_child(companion)
+
+
+func _show_room() -> void:
+	var room := Room.new()
+	_share_connection(room)
+	room.stream = Room.Stream.BASIS
+	room.connect("character_arrived", self, "_on_arrived")
+	room.connect("error_occurred", $Status, "notify")
+	$NameTags.follow(room)
+	add_child(room)
+
+
+func _share_connection(node: Spatial) -> void:
+	for property in ["url", "room"] + Character.Settings.OPTIONS:
+		node.set(property, _hero.get(property))
+
+
+func _on_arrived(character: Character) -> void:
+	character.tint = COMPANION_TINTS[character.get_identity().hash() % COMPANION_TINTS.size()]
+	character.connect("footfall", self, "_on_footfall")
+
+
+func _on_started_afresh(_reason: String) -> void:
+	_velocity = Vector3.ZERO
+
+
+# If the keys' last command was lost with the connection, it is sent again on the next.
+func _on_refused(id: int, _reason: String) -> void:
+	if id == _steering and not _hero.is_spawned():
+		_velocity = Vector3.INF
 
 
 func _on_key(key: int) -> void:

@@ -14,14 +14,17 @@ onready var _target: Character = get_node(target_path)
 
 
 func _ready() -> void:
-	_target.connect("error_occurred", self, "_notify")
+	_target.connect("error_occurred", self, "notify")
 	_target.connect("refused", self, "_on_refused")
-	_target.connect("spawned", self, "_notify", [""])
+	_target.connect("spawned", self, "notify", [""])
+	_target.connect("started_afresh", self, "notify")
 
 
 func _process(_delta: float) -> void:
 	if _target.is_spawned():
 		text = _activity() + ("\n" + _notice if OS.get_ticks_msec() < _notice_end else "")
+	elif _target.is_viewer() and _target.get_connection_state() == Character.State.CONNECTED:
+		text = "Watching"
 	else:
 		text = Character.State.keys()[_target.get_connection_state()].capitalize() + "\n" + _notice
 
@@ -37,10 +40,10 @@ func _activity() -> String:
 	return line
 
 
-func _notify(message: String) -> void:
+func notify(message: String) -> void:
 	_notice = message
 	_notice_end = OS.get_ticks_msec() + NOTICE_MSEC
 
 
 func _on_refused(_id: int, reason: String) -> void:
-	_notify(reason)
+	notify(reason)

@@ -1,4 +1,4 @@
-# Keeps the arguments of all a character's signals.
+# Keeps the arguments of all a node's signals.
 extends Reference
 
 var node: Spatial
@@ -6,8 +6,8 @@ var node: Spatial
 var _heard := {}
 
 
-func _init(character: Spatial) -> void:
-	node = character
+func _init(recorded: Spatial) -> void:
+	node = recorded
 	for declared in node.get_script().get_script_signal_list():
 		_heard[declared.name] = []
 		node.connect(declared.name, self, "_hear_%d" % declared.args.size(), [declared.name])

@@ -1,12 +1,11 @@
-# Stands between one client at a time and the test's server, on loopback, to damage messages or cut the connection.
+# Stands between one client at a time and the test's server, on loopback, to damage messages or make them up.
 extends Node
 
 const Check = preload("res://addons/kinemesh/protocol/check.gd")
-const Link = preload("res://addons/kinemesh/client/link.gd")
+const Address = preload("res://addons/kinemesh/client/address.gd")
 const Writer = preload("res://addons/kinemesh/protocol/protobuf_writer.gd")
 
 const BUFFER_KIB := 8192
-const GOING_AWAY := 1001
 
 var url := ""
 var connections := 0
@@ -14,8 +13,6 @@ var connections := 0
 var heard := []
 # The next message from the server that begins with this byte gets a bit flipped.
 var damage := -1
-# While true, clients are turned away.
-var down := false
 
 var _target: String
 var _server := WebSocketServer.new()
@@ -24,7 +21,7 @@ var _peer := 0
 
 
 func _init(server_url: String) -> void:
-	_target = Link.stream_url(server_url)
+	_target = Address.stream_url(server_url)
 	_server.bind_ip = "127.0.0.1"
 	_server.set_buffers(BUFFER_KIB, 1024, BUFFER_KIB, 1024)
 	_server.connect("client_connected", self, "_on_client")
@@ -55,11 +52,6 @@ func _process(_delta: float) -> void:
 		client.put_packet(message)
 
 
-func cut() -> void:
-	_server.disconnect_peer(_peer, GOING_AWAY)
-	_upstream = null
-
-
 func send(message: Dictionary) -> void:
 	message.check = Check.crc32(Writer.write("ServerMessage", message))
 	_server.get_peer(_peer).put_packet(Writer.write("ServerMessage", message))
@@ -68,9 +60,6 @@ func send(message: Dictionary) -> void:
 func _on_client(id: int, _protocol: String) -> void:
 	connections += 1
 	_peer = id
-	if down:
-		cut()
-		return
 	_upstream = WebSocketClient.new()
 	_upstream.set_buffers(BUFFER_KIB, 1024, BUFFER_KIB, 1024)
 	_upstream.connect_to_url(_target)

@@ -3,7 +3,10 @@
 extends SceneTree
 
 const Character = preload("res://addons/kinemesh/kinemesh_character.gd")
+const Proxy = preload("proxy.gd")
 const Recorder = preload("recorder.gd")
+const Room = preload("res://addons/kinemesh/kinemesh_room.gd")
+const Server = preload("server.gd")
 
 const PATIENCE_MSEC := 20000
 
@@ -53,15 +56,30 @@ func near(actual: Vector3, expected: Vector3, tolerance: float, what: String) ->
 
 # Adds a character with these properties, and returns the Recorder of its signals.
 func add_character(properties := {}, parent: Node = root) -> Recorder:
-	var character := Character.new()
-	character.url = url
-	# A busy machine misses ticks, which must not change what is sent.
-	character.fixed_views = true
-	for property in properties:
-		character.set(property, properties[property])
-	var recorder := Recorder.new(character)
-	parent.add_child(character)
-	return recorder
+	return _add(Character.new(), properties, parent)
+
+
+func add_room(properties := {}) -> Recorder:
+	return _add(Room.new(), properties, root)
+
+
+# Starts a server of the test's own, which ends with the test.
+func add_server(arguments := []) -> Server:
+	var server := Server.new(arguments)
+	root.add_child(server)
+	check(server.port > 0, "the server starts: " + server.read_log())
+	return server
+
+
+func add_proxy(server: Server) -> Proxy:
+	var proxy := Proxy.new(server.port)
+	root.add_child(proxy)
+	return proxy
+
+
+# Lets run.sh pass an error that the engine logs with this text.
+func allow_engine_error(text: String) -> void:
+	print("allowed: ", text)
 
 
 # Waits until a signal has come `count` times in all.
@@ -77,15 +95,34 @@ func more_poses(recorder: Recorder, count: int):
 	return until(recorder, "pose_received", recorder.count("pose_received") + count)
 
 
-# Waits until an Expression about the recorder is true.
-func until_true(recorder: Recorder, condition: String):
+# Waits until an Expression about an object, such as a Recorder, is true.
+func until_true(subject: Object, condition: String):
 	var expression := Expression.new()
 	expression.parse(condition)
 	var deadline := OS.get_ticks_msec() + PATIENCE_MSEC
 	yield(self, "idle_frame")
-	while not expression.execute([], recorder) and OS.get_ticks_msec() < deadline:
+	while not expression.execute([], subject) and OS.get_ticks_msec() < deadline:
 		yield(self, "idle_frame")
-	check(expression.execute([], recorder), condition)
+	check(expression.execute([], subject), condition)
+
+
+func wait(seconds: float):
+	var end := OS.get_ticks_msec() + 1000 * seconds
+	yield(self, "idle_frame")
+	while OS.get_ticks_msec() < end:
+		yield(self, "idle_frame")
+
+
+func _add(node: Spatial, properties: Dictionary, parent: Node) -> Recorder:
+	node.url = url
+	# A busy machine misses ticks, which must not change what is sent, and may stall a server.
+	node.fixed_views = true
+	node.timeout = PATIENCE_MSEC / 1000.0
+	for property in properties:
+		node.set(property, properties[property])
+	var recorder := Recorder.new(node)
+	parent.add_child(node)
+	return recorder
 
 
 static func read_file(path: String) -> PoolByteArray:

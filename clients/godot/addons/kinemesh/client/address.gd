@@ -2,7 +2,8 @@
 extends Reference
 
 const SCHEMES := {"ws": "ws", "http": "ws", "wss": "wss", "https": "wss"}
-const ROOM_PATTERN := "\\A[A-Za-z0-9._-]{1,63}\\z"
+const ROOM_LETTERS := "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-"
+const LONGEST_ROOM := 63
 
 
 # Why the two make no address, or "".
@@ -13,9 +14,9 @@ static func fault(url: String, room: String) -> String:
 		return ""
 	if has_room(stream_url(url)):
 		return "a room is named both in the url and in the room property"
-	var pattern := RegEx.new()
-	pattern.compile(ROOM_PATTERN)
-	return "" if pattern.search(room) else "a room's name is 1 to 63 letters, digits, dots, hyphens and underscores"
+	if room.length() > LONGEST_ROOM or room.lstrip(ROOM_LETTERS):
+		return "a room's name is 1 to %d letters, digits, dots, hyphens and underscores" % LONGEST_ROOM
+	return ""
 
 
 # For what `kinemesh serve` prints, a bare HOST:PORT, or a whole ws:// URL. "" if it is none of them.

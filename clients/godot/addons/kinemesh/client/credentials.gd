@@ -4,19 +4,18 @@ extends Reference
 const Settings = preload("settings.gd")
 
 var token := ""
-# True until a provider that has yielded returns.
-var is_pending := false
 # Why the provider gave no token, or empty.
 var error := ""
 
 var _expired := ""
-# Tells the present question's answer from a late one.
-var _question := 0
+# The provider's call that is waited for.
+var _call: GDScriptFunctionState
 
 
 func ask(settings: Settings) -> void:
-	_question += 1
-	is_pending = false
+	if _call:
+		_call.disconnect("completed", self, "_take")
+	_call = null
 	error = ""
 	if not settings.token_provider:
 		token = settings.token
@@ -25,10 +24,15 @@ func ask(settings: Settings) -> void:
 	else:
 		var answer = settings.token_provider.call_func()
 		if answer is GDScriptFunctionState:
-			is_pending = true
-			answer.connect("completed", self, "_take", [_question])
+			_call = answer
+			_call.connect("completed", self, "_take")
 		else:
-			_take(answer, _question)
+			_take(answer)
+
+
+# True until a provider that has yielded returns.
+func is_pending() -> bool:
+	return _call != null
 
 
 # The server has said that the present token has run out.
@@ -44,10 +48,9 @@ func can_renew(settings: Settings) -> bool:
 	return settings.token_provider != null or settings.token != _expired
 
 
-func _take(answer, question: int) -> void:
-	if question != _question:
-		return
-	is_pending = false
+# A function that returns null completes with no argument.
+func _take(answer = null) -> void:
+	_call = null
 	token = answer.strip_edges() if answer is String else ""
 	if not token:
 		error = "the token provider gave no token"

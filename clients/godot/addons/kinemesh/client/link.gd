@@ -91,7 +91,7 @@ func _end(reason: String, again: bool, is_routine := false) -> void:
 
 
 func _open_with_token() -> void:
-	if credentials.is_pending:
+	if credentials.is_pending():
 		if silence > PROVIDER_TIMEOUT:
 			drop("the token provider has not answered for %d seconds" % PROVIDER_TIMEOUT)
 	elif credentials.error:

@@ -11,6 +11,7 @@ const OUTPUT_KIB := 8192
 var _client := WebSocketClient.new()
 var _is_secure: bool
 var _news := []
+var _send_has_failed := false
 
 
 # With no certificate, the project's authorities are trusted.
@@ -31,6 +32,9 @@ func _init(address: String, trusted_certificate: X509Certificate) -> void:
 # Returns what has happened, in order: [OPENED], [RECEIVED, bytes] or [CLOSED, reason, code or 0].
 func poll() -> Array:
 	_client.poll()
+	# This comes last, since the server may have said why.
+	if _send_has_failed:
+		_news.append([News.CLOSED, "a message could not be sent", 0])
 	var news := _news
 	_news = []
 	return news
@@ -38,7 +42,7 @@ func poll() -> Array:
 
 func send(message: PoolByteArray) -> void:
 	if _is_open() and _client.get_peer(1).put_packet(message) != OK:
-		_news.append([News.CLOSED, "a message could not be sent", 0])
+		_send_has_failed = true
 
 
 func close() -> void:
