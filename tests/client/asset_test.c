@@ -4,6 +4,7 @@
 #include "tests/server/websocket.h"
 
 #include <math.h>
+#include <string.h>
 
 static void expect_flaw(const Kinemesh__Description *description, const char *words) {
     km_asset asset;
@@ -36,6 +37,10 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
     expect_flaw_after(bad.start_motion = bad.n_motions, "start_motion");
     Kinemesh__Level *level = TEST_MESSAGE(Level, level, .point_count = 5);
     expect_flaw_after((bad.levels = &level, bad.n_levels = 1), "levels");
+    char hash[5000] = "";
+    Kinemesh__BasisSummary *basis =
+        TEST_MESSAGE(BasisSummary, basis_summary, memset(hash, 'a', sizeof hash - 1));
+    expect_flaw_after(bad.basis = basis, "basis");
     expect_flaw_after(bad.stream_model.len /= 2, "model");
 
     km_asset asset;

@@ -5,10 +5,6 @@
 
 #include <openssl/evp.h>
 
-#define SERVER_BODY(CASE, type, name, ...)                                                                   \
-    TEST_MESSAGE(ServerMessage, server_message, .body_case = KINEMESH__SERVER_MESSAGE__BODY_##CASE,          \
-                 .name = TEST_MESSAGE(type, name, __VA_ARGS__))
-
 km_buffer test_case_file(const char *name) {
     char *path = km_format(TEST_CASES "/%s", name);
     km_mapped_file file;
@@ -50,16 +46,17 @@ void test_feed(km_client *client, const Kinemesh__ServerMessage *message) {
 static void answer(km_client *client, const Kinemesh__ClientMessage *message, uint32_t *instances) {
     if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_SPAWN) {
         Kinemesh__Spawned *spawned = TEST_MESSAGE(Spawned, spawned, (*instances)++, "puppet", 30);
-        test_feed(client, SERVER_BODY(REPLY, Reply, reply, message->spawn->id,
-                                      KINEMESH__REPLY__RESULT_SPAWNED, .spawned = spawned));
+        test_feed(client, TEST_SAYS(REPLY, Reply, reply, message->spawn->id, KINEMESH__REPLY__RESULT_SPAWNED,
+                                    .spawned = spawned));
     } else if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_FETCH_BASIS) {
         km_buffer basis = test_case_file("figure.basis");
-        test_feed(client, SERVER_BODY(REPLY, Reply, reply, message->fetch_basis->id,
-                                      KINEMESH__REPLY__RESULT_BASIS, .basis = {basis.size, basis.bytes}));
+        test_feed(client, TEST_SAYS(REPLY, Reply, reply, message->fetch_basis->id,
+                                    KINEMESH__REPLY__RESULT_BASIS, .basis = {basis.size, basis.bytes}));
         km_buffer_free(&basis);
     } else if (message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_HELLO) {
-        test_feed(client, SERVER_BODY(WELCOME, Welcome, welcome, 1, "",
-                                      .limits = TEST_MESSAGE(Limits, limits, .open_requests = 8)));
+        test_feed(client,
+                  TEST_SAYS(WELCOME, Welcome, welcome, 1, "",
+                            .limits = TEST_MESSAGE(Limits, limits, .open_requests = 8, .instances = 8)));
     }
 }
 

@@ -11,6 +11,10 @@
 
 #define TEST_CASES KM_SOURCE_FOLDER "/tests/conformance/cases"
 
+#define TEST_SAYS(CASE, type, name, ...)                                                                     \
+    TEST_MESSAGE(ServerMessage, server_message, .body_case = KINEMESH__SERVER_MESSAGE__BODY_##CASE,          \
+                 .name = TEST_MESSAGE(type, name, __VA_ARGS__))
+
 json_t *test_case_load(const char *name);
 km_buffer test_case_file(const char *name);
 km_buffer test_case_message(const json_t *step);

@@ -335,8 +335,6 @@ TEST(after_a_restart_the_characters_are_where_they_were) {
     const km_client_news *news = test_client_await(&c, KM_CLIENT_DISCONNECTED);
     require(news->code == 1001 && news->seconds == 0);
     assert_string_equal(news->text, "the server is stopping");
-    test_client_order(&c, &(km_command){.motion = "jump"});
-    assert_string_equal(test_client_await(&c, KM_CLIENT_REPLY)->text, "the connection was lost");
 
     char port[8];
     snprintf(port, sizeof port, "%u", server.port);

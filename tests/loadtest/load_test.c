@@ -3,7 +3,7 @@
 #include "loadtest/load/scan.h"
 #include "loadtest/load/schedule.h"
 #include "loadtest/load/search.h"
-#include "tests/support/program.h"
+#include "tests/client/certificate.h"
 
 #include <math.h>
 #include <signal.h>
@@ -125,12 +125,49 @@ TEST(both_streams_are_steered_counted_and_decoded) {
         require(figure(report, "errors") == 0 && figure(report, "commands_refused") == 0);
         require(figure(json_object_get(report, "latencies"), "p50_ms") > 0);
         require(figure(json_object_get(report, "server"), "cpu_us_per_frame") > 0);
+        assert_int_equal(figure(report, "snapshot_bytes"), 0);
         frame_bytes[i] = figure(report, "frame_bytes") / figure(report, "frames_received");
         assert_int_equal(test_count(load.err, "measuring"), 2);
         assert_int_equal(test_count(read_text(page), "<svg"), 6);
         json_decref(report);
     }
     assert_between(frame_bytes[1], 10, frame_bytes[0] / 2);
+    test_server_stop(&server);
+}
+
+TEST(a_load_takes_a_token_and_wss_and_counts_its_snapshots) {
+    const char *chain = test_certify("chain.pem", TEST_FOR_LOOPBACK);
+    const char *key = test_write_text("key", "an example key, which only tests use");
+    test_server server =
+        serve_demo("--key-file", key, "--tls-certificate", chain, "--tls-key", test_path("private.pem"));
+    test_process load = start_load(server, "--sessions", "1", "--seconds", "1", "--ca-file", chain);
+    test_finish(&load);
+    assert_contains(load.err, "needs a token");
+    load = start_load(server, "--sessions", "1", "--seconds", "1");
+    test_finish(&load);
+    assert_contains(load.err, "not trusted");
+
+    test_process minted = test_kinemesh("token", "--key-file", key);
+    require(setenv("KINEMESH_TOKEN", strtok(minted.out, "\n"), true) == 0);
+    load = start_load(server, "--sessions", "3", "--characters", "12", "--seconds", "2", "--min-on-time", "0",
+                      "--ca-file", chain, "--snapshots");
+    unsetenv("KINEMESH_TOKEN");
+    json_t *report = finish_load(&load, 0);
+    require(figure(report, "frames_decoded") > 0 && figure(json_object_get(report, "server"), "cores") > 0);
+    assert_between(figure(report, "snapshot_bytes") / figure(report, "snapshots"), 32, 2048);
+    require(figure(report, "snapshot_bytes") < figure(report, "frame_bytes"));
+    json_decref(report);
+    test_server_stop(&server);
+}
+
+TEST(characters_over_a_connections_limit_are_refusals_and_not_errors) {
+    test_server server = serve_demo("--max-session-characters", "3");
+    test_process load =
+        start_load(server, "--sessions", "2", "--characters", "5", "--seconds", "1", "--min-on-time", "0");
+    json_t *report = finish_load(&load, 1);
+    require(figure(report, "characters_admitted") == 6 && figure(report, "spawns_refused") == 4);
+    assert_int_equal(figure(report, "errors"), 0);
+    json_decref(report);
     test_server_stop(&server);
 }
 
@@ -223,6 +260,8 @@ int main(void) {
         cmocka_unit_test(the_scanner_reads_each_wire_type_and_notices_a_cut),
         cmocka_unit_test(the_page_shows_a_name_as_text),
         cmocka_unit_test(both_streams_are_steered_counted_and_decoded),
+        cmocka_unit_test(a_load_takes_a_token_and_wss_and_counts_its_snapshots),
+        cmocka_unit_test(characters_over_a_connections_limit_are_refusals_and_not_errors),
         cmocka_unit_test(a_missed_threshold_is_status_1),
         cmocka_unit_test(a_frozen_server_misses_its_frames_and_commands),
         cmocka_unit_test(a_server_that_stops_ends_the_run_with_errors),

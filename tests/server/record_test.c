@@ -2,7 +2,8 @@
 #include "formats/cache.h"
 #include "formats/script.h"
 #include "loadtest/bench/peer.h"
-#include "tests/server/http.h"
+#include "tests/client/certificate.h"
+#include "tests/server/guest.h"
 #include "tests/server/twin.h"
 
 #include <jansson.h>
@@ -216,6 +217,39 @@ TEST(a_recording_that_is_cut_off_leaves_no_file) {
     }
 }
 
+TEST(a_recording_takes_a_token_and_wss) {
+    const char *chain = test_certify("chain.pem", TEST_FOR_LOOPBACK), *played = test_path("played.pc2");
+    const char *script = test_write_text("short.txt", "0 motion move\n2 end\n");
+    test_server server = test_serve(test_demo, "--key-file", test_key_file(), "--tls-certificate", chain,
+                                    "--tls-key", test_path("private.pem"));
+    const char *const *words =
+        TEST_WORDS(test_program, "record", server.url, "--character", "demo", "--script", script, "-o",
+                   test_path("failed.pc2"), "--ca-file", chain);
+    expect_failure(test_start(words), "needs a token");
+    require(setenv("KINEMESH_TOKEN", test_mint("--subject", "recorder").out, true) == 0);
+    expect_failure(start_recording(server.url, "demo", "1 end\n"), "not trusted");
+    test_process recording = test_run(words);
+    unsetenv("KINEMESH_TOKEN");
+    test_expect_status(&recording, 0);
+    assert_int_equal(test_kinemesh("play", test_demo, "--script", script, "-o", played).status, 0);
+    assert_int_equal(compare_files(test_path("failed.pc2"), played, false), 60);
+    remove(test_path("failed.pc2"));
+    test_server_stop(&server);
+}
+
+TEST(a_recording_keeps_to_the_servers_command_rate) {
+    km_buffer script = {0};
+    for (int i = 0; i < 150; i++) {
+        km_buffer_append(&script, "0 motion idle\n", strlen("0 motion idle\n"));
+    }
+    km_buffer_append(&script, "1 end\n", strlen("1 end\n"));
+    const char *path = test_write("burst.txt", script.bytes, script.size);
+    km_buffer_free(&script);
+    test_server server = test_serve(test_demo, "--max-command-rate", "50");
+    assert_int_equal(record_and_play(&server, "vertex", "demo", test_demo, path).frames, 30);
+    test_server_stop(&server);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_demos_tour_is_recorded_as_it_plays),
@@ -225,6 +259,8 @@ int main(void) {
         cmocka_unit_test(a_recording_that_cannot_start_says_why),
         cmocka_unit_test(a_private_basis_cannot_be_recorded),
         cmocka_unit_test(a_recording_that_is_cut_off_leaves_no_file),
+        cmocka_unit_test(a_recording_takes_a_token_and_wss),
+        cmocka_unit_test(a_recording_keeps_to_the_servers_command_rate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

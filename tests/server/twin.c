@@ -39,7 +39,8 @@ void test_twin_blend(test_twin *twin) {
 }
 
 test_client test_client_join(const test_server *server, bool stepped, uint32_t window) {
-    km_client_options options = {.stepped = stepped, .window = window, .fixed_views = true};
+    km_client_options options = {
+        .stepped = stepped, .window = window, .fixed_views = true, .silence_seconds = TEST_PATIENCE_SECONDS};
     test_client client = {km_client_create(&options)};
     client.socket = km_client_socket_open(client.client, server->url);
     require(km_client_spawn(client.client, NULL, &client.character) == KM_CLIENT_OK);
