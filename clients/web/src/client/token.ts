@@ -25,7 +25,8 @@ export class Pass {
     const ask = async () => {
       const token = typeof provider === "function" ? await provider() : provider;
       if (typeof token !== "string") throw new Error("it is not a string");
-      if (token === this.#expired) return connection.end("The token has expired.", CloseCode.EXPIRED);
+      if (token === this.#expired)
+        return connection.end("the token has expired, and its provider has no newer one", CloseCode.EXPIRED);
       presented = token;
       greet(token);
     };

@@ -16,16 +16,16 @@ test("the page shows others' characters, of any kind, and their labels as text; 
   const visitor = await Visitor.open(browser(), new URL(`?room=${room}&label=Ada`, server.url));
   await eventually(() => expect(friend.session.others).toMatchObject([{ label: "Ada" }]));
   const { x, z } = await friend.playUntil(friend.session.others[0]);
-  // Grey clay, where the picture had only the pale floor and sky.
-  const isSolid = ([red, green, blue]: number[]) => red + green + blue < 560;
-  const solidShare = async () => shareOf(await visitor.pixels({ ...STAGE, y: 112, height: 220 }), isSolid);
-  const alone = await solidShare();
+  // Brown clay, of which the demo has only its boots and hair.
+  const isClay = ([red, green, blue]: number[]) => red > green + 20 && green > blue + 10;
+  const clayShare = async () => shareOf(await visitor.pixels({ ...STAGE, y: 112, height: 220 }), isClay);
+  const alone = await clayShare();
 
   const label = "<img src=x>";
   const pyramid = await friend.session.spawn("pyramid", { x: x + 1.5, z, label });
   await eventually(async () => expect(await visitor.text("#name-tags")).toBe(label));
   expect(await visitor.text("#roster")).toBe(label);
-  await eventually(async () => expect(await solidShare()).toBeGreaterThan(alone + 0.005));
+  await eventually(async () => expect(await clayShare()).toBeGreaterThan(alone + 0.005));
   await pyramid.remove();
   await visitor.page.getByText("Nobody else is here.").waitFor();
   expect(await visitor.text("#name-tags")).toBe("");
