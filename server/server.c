@@ -6,6 +6,7 @@
 #include "server/admission.h"
 #include "server/dialogue.h"
 #include "server/drain.h"
+#include "server/ebb.h"
 #include "server/listener.h"
 #include "server/reload.h"
 #include "server/session.h"
@@ -24,6 +25,7 @@ struct km_server {
     uv_signal_t signals[KM_COUNT_OF(heeded_signals)];
     uv_timer_t rounds;
     km_drain drain;
+    km_ebb ebb;
     km_reload reload;
     km_sockets sockets;
     km_listener *listener;
@@ -60,8 +62,11 @@ static void read_inbox(uv_async_t *bell) {
 }
 
 static void make_rounds(uv_timer_t *timer) {
-    km_hub *hub = timer->data;
+    km_server *server = timer->data;
+    km_hub *hub = &server->hub;
     km_capacity_sample(&hub->capacity, hub->workers);
+    km_ebb_review(&server->ebb, hub->counts.connections + km_hub_count_instances(hub, NULL),
+                  km_clock_seconds());
     double now = km_calendar_seconds();
     km_connection *connection;
     LIST_FOREACH(connection, &hub->connections, link) {
@@ -82,7 +87,8 @@ static void open_handles(km_server *server) {
     km_mailbox_open(&server->inbox, &server->loop, read_inbox, server);
     uv_timer_init(&server->loop, &server->drain.timer);
     uv_timer_init(&server->loop, &server->rounds);
-    server->rounds.data = server->drain.hub = server->reload.hub = &server->hub;
+    server->rounds.data = server;
+    server->drain.hub = server->reload.hub = &server->hub;
     for (size_t i = 0; i < KM_COUNT_OF(heeded_signals); i++) {
         uv_signal_init(&server->loop, &server->signals[i]);
         server->signals[i].data = server;

@@ -10,8 +10,8 @@
 #endif
 
 // For plain loops over floats: the compiler makes both twins, and the loader picks one. clang 14 cannot do
-// that for a function that has been declared before.
-#if KM_HAS_X86_KERNELS && !defined(__clang__)
+// that for a function that has been declared before, and ThreadSanitizer is not ready when the loader picks.
+#if KM_HAS_X86_KERNELS && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define KM_CLONED_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else
 #define KM_CLONED_FOR_AVX2

@@ -1,6 +1,6 @@
-// A bad line between two new network namespaces: a TUN device in each, and a process that carries their
-// packets, late and not all of them. Unlike netem, it needs no kernel module. The namespaces have no names,
-// and end with their users.
+// A bad line between two new network namespaces: a TUN device named "line" in each, and a process that
+// carries their packets, late and not all of them. Unlike netem, it needs no kernel module. The namespaces
+// have no names, and end with their users.
 #ifndef KM_TESTS_SOAK_LINE_H
 #define KM_TESTS_SOAK_LINE_H
 

@@ -4,17 +4,14 @@
 #include "tests/soak/walkers.h"
 
 #include <math.h>
-#include <stdio.h>
 
 static const double DELAY_SECONDS = 0.1;
 
-// Linux's usual one slows down at each loss, which is the harder case.
+// Linux's usual congestion control slows down at each loss, and so is a harder case than BBR.
 static void use_cubic(void) {
-    FILE *choice = fopen("/proc/sys/net/ipv4/tcp_congestion_control", "we");
-    bool is_set = choice && fputs("cubic", choice) >= 0;
-    if (!choice || fclose(choice) != 0 || !is_set) {
-        puts("CUBIC cannot be chosen here, so the machine's own congestion control is used.");
-    }
+    test_process routing = test_run(
+        TEST_WORDS("ip", "route", "replace", SOAK_CLIENT_ADDRESS, "dev", "line", "congctl", "cubic"));
+    test_expect_status(&routing, 0);
 }
 
 static double metres_walked(const soak_walker *walker) {
