@@ -10,6 +10,7 @@ const OUTPUT_KIB := 8192
 
 var _client := WebSocketClient.new()
 var _is_secure: bool
+var _was_open := false
 var _news := []
 var _send_has_failed := false
 
@@ -66,6 +67,7 @@ static func _buffer_mib() -> int:
 
 
 func _on_established(_protocol: String) -> void:
+	_was_open = true
 	_client.get_peer(1).set_no_delay(true)
 	_news.append([News.OPENED])
 
@@ -84,5 +86,8 @@ func _on_closed(_cleanly: bool) -> void:
 
 
 func _on_error() -> void:
+	if _was_open:
+		_on_closed(false)
+		return
 	var hint := ", or its certificate is not trusted" if _is_secure else ""
 	_news.append([News.CLOSED, "the server cannot be reached" + hint, 0])
