@@ -322,8 +322,8 @@ KM_CLIENT_API void km_client_set_time(km_client *client, double seconds);
 KM_CLIENT_API void km_client_receiving(km_client *client);
 
 // Takes your characters out of the room, where they would otherwise wait 3 s for you. Carry on as usual until
-// the last DISCONNECTED, and then close the socket. The client keeps them, and a later connection resumes
-// them.
+// DISCONNECTED, and then close the socket. The client keeps them, and a later connection resumes them.
+// Between connections it does nothing.
 KM_CLIENT_API void km_client_leave(km_client *client);
 
 // Takes a copy of one whole binary message. It is decoded by km_client_next().
