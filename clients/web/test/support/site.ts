@@ -49,7 +49,10 @@ export async function openSite(lib: string): Promise<{ url: string; close(): voi
       </script>`);
   });
   const close = () => {
-    for (const { server } of [cdn, site]) server.close().closeAllConnections();
+    for (const { server } of [cdn, site]) {
+      server.close();
+      server.closeAllConnections();
+    }
   };
   return { url: site.url, close };
 }
