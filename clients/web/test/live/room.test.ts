@@ -60,12 +60,14 @@ test("closing takes a crowd out of the room at once", async () => {
   const crowd = await Promise.all(Array.from({ length: 300 }, () => owner.session.spawn("demo", { view })));
   const { snapshot } = crowd[299];
   await crowd[299].goTo(50, 0, 3);
+  await crowd[299].setView({ hidden: false });
+  await owner.playUntil(crowd[299], ({ x }) => expect(x).toBeGreaterThan(1));
   await eventually(() => expect(watcher.session.others).toHaveLength(300));
   await owner.session.close();
-  // Had it been left to wait for its owner, this would take it over as it is there: running.
+  // Had it been left to wait for its owner, this would take it over as it is there, on its way.
   const heir = await watcher.session.spawn("demo", { snapshot });
-  const { motion } = await watcher.playUntil(heir);
-  expect([heir.resumed, heir.description.motions[motion].name]).toEqual([true, "idle"]);
+  const { x } = await watcher.playUntil(heir);
+  expect([heir.resumed, x]).toEqual([true, expect.closeTo(0, 0)]);
   await eventually(() => expect(watcher.session.others).toEqual([]));
 });
 
