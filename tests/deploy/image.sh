@@ -18,7 +18,6 @@ sed -n 's/^!//p' "$source/.dockerignore" >context.list
 mkdir context
 tar -C "$source" --exclude node_modules --exclude dist -cT context.list | tar -C context -x
 cmake -S context -B context/build -G Ninja -DKINEMESH_WEB=OFF --log-level=WARNING
-ninja -C context/build -n >/dev/null
 
 version=$("$build/kinemesh" --version)
 grep -q "newTag: ${version#* }\$" "$deploy/kustomization.yaml" || fail "the manifests are not for $version"

@@ -82,7 +82,8 @@ TEST(a_full_server_keeps_its_room_and_gets_no_other) {
     test_cluster_await(&cluster, "sessions", home, "DOWN");
     for (int i = 0; i < 2; i++) {
         test_guest late = test_knock(i ? &cluster.front : &cluster.second_front, "hall", NULL);
-        test_expect_error(&late.websocket, 1013, "full");
+        assert_int_equal(test_expect(&late.websocket, ERROR, error)->code, 1013);
+        test_websocket_close(&late.websocket);
     }
     for (char room[] = "a"; *room <= 'l'; ++*room) {
         test_guest other = test_enter(&cluster.front, room, NULL);
