@@ -12,8 +12,13 @@ enum {
     TILE = 8,                // Rows that stay in the cache while the columns pass by.
 };
 
+// The shape distance between poses whose vertices are near, over their RMS distance in heights. Walking,
+// jogging and jumping give 0.42 to 0.68.
+#define SHAPE_PER_HEIGHT 0.5f
+
 struct km_likeness {
     float height;
+    float elevation; // Of the centre of mass, in heights.
     km_histogram *shape;
     km_slices *colour; // Or NULL.
 };
@@ -25,6 +30,7 @@ km_likeness *km_likeness_create(const km_likeness_frame *frame, float height) {
     km_solid solid = km_solid_of(&voxels);
     km_likeness *likeness = KM_NEW(km_likeness, 1);
     likeness->height = height;
+    likeness->elevation = solid.centre.y / height;
     likeness->shape = km_histogram_create(&solid, height);
     if (frame->colours || frame->colour_at) {
         uint32_t count;
@@ -53,14 +59,18 @@ typedef struct matrix {
     float *distances, *yaws;
 } matrix;
 
+// The histograms are centred on the body, so alone they would join the top of a jump to a like pose on the
+// floor. The rise between the centres is added as it adds to an RMS distance of vertices.
 static km_match match(const matrix *m, const km_likeness *a, const km_likeness *b) {
     assert(a->height == b->height);
+    float rise = a->elevation - b->elevation;
     if (m->measure == KM_LIKENESS_SHAPE) {
-        return km_histogram_match(a->shape, b->shape, m->limit);
+        km_match best = km_histogram_match(a->shape, b->shape, m->limit);
+        return (km_match){hypotf(best.distance, SHAPE_PER_HEIGHT * rise), best.degrees};
     }
     assert(a->colour && b->colour);
     km_match best = km_slices_match(a->colour, b->colour, m->limit);
-    return (km_match){best.distance * a->height, best.degrees};
+    return (km_match){hypotf(best.distance, rise) * a->height, best.degrees};
 }
 
 static void store(const matrix *m, size_t row, size_t column, float distance, int degrees) {

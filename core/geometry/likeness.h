@@ -1,5 +1,5 @@
 // How alike frames are, without any correspondence between their vertices. See docs/similarity.md.
-// Frames are compared about their centres of volume, so where they stand does not count, nor how high.
+// Where on the floor a frame stands does not count. How high it is does, so all frames need the same floor.
 #ifndef KM_GEOMETRY_LIKENESS_H
 #define KM_GEOMETRY_LIKENESS_H
 

@@ -18,7 +18,7 @@ km_solid km_solid_of(const km_voxels *voxels) {
     for (size_t i = 0; i < total; i++) {
         count += km_voxel_is_solid(voxels, i);
     }
-    km_solid solid = {0, KM_NEW(uint32_t, count), KM_NEW(km_vec3, count)};
+    km_solid solid = {.indices = KM_NEW(uint32_t, count), .offsets = KM_NEW(km_vec3, count)};
     double sum[3] = {0};
     for (size_t i = 0; i < total; i++) {
         if (km_voxel_is_solid(voxels, i)) {
@@ -32,6 +32,7 @@ km_solid km_solid_of(const km_voxels *voxels) {
     }
     double divisor = KM_MAX(solid.count, 1);
     km_vec3 centre = {sum[0] / divisor, sum[1] / divisor, sum[2] / divisor};
+    solid.centre = km_world_of_grid(voxels, centre);
     for (uint32_t i = 0; i < solid.count; i++) {
         solid.offsets[i] = km_scale(km_subtract(solid.offsets[i], centre), voxels->side);
     }

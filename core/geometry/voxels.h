@@ -56,8 +56,9 @@ static inline km_vec3 km_voxel_place(const km_voxels *voxels, size_t index) {
 // The solid voxels of a grid of fewer than 2^32, in the grid's order. Owns its arrays.
 typedef struct km_solid {
     uint32_t count;
+    km_vec3 centre; // Of mass, in the world.
     uint32_t *indices;
-    km_vec3 *offsets; // From the centre of mass, in the grid's unit of length.
+    km_vec3 *offsets; // From the centre, in the world's unit.
 } km_solid;
 
 km_solid km_solid_of(const km_voxels *voxels);
