@@ -3,6 +3,7 @@
 #define KM_SERVER_HUB_H
 
 #include "server/capacity.h"
+#include "server/linger.h"
 #include "server/server.h"
 
 #include <libwebsockets.h>
@@ -36,6 +37,7 @@ typedef struct km_hub {
     void *rooms;  // A tree, for tsearch().
     SSL_CTX *tls; // libwebsockets', or NULL.
     bool stopping;
+    km_lingering lingering;
     km_hub_counts counts;
     uint64_t log_minute_end; // As uv_hrtime() counts. These two ration the log.
     uint64_t failures_in_minute;

@@ -76,10 +76,11 @@ static km_status listen_on(const char *host, uint16_t port, int *descriptor, km_
     return KM_OK;
 }
 
-// Closing with the request unread would reset the connection, and the answer could be lost with it.
+// Closing with the request unread would reset the connection, and the answer could be lost with it. Its body
+// is that of /readyz, by which a proxy tells a full server from a dead one.
 static void turn_away(km_hub *hub, int descriptor) {
     static const char response[] = "HTTP/1.1 503 Service Unavailable\r\nconnection: close\r\nretry-after: "
-                                   "1\r\ncontent-length: 0\r\n\r\n";
+                                   "1\r\ncontent-length: 5\r\n\r\nfull\n";
     recv(descriptor, hub->fragment, sizeof hub->fragment, 0);
     send(descriptor, response, sizeof response - 1, MSG_NOSIGNAL);
     shutdown(descriptor, SHUT_WR);

@@ -11,6 +11,7 @@
 #include "server/reload.h"
 #include "server/session.h"
 
+#include <math.h>
 #include <signal.h>
 #include <sys/resource.h>
 
@@ -67,6 +68,7 @@ static void make_rounds(uv_timer_t *timer) {
     km_capacity_sample(&hub->capacity, hub->workers);
     km_ebb_review(&server->ebb, hub->counts.connections + km_hub_count_instances(hub, NULL),
                   km_clock_seconds());
+    km_lingering_review(&hub->lingering, km_clock_seconds());
     double now = km_calendar_seconds();
     km_connection *connection;
     LIST_FOREACH(connection, &hub->connections, link) {
@@ -186,6 +188,7 @@ void km_server_close(km_server *server) {
     km_sockets_close(&server->sockets);
     uv_loop_close(&server->loop);
 
+    km_lingering_review(&hub->lingering, INFINITY);
     km_catalog_close(hub->catalog);
     free(hub->workers);
     free(hub->capacity.workers);

@@ -1,5 +1,6 @@
 #include "server/sockets.h"
 
+#include "base/clock.h"
 #include "base/fail.h"
 #include "server/dialogue.h"
 #include "server/routes.h"
@@ -46,6 +47,9 @@ static int on_connection_event(km_connection *connection, enum lws_callback_reas
         return km_connection_prepare_close(connection) ? -1 : 0;
     case LWS_CALLBACK_CLOSED:
     case LWS_CALLBACK_WSI_DESTROY:
+        if (connection->failure) {
+            km_linger(&connection->hub->lingering, lws_get_socket_fd(connection->socket), km_clock_seconds());
+        }
         lws_set_opaque_user_data(connection->socket, NULL);
         km_connection_close(connection);
         return 0;

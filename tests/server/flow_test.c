@@ -1,7 +1,7 @@
 // Credit, slow clients, and many sessions at once.
 #include "base/file.h"
+#include "tests/server/guest.h"
 #include "tests/server/twin.h"
-#include "tests/server/websocket.h"
 
 #include <math.h>
 #include <signal.h>
@@ -195,6 +195,7 @@ static uint64_t read_count(const char *path) {
     return count;
 }
 
+// Without snapshots, which OpenSSL allocates to sign.
 TEST(ticks_allocate_nothing) {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
     print_message("Skipped: the sanitizers bring their own malloc().\n");
@@ -206,19 +207,17 @@ TEST(ticks_allocate_nothing) {
     test_server server = test_server_start(
         TEST_WORDS("env", setting, preload, test_program, "serve", "--port", "0", "--threads", "1"));
     for (int stepped = 0; stepped <= 1; stepped++) {
-        test_client client = test_client_join(&server, stepped, 1);
-        test_twin twin = test_twin_open(demo);
-        set_off(&client, &twin);
+        test_guest guest = {test_join(&server, stepped, 1), .figures[0].is_here = true};
+        test_ask(&guest, TEST_GO_TO(0, 3, 5));
         if (stepped) {
-            test_client_advance(&client, UINT64_MAX);
+            test_send_message(&guest.websocket, TEST_ADVANCE(UINT64_MAX));
         }
-        follow(&client, &twin, 3);
+        test_listen_until(&guest, guest.ticks >= 3);
         uint64_t before = read_count(path);
         require(before > 0);
-        follow(&client, &twin, stepped ? 300 : 20);
+        test_listen_until(&guest, guest.ticks >= (stepped ? 300 : 25));
         assert_int_equal(read_count(path), before);
-        test_twin_close(&twin);
-        km_visit_close(&client);
+        test_websocket_close(&guest.websocket);
     }
     test_server_stop(&server);
     free(setting);

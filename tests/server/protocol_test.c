@@ -4,6 +4,7 @@
 #include "tests/server/websocket.h"
 
 #include <math.h>
+#include <sys/socket.h>
 
 #define MESSAGE_BYTES 16384
 #define OPEN_REQUESTS 256
@@ -226,6 +227,19 @@ TEST(a_message_may_come_in_fragments_up_to_the_limit) {
     test_expect_error(&websocket, 1009, "more than 16384 bytes");
 }
 
+// Each send after a reset would fail, and on a lossy line the Error could be lost with it.
+TEST(a_client_that_is_still_sending_is_not_reset) {
+    test_websocket websocket = test_greet(&server, false, 0);
+    test_send_message(&websocket, TEST_HELLO(.version = 1));
+    assert_int_equal(test_expect(&websocket, ERROR, error)->code, 4000);
+    assert_null(test_next_message(&websocket));
+    assert_false(test_receive(websocket.socket, &(char){0}, 1));
+    for (int i = 0; i < 3; i++) {
+        assert_int_equal(send(websocket.socket, "x", 1, MSG_NOSIGNAL), 1);
+    }
+    test_websocket_close(&websocket);
+}
+
 TEST(a_clients_close_frame_is_answered) {
     test_websocket websocket = test_join(&server, true, 0);
     test_send_frame(&websocket, TEST_FINAL | TEST_CLOSE, "\x03\xe8", 2);
@@ -299,6 +313,7 @@ int main(void) {
         beside_a_session(a_message_out_of_place_ends_the_connection),
         beside_a_session(bytes_that_are_no_message_end_the_connection),
         beside_a_session(a_message_may_come_in_fragments_up_to_the_limit),
+        beside_a_session(a_client_that_is_still_sending_is_not_reset),
         beside_a_session(a_clients_close_frame_is_answered),
         beside_a_session(open_requests_are_limited),
         beside_a_session(a_damaged_command_always_gets_an_answer),

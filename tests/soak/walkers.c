@@ -10,11 +10,14 @@
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 // A rush of new sessions would be refused for the load that they are guessed to bring.
 static const double SECONDS_BETWEEN_STARTS = 0.01;
+
+enum { NICENESS = 15 };
 
 km_command soak_course(uint32_t walker) {
     km_random random = {walker};
@@ -77,7 +80,9 @@ static bool take_news(soak_walker *walker, km_client *client, const km_client_ne
     }
 }
 
+// Real clients have machines of their own, so these give way to the servers.
 static _Noreturn void walk(soak_walker *walker, uint32_t number, const char *url) {
+    setpriority(PRIO_PROCESS, 0, NICENESS);
     km_client *client = km_client_create(NULL);
     km_client_socket *socket = km_client_socket_open(client, url);
     uint32_t character;
