@@ -57,18 +57,23 @@ static int straddle(float place, int bins, float *upper_share) {
     return lower;
 }
 
-// A voxel is shared between the nearest shells and bands. Otherwise a whole layer of voxels would change bins
-// when the centre of mass moved by a hair.
-static void count_voxel(km_vec3 p, float radius, float (*fine)[DEGREES]) {
+// A voxel is shared between the nearest shells and bands, and among the degrees that its width covers.
+// Otherwise a whole layer of voxels, or a column near the axis, would change bins when the centre of mass
+// moved by a hair.
+static void count_voxel(km_vec3 p, float side, float radius, float (*fine)[DEGREES]) {
     float outer, lower, across = sqrtf(p.x * p.x + p.z * p.z);
     int shell = straddle(km_length(p) / radius * SHELLS, SHELLS, &outer);
-    int band = straddle(atan2f(across, p.y) / KM_PI * BANDS, BANDS, &lower);
-    int degree = (int)(atan2f(p.x, p.z) / KM_RADIANS_PER_DEGREE + DEGREES + 0.5f) % DEGREES;
-    int ring = shell * BANDS + band;
-    fine[ring][degree] += (1 - outer) * (1 - lower);
-    fine[ring + 1][degree] += (1 - outer) * lower;
-    fine[ring + BANDS][degree] += outer * (1 - lower);
-    fine[ring + BANDS + 1][degree] += outer * lower;
+    int band = straddle(atan2f(across, p.y) / KM_PI * BANDS, BANDS, &lower), ring = shell * BANDS + band;
+    float width = across > side / (2 * KM_PI) ? KM_MAX(side / across / KM_RADIANS_PER_DEGREE, 1) : DEGREES;
+    float from = atan2f(p.x, p.z) / KM_RADIANS_PER_DEGREE + DEGREES + 0.5f - width / 2, to = from + width;
+    for (int d = (int)from; (float)d < to; d++) {
+        float share = (KM_MIN(to, d + 1.0f) - KM_MAX(from, (float)d)) / width;
+        int degree = d % DEGREES;
+        fine[ring][degree] += share * (1 - outer) * (1 - lower);
+        fine[ring + 1][degree] += share * (1 - outer) * lower;
+        fine[ring + BANDS][degree] += share * outer * (1 - lower);
+        fine[ring + BANDS + 1][degree] += share * outer * lower;
+    }
 }
 
 // False if the ring is empty.
@@ -92,7 +97,7 @@ km_histogram *km_histogram_create(const km_solid *solid, float height) {
     pthread_once(&tables_once, make_tables);
     float(*fine)[DEGREES] = km_allocate(RINGS, sizeof *fine);
     for (uint32_t i = 0; i < solid->count; i++) {
-        count_voxel(solid->offsets[i], KM_HISTOGRAM_RADIUS * height, fine);
+        count_voxel(solid->offsets[i], solid->side, KM_HISTOGRAM_RADIUS * height, fine);
     }
     km_histogram *histogram = KM_NEW(km_histogram, 1);
     for (int r = 0; r < RINGS; r++) {

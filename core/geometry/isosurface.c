@@ -120,13 +120,13 @@ static size_t corner_index(const march *m, size_t cube, int corner) {
 }
 
 static uint8_t corner_fill(const march *m, size_t cube, int corner) {
-    return m->layers[corner >> 2].fill[corner_index(m, cube, corner)];
+    return m->layers[corner >= 4].fill[corner_index(m, cube, corner)];
 }
 
 // `place` is that of the cube's corner 0, in grid coordinates.
 static uint32_t vertex_on(march *m, size_t cube, km_vec3 place, int edge) {
     int axis = edge / 8, corner = edge % 8;
-    uint32_t *number = &m->layers[corner >> 2].vertices[corner_index(m, cube, corner)][axis];
+    uint32_t *number = &m->layers[corner >= 4].vertices[corner_index(m, cube, corner)][axis];
     if (*number == 0) {
         float from = corner_fill(m, cube, corner), to = corner_fill(m, cube, corner | 1 << axis);
         place = km_add(place, (km_vec3){corner & 1, corner >> 1 & 1, corner >> 2});

@@ -13,7 +13,7 @@ enum {
 };
 
 // The shape distance between poses whose vertices are near, over their RMS distance in heights. Walking,
-// jogging and jumping give 0.42 to 0.68.
+// jogging and jumping mostly give 0.40 to 0.61.
 #define SHAPE_PER_HEIGHT 0.5f
 
 struct km_likeness {

@@ -32,6 +32,7 @@ km_solid km_solid_of(const km_voxels *voxels) {
     }
     double divisor = KM_MAX(solid.count, 1);
     km_vec3 centre = {sum[0] / divisor, sum[1] / divisor, sum[2] / divisor};
+    solid.side = voxels->side;
     solid.centre = km_world_of_grid(voxels, centre);
     for (uint32_t i = 0; i < solid.count; i++) {
         solid.offsets[i] = km_scale(km_subtract(solid.offsets[i], centre), voxels->side);

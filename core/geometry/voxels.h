@@ -56,6 +56,7 @@ static inline km_vec3 km_voxel_place(const km_voxels *voxels, size_t index) {
 // The solid voxels of a grid of fewer than 2^32, in the grid's order. Owns its arrays.
 typedef struct km_solid {
     uint32_t count;
+    float side;
     km_vec3 centre; // Of mass, in the world.
     uint32_t *indices;
     km_vec3 *offsets; // From the centre, in the world's unit.

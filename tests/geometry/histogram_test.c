@@ -6,6 +6,7 @@
 #include "tests/support/test.h"
 
 enum { SHELLS = 10, BANDS = 20, RINGS = SHELLS * BANDS, SECTOR = 9 };
+enum { PARTS = 16 }; // Of a voxel's width.
 
 // Each entry is the sector that begins at that degree.
 typedef struct plain {
@@ -22,11 +23,14 @@ static plain *plain_of(const km_solid *solid) {
         km_vec3 o = solid->offsets[i];
         double shell = km_length(o) / (KM_HISTOGRAM_RADIUS * TEST_FIGURE_HEIGHT) * SHELLS;
         double band = acosf(km_clamp(km_normalize(o).y, -1, 1)) / M_PI * BANDS;
-        long degree = lround(atan2f(o.x, o.z) * 180 / M_PI);
+        double width = fmin(solid->side / hypotf(o.x, o.z), 2 * M_PI), bearing = atan2f(o.x, o.z);
         for (int r = 0; r < RINGS; r++) {
             double share = tent(shell, r / BANDS, SHELLS) * tent(band, r % BANDS, BANDS) / solid->count;
-            for (int k = 0; share > 0 && k < SECTOR; k++) {
-                p->sectors[r][(degree - k + 360) % 360] += (float)share;
+            for (int part = 0; share > 0 && part < PARTS; part++) {
+                long degree = lround((bearing + width * ((part + 0.5) / PARTS - 0.5)) * 180 / M_PI);
+                for (int k = 0; k < SECTOR; k++) {
+                    p->sectors[r][(degree - k + 720) % 360] += (float)(share / PARTS);
+                }
             }
         }
     }
@@ -67,7 +71,7 @@ TEST(the_series_give_the_distance_and_the_yaw_of_plain_shifting) {
                 least = fmin(least, plain_distance(plains[i], plains[j], degrees));
             }
             km_match match = km_histogram_match(histograms[i], histograms[j], 180);
-            assert_between(match.distance / least, 0.97, 1.001);
+            assert_between(match.distance / least, 0.99, 1.01);
             assert_between(plain_distance(plains[i], plains[j], match.degrees) / least, 1, 1.002);
         }
         free(histograms[i]);

@@ -75,7 +75,7 @@ TEST(the_yaw_turns_the_columns_frame_back_and_its_place_does_not_count) {
         for (int degrees = -177; degrees < 180; degrees += 59) {
             result r = compare(m, figure(0.1f), moved(figure(0.1f), degrees, (km_vec3){31, 0, -7}), 180);
             assert_near(r.degrees, -degrees, 1.01);
-            assert_between(r.distance, 0, other_pose / 4);
+            assert_between(r.distance, 0, other_pose / 10);
         }
     }
 }
