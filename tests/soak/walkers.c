@@ -18,6 +18,9 @@
 static const double SECONDS_BETWEEN_STARTS = 0.01;
 
 enum { NICENESS = 15 };
+// The others take the basis stream. Both ends of 300 vertex streams fill two cores, and then only the machine
+// is measured.
+enum { MOST_VERTEX_STREAMS = 30 };
 
 km_command soak_course(uint32_t walker) {
     km_random random = {walker};
@@ -81,14 +84,15 @@ static bool take_news(soak_walker *walker, km_client *client, const km_client_ne
 }
 
 // Real clients have machines of their own, so these give way to the servers.
-static _Noreturn void walk(soak_walker *walker, uint32_t number, const char *url) {
+static _Noreturn void walk(soak_walker *walker, uint32_t number, const char *url, bool on_basis) {
     setpriority(PRIO_PROCESS, 0, NICENESS);
     km_client *client = km_client_create(NULL);
     km_client_socket *socket = km_client_socket_open(client, url);
     uint32_t character;
-    bool is_well = prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 &&
-                   km_client_spawn(client, NULL, &character) == KM_CLIENT_OK &&
-                   set_off(client, character, soak_course(number));
+    bool is_well =
+        prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 &&
+        km_client_spawn(client, &(km_client_entry){.view.basis = on_basis}, &character) == KM_CLIENT_OK &&
+        set_off(client, character, soak_course(number));
     while (is_well && !walker->must_stop) {
         const km_client_news *news = km_client_socket_next(socket, 0.1);
         is_well = !news || take_news(walker, client, news);
@@ -113,7 +117,7 @@ soak_walkers soak_walkers_start(const char *url, uint32_t count) {
         pid_t process = fork();
         require(process >= 0);
         if (process == 0) {
-            walk(&each[i], i, url);
+            walk(&each[i], i, url, count > MOST_VERTEX_STREAMS && i % (count / MOST_VERTEX_STREAMS) != 0);
         }
         each[i].process = process;
         km_sleep(SECONDS_BETWEEN_STARTS);
