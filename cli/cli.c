@@ -73,6 +73,11 @@ static int find_option(const km_verb *verb, const char *word, size_t length) {
     return -1;
 }
 
+typedef struct given_option {
+    int index;
+    const char *value;
+} given_option;
+
 // Reads the option at words[*position], and moves past its value if that is the next word.
 static int read_option(km_arguments *arguments, int word_count, char **words, int *position) {
     const km_verb *verb = arguments->verb;
@@ -92,6 +97,8 @@ static int read_option(km_arguments *arguments, int word_count, char **words, in
     arguments->values[index] = !option->placeholder ? ""
                                : word[length]       ? word + length + 1
                                                     : words[++*position];
+    km_buffer_append(&arguments->given, &(given_option){index, arguments->values[index]},
+                     sizeof(given_option));
     return KM_EXIT_DONE;
 }
 
@@ -111,23 +118,39 @@ static int check_arguments(const km_arguments *arguments) {
     return KM_EXIT_DONE;
 }
 
-int km_verb_run(const km_verb *verb, int word_count, char **words) {
-    // Operands are gathered at the front of `words`, behind the reading position.
-    km_arguments arguments = {.verb = verb, .operands = words};
+// Operands are gathered at the front of `words`, behind the reading position.
+static int parse_and_run(km_arguments *arguments, int word_count, char **words) {
     bool options_ended = false;
     for (int i = 0; i < word_count; i++) {
         if (options_ended || words[i][0] != '-' || !words[i][1]) {
-            words[arguments.operand_count++] = words[i];
+            words[arguments->operand_count++] = words[i];
         } else if (strcmp(words[i], "--") == 0) {
             options_ended = true;
         } else if (strcmp(words[i], "--help") == 0 || strcmp(words[i], "-h") == 0) {
-            print_help(verb);
+            print_help(arguments->verb);
             return KM_EXIT_DONE;
-        } else if (read_option(&arguments, word_count, words, &i) != KM_EXIT_DONE) {
+        } else if (read_option(arguments, word_count, words, &i) != KM_EXIT_DONE) {
             return KM_EXIT_USAGE;
         }
     }
-    return check_arguments(&arguments) == KM_EXIT_DONE ? verb->run(&arguments) : KM_EXIT_USAGE;
+    return check_arguments(arguments) == KM_EXIT_DONE ? arguments->verb->run(arguments) : KM_EXIT_USAGE;
+}
+
+int km_verb_run(const km_verb *verb, int word_count, char **words) {
+    km_arguments arguments = {.verb = verb, .operands = words};
+    int status = parse_and_run(&arguments, word_count, words);
+    km_buffer_free(&arguments.given);
+    return status;
+}
+
+const char *km_option_each(const km_arguments *arguments, const char *name, size_t index) {
+    const given_option *given = (const given_option *)arguments->given.bytes;
+    for (size_t i = 0; i < arguments->given.size / sizeof *given; i++) {
+        if (given[i].index == find_option(arguments->verb, name, strlen(name)) && index-- == 0) {
+            return given[i].value;
+        }
+    }
+    return NULL;
 }
 
 const char *km_option_text(const km_arguments *arguments, const char *name) {
@@ -169,6 +192,20 @@ bool km_option_integer(const km_arguments *arguments, const char *name, long lea
     long number = strtol(text, &end, 10);
     if (end == text || *end || errno || number < least || number > most) {
         km_usage_error(arguments->verb, "%s takes a whole number from %ld to %ld, not \"%s\"",
+                       source_of(arguments, name), least, most, text);
+        return false;
+    }
+    *value = number;
+    return true;
+}
+
+bool km_option_number(const km_arguments *arguments, const char *name, double least, double most,
+                      double *value) {
+    const char *text = km_option_text(arguments, name);
+    char *end = NULL;
+    double number = text ? strtod(text, &end) : *value;
+    if (text && (end == text || *end || !(number >= least && number <= most))) {
+        km_usage_error(arguments->verb, "%s takes a number from %g to %g, not \"%s\"",
                        source_of(arguments, name), least, most, text);
         return false;
     }

@@ -2,6 +2,8 @@
 #ifndef KM_CLI_CLI_H
 #define KM_CLI_CLI_H
 
+#include "base/memory.h"
+
 #include <kinemesh/error.h>
 #include <kinemesh/progress.h>
 
@@ -24,7 +26,8 @@ typedef struct km_arguments {
     const struct km_verb *verb;
     int operand_count;
     char **operands;
-    const char *values[KM_MAX_OPTIONS];
+    const char *values[KM_MAX_OPTIONS];  // The last that was given of each.
+    km_buffer given;                     // All, in order, for km_option_each().
     const char *sources[KM_MAX_OPTIONS]; // Where a value is from, if not from the command line.
 } km_arguments;
 
@@ -37,7 +40,8 @@ typedef struct km_verb {
     int (*run)(const km_arguments *arguments); // Returns the exit status.
 } km_verb;
 
-extern const km_verb km_build_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb, km_token_verb;
+extern const km_verb km_build_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb, km_synth_verb,
+    km_token_verb;
 
 // Parses the words after the verb's name and runs it, or prints its help or a usage error.
 int km_verb_run(const km_verb *verb, int word_count, char **words);
@@ -45,9 +49,16 @@ int km_verb_run(const km_verb *verb, int word_count, char **words);
 // The value of an option by its long name: NULL if absent, "" for a switch that is on.
 const char *km_option_text(const km_arguments *arguments, const char *name);
 
+// For an option that may be repeated: its value number `index`, or NULL past the last.
+const char *km_option_each(const km_arguments *arguments, const char *name, size_t index);
+
 // Leaves `value` alone if the option is absent. Prints a usage error and returns false if it is not a whole
 // number from `least` to `most`.
 bool km_option_integer(const km_arguments *arguments, const char *name, long least, long most, long *value);
+
+// The same for any number.
+bool km_option_number(const km_arguments *arguments, const char *name, double least, double most,
+                      double *value);
 
 // The same for one of `choices`, which end in NULL.
 bool km_option_choice(const km_arguments *arguments, const char *name, const char *const *choices,

@@ -1,5 +1,7 @@
 #include "cli/info_character.h"
 
+#include "character/takes.h"
+
 #include "base/fail.h"
 #include "base/memory.h"
 #include "character/private.h"
@@ -18,7 +20,7 @@ static name printable(const char *text) {
 }
 
 // A file may hold any bytes as a name, but JSON takes only UTF-8.
-static json_t *text_of(const char *text) {
+json_t *km_json_name(const char *text) {
     json_t *string = json_string(text);
     return string ? string : json_string("?");
 }
@@ -31,7 +33,7 @@ static json_t *clip_facts(const km_sections *data, const km_clip_use *use) {
         json_object_set_new(parameters, km_parameter_name(motion->axes[a].kind),
                             json_real(node->parameters[a]));
     }
-    return json_pack("{so sI sI sI sf sf so}", "name", text_of(use->name), "first_frame",
+    return json_pack("{so sI sI sI sf sf so}", "name", km_json_name(use->name), "first_frame",
                      (json_int_t)use->first_frame, "last_frame", (json_int_t)use->last_frame, "frames",
                      (json_int_t)use->last_frame - use->first_frame + !km_motion_loops(motion), "seconds",
                      node->seconds, "seam", use->seam, "parameters", parameters);
@@ -52,10 +54,50 @@ static json_t *motion_facts(const km_character *character, uint32_t index) {
         }
     }
     const km_motion *motion = &data->motions[index];
-    return json_pack("{so sb sf sI sI sf so so}", "name", text_of(info.name), "loop", info.loops, "seconds",
-                     info.seconds, "frames", (json_int_t)motion->phase_count, "nodes",
+    return json_pack("{so sb sf sI sI sf so so}", "name", km_json_name(info.name), "loop", info.loops,
+                     "seconds", info.seconds, "frames", (json_int_t)motion->phase_count, "nodes",
                      (json_int_t)motion->node_count, "blend_error", motion->blend_error, "parameters",
                      parameters, "clips", clips);
+}
+
+// In users' frames. Released with free().
+static km_pose_range *open_frames(const km_sections *data) {
+    km_pose_range *ranges = KM_NEW(km_pose_range, data->takes_count);
+    km_takes_core(data->bridges, data->bridges_count, (uint32_t)data->takes_count, ranges);
+    for (size_t t = 0; t < data->takes_count; t++) {
+        const km_take_record *take = &data->takes[t];
+        uint32_t end =
+            take->flags & KM_TAKE_CLOSES && ranges[t].end + 1 >= take->frame_count && ranges[t].first == 0
+                ? take->frame_count
+                : KM_MIN(ranges[t].end, take->frame_count);
+        ranges[t] = (km_pose_range){take->first_frame + ranges[t].first, take->first_frame + end};
+    }
+    return ranges;
+}
+
+static json_t *graph_facts(const km_sections *data) {
+    json_t *clips = json_array(), *transitions = json_array();
+    km_pose_range *open = open_frames(data);
+    for (uint32_t t = 0; t < data->takes_count; t++) {
+        json_t *range = open[t].end > open[t].first
+                            ? json_pack("[II]", (json_int_t)open[t].first, (json_int_t)open[t].end - 1)
+                            : json_null();
+        json_array_append_new(clips,
+                              json_pack("{so sI sI so}", "name", km_json_name(km_take_name(data, t)),
+                                        "first_frame", (json_int_t)data->takes[t].first_frame, "frames",
+                                        (json_int_t)data->takes[t].frame_count, "connected", range));
+    }
+    for (const km_bridge *b = data->bridges; b != data->bridges + data->bridges_count; b++) {
+        json_array_append_new(transitions,
+                              json_pack("{so sI so sI sI sf sf}", "from",
+                                        km_json_name(km_take_name(data, b->from)), "leaves",
+                                        (json_int_t)data->takes[b->from].first_frame + b->departure, "to",
+                                        km_json_name(km_take_name(data, b->to)), "lands",
+                                        (json_int_t)data->takes[b->to].first_frame + b->landing, "frames",
+                                        (json_int_t)b->frames, "gap", b->gap, "cost", b->cost));
+    }
+    free(open);
+    return json_pack("{so so}", "clips", clips, "transitions", transitions);
 }
 
 json_t *km_character_facts(const km_character *character) {
@@ -65,14 +107,15 @@ json_t *km_character_facts(const km_character *character) {
     for (uint32_t m = 0; m < info->motion_count; m++) {
         json_array_append_new(motions, motion_facts(character, m));
     }
-    return json_pack("{ss so sI sI sI sf sf sI sb sb sI sI sI so so}", "format", "character", "name",
-                     text_of(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
+    return json_pack("{ss so sI sI sI sf sf sI sb sb sI sI sI so so so?}", "format", "character", "name",
+                     km_json_name(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
                      (json_int_t)info->triangle_count, "frames", (json_int_t)summary->pose_count, "fps",
                      info->fps, "height", info->height, "feet", (json_int_t)summary->foot_count, "colours",
                      info->colours != NULL, "uvs", info->uvs != NULL, "materials",
                      (json_int_t)info->material_count, "images", (json_int_t)info->image_count, "bytes",
                      (json_int_t)character->file.size, "start",
-                     text_of(character->data.motions[info->start_motion].name), "motions", motions);
+                     km_json_name(character->data.motions[info->start_motion].name), "motions", motions,
+                     "graph", info->take_count ? graph_facts(&character->data) : NULL);
 }
 
 static void print_clip(const km_sections *data, const km_clip_use *use) {
@@ -116,6 +159,25 @@ static void print_worst_seams(const km_sections *data) {
     free(uses);
 }
 
+static void print_graph(const km_sections *data, bool every_clip) {
+    km_pose_range *open = open_frames(data);
+    uint32_t frames = 0, connected = 0;
+    for (size_t t = 0; t < data->takes_count; t++) {
+        frames += data->takes[t].frame_count;
+        connected += open[t].end - open[t].first;
+    }
+    printf("  surface motion graph: %zu transitions; %u of %u frames can be reached and left again\n",
+           data->bridges_count, connected, frames);
+    for (uint32_t t = 0; every_clip && t < data->takes_count; t++) {
+        const km_take_record *take = &data->takes[t];
+        printf("    %-22s frames %3u to %3u  ", printable(km_take_name(data, t)).text, take->first_frame,
+               take->first_frame + take->frame_count - 1);
+        open[t].end > open[t].first ? printf("connected from %3u to %3u\n", open[t].first, open[t].end - 1)
+                                    : puts("a dead end");
+    }
+    free(open);
+}
+
 void km_print_character(const km_character *character, bool every_clip) {
     const km_sections *data = &character->data;
     const km_character_info *info = &character->info;
@@ -135,5 +197,8 @@ void km_print_character(const km_character *character, bool every_clip) {
     }
     if (!every_clip) {
         print_worst_seams(data);
+    }
+    if (info->take_count > 0) {
+        print_graph(data, every_clip);
     }
 }

@@ -12,10 +12,8 @@ typedef struct playback {
     size_t lines_given;
     km_character *character;
     km_player player;
-    km_output *output;
+    km_recorder recorder;
     km_new_file trace, events;
-    int16_t *points;
-    km_vec3 *positions;
 } playback;
 
 static void give_commands(playback *p, uint64_t frame, float fps) {
@@ -47,7 +45,8 @@ static void write_field(FILE *stream, const char *text) {
 }
 
 static void write_tables(const playback *p, double time, const km_step *step) {
-    static const char *const kinds[] = {"motion_started", "motion_ended", "foot_down", "path_finished"};
+    static const char *const kinds[] = {"motion_started", "motion_ended", "foot_down",
+                                        "path_finished",  "plan_started", "plan_finished"};
     if (p->trace.stream) {
         km_placement place = step->pose.placement;
         fprintf(p->trace.stream, "%.4f,", time);
@@ -58,7 +57,7 @@ static void write_tables(const playback *p, double time, const km_step *step) {
         fprintf(p->events.stream, "%.4f,%s,", time, kinds[e->kind]);
         if (e->kind == KM_EVENT_FOOT_DOWN) {
             fprintf(p->events.stream, "%u", e->subject);
-        } else if (e->kind != KM_EVENT_PATH_FINISHED) {
+        } else if (e->kind == KM_EVENT_MOTION_STARTED || e->kind == KM_EVENT_MOTION_ENDED) {
             write_field(p->events.stream, km_character_motion(p->character, e->subject).name);
         }
         fprintf(p->events.stream, ",%.4f,%.4f\n", e->x, e->z);
@@ -77,25 +76,19 @@ static km_status play(playback *p, const km_arguments *arguments, km_error *erro
     KM_TRY(km_character_open(arguments->operands[0], &p->character, error));
     KM_TRY(km_script_read(p->script_path, &p->script, error));
     const km_character_info *info = km_character_describe(p->character);
-    p->points = KM_NEW(int16_t, 3 * (size_t)info->point_stride);
-    p->positions = KM_NEW(km_vec3, info->vertex_count);
     KM_TRY(open_table(km_option_text(arguments, "--trace"), "time,motion,x,z,heading\n", &p->trace, error));
     KM_TRY(open_table(km_option_text(arguments, "--events"), "time,event,subject,x,z\n", &p->events, error));
-    KM_TRY(km_open_character_output(km_option_text(arguments, "--output"), info, false, &p->output, error));
+    KM_TRY(km_recorder_open(km_option_text(arguments, "--output"), p->character, &p->recorder, error));
 
     km_player_start(&p->player, p->character);
     for (uint64_t frame = 0; frame < km_frame_at_time(p->script.end_seconds, info->fps); frame++) {
         km_step step;
         give_commands(p, frame, info->fps);
         km_player_step(&p->player, p->character, 1 / info->fps, &step);
-        km_pose_blend(p->character, &step.pose, p->points);
-        km_pose_place(p->character, step.pose.placement, p->points, &p->positions->x);
-        KM_TRY(km_output_add_placed_frame(p->output, step.pose.placement, p->positions, error));
+        KM_TRY(km_recorder_add(&p->recorder, &step.pose, error));
         write_tables(p, (double)frame / info->fps, &step);
     }
-    km_output *finished = p->output;
-    p->output = NULL;
-    KM_TRY(km_output_commit(finished, error));
+    KM_TRY(km_recorder_commit(&p->recorder, error));
     KM_TRY(p->trace.stream ? km_new_file_commit(&p->trace, error) : KM_OK);
     return p->events.stream ? km_new_file_commit(&p->events, error) : KM_OK;
 }
@@ -104,11 +97,9 @@ static int run(const km_arguments *arguments) {
     playback p = {.script_path = km_option_text(arguments, "--script")};
     km_error error;
     km_status status = play(&p, arguments, &error);
-    km_output_abandon(p.output);
+    km_recorder_close(&p.recorder);
     km_new_file_abandon(&p.trace);
     km_new_file_abandon(&p.events);
-    free(p.points);
-    free(p.positions);
     km_script_free(&p.script);
     km_character_close(p.character);
     return km_exit_status(status, &error);

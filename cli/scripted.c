@@ -41,6 +41,33 @@ km_status km_open_character_output(const char *path, const km_character_info *in
     return KM_OK;
 }
 
+km_status km_recorder_open(const char *path, const km_character *character, km_recorder *recorder,
+                           km_error *error) {
+    const km_character_info *info = km_character_describe(character);
+    *recorder = (km_recorder){character, NULL, KM_NEW(int16_t, 3 * (size_t)info->point_stride),
+                              KM_NEW(km_vec3, info->vertex_count)};
+    return km_open_character_output(path, info, false, &recorder->output, error);
+}
+
+km_status km_recorder_add(km_recorder *recorder, const km_pose *pose, km_error *error) {
+    km_pose_blend(recorder->character, pose, recorder->points);
+    km_pose_place(recorder->character, pose->placement, recorder->points, &recorder->positions->x);
+    return km_output_add_placed_frame(recorder->output, pose->placement, recorder->positions, error);
+}
+
+km_status km_recorder_commit(km_recorder *recorder, km_error *error) {
+    km_output *finished = recorder->output;
+    recorder->output = NULL;
+    return km_output_commit(finished, error);
+}
+
+void km_recorder_close(km_recorder *recorder) {
+    km_output_abandon(recorder->output);
+    free(recorder->points);
+    free(recorder->positions);
+    *recorder = (km_recorder){0};
+}
+
 void km_warn_of_refusal(const char *script, uint32_t line, const char *message) {
     km_notify(&km_console_progress, KM_NOTICE_WARNING, "%s:%u: %s", script, line, message);
 }

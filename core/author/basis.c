@@ -32,14 +32,15 @@ static float usual_weight(const km_summary *summary, uint32_t frame) {
     return frame < summary->pose_count + 3 * summary->foot_count ? FOOT_WEIGHT : CORRECTION_WEIGHT;
 }
 
-// A large space gets more samples than a single clip, but not in proportion. Returns how many there are in
-// all.
+// A large space gets more samples than a single clip, but not in proportion. The takes count as one. Returns
+// how many there are in all.
 static uint32_t choose_samples(fit *f) {
     uint32_t poses = f->summary->pose_count;
     float *shares = KM_NEW(float, poses), total = 0;
     for (uint32_t pose = 0; pose < poses; pose++) {
+        const km_draft *draft = &f->library->drafts[f->library->marks[pose].motion];
         total += shares[pose] =
-            1 / sqrtf((float)f->library->drafts[f->library->marks[pose].motion].motion.node_count);
+            1 / sqrtf((float)(draft->is_take ? f->library->take_count : draft->motion.node_count));
     }
     for (uint32_t pose = 0; pose < poses; pose++) {
         shares[pose] /= total;
@@ -102,7 +103,7 @@ static void project_frames(void *context, size_t batch) {
     free(rows.values);
 }
 
-// Metres RMS, in the motion that the first `count` components suit worst.
+// Metres RMS, in the motion that the first `count` components suit worst. The takes count as one.
 static float truncation_error(const fit *f, uint32_t count) {
     double *sums = KM_NEW(double, f->library->motion_count), offsets = 0, worst = 0;
     for (uint32_t frame = 0; frame < f->frame_count; frame++) {
@@ -112,8 +113,10 @@ static float truncation_error(const fit *f, uint32_t count) {
         }
         if (frame < f->summary->pose_count) {
             uint32_t m = f->library->marks[frame].motion;
-            const km_motion *motion = &f->library->drafts[m].motion;
-            sums[m] += left / ((double)motion->node_count * motion->phase_count);
+            const km_draft *draft = &f->library->drafts[m];
+            uint32_t nodes = draft->is_take ? f->library->take_count : draft->motion.node_count;
+            sums[draft->is_take ? f->library->motion_count - 1 : m] +=
+                left / ((double)nodes * draft->motion.phase_count);
         } else {
             offsets += left * pow(usual_weight(f->summary, frame), 2);
         }

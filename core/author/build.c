@@ -51,15 +51,17 @@ static void refine_all(const km_stock *stock, km_draft *drafts, uint32_t count, 
 }
 
 static km_status finish(const km_source *source, const km_stock *stock, const km_routes *routes,
-                        const km_draft *drafts, const char *output, km_error *error) {
+                        const km_surface_graph *graph, const km_draft *drafts, const char *output,
+                        km_error *error) {
     km_notify(stock->progress, KM_NOTICE_STEP, "Fitting transitions");
-    km_library library = km_library_create(drafts, source->motion_count + routes->via_count);
+    km_library library =
+        km_library_create(drafts, source->motion_count + routes->via_count + graph->take_count);
     km_descriptor *descriptors = km_library_describe(stock, &library);
     km_fades fades = km_fades_fit(stock->body, &library, descriptors);
 
     km_notify(stock->progress, KM_NOTICE_STEP, "Fitting the streams and writing %s", output);
     km_status status =
-        km_pack(&(km_cargo){source, stock, &library, routes, descriptors, &fades}, output, error);
+        km_pack(&(km_cargo){source, stock, &library, routes, descriptors, &fades, graph}, output, error);
     km_fades_free(&fades);
     free(descriptors);
     free(library.marks);
@@ -71,7 +73,7 @@ static km_status build_motions(const km_source *source, const km_stock *stock,
     km_notify(stock->progress, KM_NOTICE_STEP, "Finding cycles and matching phases");
     km_routes routes = km_routes_create(source, stock->progress);
     uint32_t named = source->motion_count, count = named + routes.via_count;
-    km_draft *drafts = KM_NEW(km_draft, count);
+    km_draft *drafts = KM_NEW(km_draft, count + source->clip_count);
     for (uint32_t m = 0; m < count; m++) {
         drafts[m] = m < named ? km_draft_create(stock, &source->motions[m])
                               : draft_via(stock, routes.via_clips[m - named]);
@@ -81,11 +83,13 @@ static km_status build_motions(const km_source *source, const km_stock *stock,
     for (uint32_t m = 0; m < named; m++) {
         km_draft_finish(stock, &drafts[m]);
     }
-    km_status status = finish(source, stock, &routes, drafts, output, error);
-    for (uint32_t m = 0; m < count; m++) {
+    km_surface_graph graph = km_surface_graph_create(source, stock, drafts + count);
+    km_status status = finish(source, stock, &routes, &graph, drafts, output, error);
+    for (uint32_t m = 0; m < count + graph.take_count; m++) {
         km_draft_free(&drafts[m]);
     }
     free(drafts);
+    km_surface_graph_free(&graph);
     km_routes_free(&routes);
     return status;
 }

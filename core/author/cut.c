@@ -3,6 +3,9 @@
 #include "base/memory.h"
 
 static const float HEADING_SMOOTHING = 0.5f; // Seconds: about half a gait cycle.
+// Seconds. Poses cannot be turned against each other in a blend, so a whole take's heading stays close to its
+// body's.
+static const float WHOLE_SMOOTHING = 0.07f;
 // A travelling loop that faces less than this far off its way is turned to face it, so that blends go
 // straight.
 static const float WIDEST_SKEW = 30 * KM_RADIANS_PER_DEGREE;
@@ -94,6 +97,30 @@ static void close_strides(km_reel *reel) {
     }
 }
 
+// One of the take's frames, as seen from a heading that is not quite its own.
+static void face(const km_take *take, uint32_t frame, float heading, km_vec3 *pose) {
+    const km_vec3 *positions = km_frame(&take->frames, frame % take->frames.frame_count);
+    km_yaw sway = km_yaw_of(take->roots[frame].yaw - heading);
+    for (uint32_t p = 0; p < take->frames.vertex_count; p++) {
+        pose[p] = km_turn(sway, positions[p]);
+    }
+}
+
+km_reel km_cut_whole(const km_body *body, const km_take *take, uint32_t pose_count) {
+    km_reel reel = km_reel_create(false, pose_count, take->frames.vertex_count);
+    float *headings = KM_NEW(float, pose_count);
+    for (uint32_t i = 0; i < pose_count; i++) {
+        headings[i] = take->roots[i].yaw;
+    }
+    km_smooth(headings, pose_count, false, WHOLE_SMOOTHING * body->fps);
+    set_strides(body, &reel, take->roots, headings, pose_count - 1);
+    for (uint32_t i = 0; i < pose_count; i++) {
+        face(take, i, headings[i], km_frame(&reel.poses, i));
+    }
+    free(headings);
+    return reel;
+}
+
 km_reel km_cut(const km_body *body, const km_take *take, km_span span, bool loops) {
     uint32_t steps = span.last - span.first, points = take->frames.vertex_count;
     const km_root *roots = take->roots + span.first;
@@ -115,12 +142,8 @@ km_reel km_cut(const km_body *body, const km_take *take, km_span span, bool loop
 
     km_frames ends = km_frames_create(2, points);
     for (uint32_t i = 0; i <= steps; i++) {
-        const km_vec3 *from = km_frame(&take->frames, (span.first + i) % take->frames.frame_count);
-        km_vec3 *to = i < reel.poses.frame_count ? km_frame(&reel.poses, i) : km_frame(&ends, 1);
-        km_yaw sway = km_yaw_of(roots[i].yaw - headings[i]);
-        for (uint32_t p = 0; p < points; p++) {
-            to[p] = km_turn(sway, from[p]);
-        }
+        face(take, span.first + i, headings[i],
+             i < reel.poses.frame_count ? km_frame(&reel.poses, i) : km_frame(&ends, 1));
     }
     if (loops && span.seam > 0) {
         memcpy(ends.positions, reel.poses.positions, points * sizeof(km_vec3));

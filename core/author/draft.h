@@ -19,6 +19,7 @@ typedef struct km_draft {
     km_clip_use uses[KM_MAX_MOTION_CLIPS];
     km_draft_node *nodes; // motion.node_count of them: the clips, then blends.
     km_cell *cells;       // motion.simplex_count of them.
+    bool is_take;         // Of the surface motion graph. It has one node, and counts no clips.
 } km_draft;
 
 // What all drafts are made from.

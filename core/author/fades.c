@@ -7,6 +7,7 @@
 
 enum { MOST_EXAMPLES = 1000, FEWEST_EXAMPLES = 200, EXAMPLE_BYTES = 256 << 20 };
 enum { TRIES = 3 }; // An example fades to the likest of this many poses, as a transition seeks a like one.
+enum { LIVE_ODDS = 4 };
 static const float DAMPING = 0.01f;
 
 typedef struct lesson {
@@ -27,8 +28,11 @@ static uint32_t random_pose(const km_library *library, uint32_t motion, km_rando
     return first + km_random_below(random, chosen->node_count * chosen->phase_count);
 }
 
+// Live motions get most of the examples: the takes' bridges are between poses that are much more alike.
 static void choose_pair(const lesson *l, km_random *random, uint32_t pair[2]) {
-    uint32_t count = l->library->motion_count, from = km_random_below(random, count);
+    uint32_t count = l->library->motion_count, live = count - l->library->take_count;
+    count = live > 1 && km_random_below(random, LIVE_ODDS + 1) > 0 ? live : count;
+    uint32_t from = km_random_below(random, count);
     uint32_t to = (from + 1 + km_random_below(random, count - 1)) % count;
     pair[0] = pair[1] = random_pose(l->library, from, random);
     float least = INFINITY;

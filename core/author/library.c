@@ -6,7 +6,9 @@ static const float CONTACT_DISTANCE = 0.04f; // Of the body's height: one foot d
 
 km_library km_library_create(const km_draft *drafts, uint32_t motion_count) {
     km_buffer marks = {0};
+    uint32_t take_count = 0;
     for (uint32_t m = 0; m < motion_count; m++) {
+        take_count += drafts[m].is_take;
         for (uint32_t n = 0; n < drafts[m].motion.node_count; n++) {
             for (uint32_t phase = 0; phase < drafts[m].motion.phase_count; phase++) {
                 km_shelf_mark mark = {&drafts[m].nodes[n].reel, m, phase, n < drafts[m].clip_count};
@@ -14,7 +16,7 @@ km_library km_library_create(const km_draft *drafts, uint32_t motion_count) {
             }
         }
     }
-    return (km_library){drafts, motion_count, (uint32_t)(marks.size / sizeof(km_shelf_mark)),
+    return (km_library){drafts, motion_count, take_count, (uint32_t)(marks.size / sizeof(km_shelf_mark)),
                         (km_shelf_mark *)marks.bytes};
 }
 

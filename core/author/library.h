@@ -7,13 +7,13 @@
 typedef struct km_shelf_mark {
     const km_reel *reel;
     uint32_t motion, phase;
-    bool captured; // Of a clip, not of a blend.
+    bool captured; // Of a clip of a live motion: not of a blend, nor of a take.
 } km_shelf_mark;
 
 // Borrows the drafts. `marks` is released with free().
 typedef struct km_library {
     const km_draft *drafts;
-    uint32_t motion_count;
+    uint32_t motion_count, take_count; // The takes are the last of the motions.
     uint32_t pose_count;
     km_shelf_mark *marks;
 } km_library;

@@ -4,6 +4,7 @@
 
 #include "author/fades.h"
 #include "author/routes.h"
+#include "author/surface_graph.h"
 
 typedef struct km_cargo {
     const km_source *source;
@@ -12,6 +13,7 @@ typedef struct km_cargo {
     const km_routes *routes;
     const km_descriptor *descriptors;
     const km_fades *fades;
+    const km_surface_graph *graph;
 } km_cargo;
 
 // Fits the vertex stream's model, quantises the frames in its order, and writes the file.

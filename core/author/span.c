@@ -59,11 +59,11 @@ static float bend_at(const km_take *take, uint32_t frame) {
     return sqrtf(sum);
 }
 
-// Whether the first frame follows the last as smoothly as other frames follow theirs, as in an authored loop.
-static bool wraps(const km_take *take) {
+// It closes if its start follows its end as smoothly as other frames follow theirs.
+km_closure km_find_closure(const km_take *take) {
     uint32_t count = take->sketch.rows;
     if (count < 4) {
-        return false;
+        return KM_CLOSURE_NONE;
     }
     float *bends = KM_NEW(float, count);
     for (uint32_t f = 1; f + 1 < count; f++) {
@@ -71,8 +71,12 @@ static bool wraps(const km_take *take) {
     }
     float usual = km_quantile(bends, count - 2, 0.9f);
     free(bends);
-    bool repeats_first = apart(take, count - 1, 0) < 0.3f * apart(take, count - 2, count - 1);
-    return !repeats_first && fmaxf(bend_at(take, count - 1), bend_at(take, count)) <= 1.5f * usual;
+    float seam = apart(take, count - 1, 0);
+    if (seam < 0.3f * apart(take, count - 2, count - 1)) {
+        return seam <= 0.25f * usual ? KM_CLOSURE_REPEATS : KM_CLOSURE_NONE;
+    }
+    return fmaxf(bend_at(take, count - 1), bend_at(take, count)) <= 1.5f * usual ? KM_CLOSURE_WRAPS
+                                                                                 : KM_CLOSURE_NONE;
 }
 
 typedef struct spread {
@@ -268,7 +272,7 @@ static candidate best_of(candidate *all, size_t count, bool single) {
 
 km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
     uint32_t count = take->sketch.rows;
-    bool wrapping = count == 1 || wraps(take);
+    bool wrapping = count == 1 || km_find_closure(take) == KM_CLOSURE_WRAPS;
     search s = {body, take, wrapping ? count : count - 1, balanced_velocities(body, take, wrapping), {0}};
     for (uint32_t first = 0; first < s.end; first++) {
         add_candidates(&s, first, single);

@@ -19,6 +19,11 @@ typedef struct km_span {
 // better.
 km_span km_find_cycle(const km_body *body, const km_take *take, bool single);
 
+// An authored loop either ends on its first frame again, or on the frame before that.
+typedef enum km_closure { KM_CLOSURE_NONE, KM_CLOSURE_REPEATS, KM_CLOSURE_WRAPS } km_closure;
+
+km_closure km_find_closure(const km_take *take);
+
 // The take without the standing about before and after.
 km_span km_find_action(const km_body *body, const km_take *take);
 

@@ -15,6 +15,7 @@ static km_character_info summarise(const km_sections *data, uint64_t checksum) {
         .checksum = checksum,
         .motion_count = summary->named_motion_count,
         .start_motion = summary->start_motion,
+        .take_count = (uint32_t)data->takes_count,
         .vertex_count = (uint32_t)data->vertex_points_count,
         .triangle_count = (uint32_t)(data->triangles_count / 3),
         .uv_count = (uint32_t)(data->uvs_count / 2),

@@ -38,7 +38,7 @@ typedef struct km_summary {
     uint32_t part_count;
     uint32_t correction_count;
     uint32_t start_motion;
-    uint32_t named_motion_count; // Motions after these are clips that transitions pass through.
+    uint32_t named_motion_count; // After these come clips that transitions pass through, and then takes.
     uint32_t component_count;
     float basis_error;
 } km_summary;
@@ -117,6 +117,28 @@ typedef struct km_clip_use {
     float seam;                       // RMS distance between those two, before it was closed.
 } km_clip_use;
 
+// A take that begins or ends at rest can be held there. One that closes has its first pose for its last too.
+enum { KM_TAKE_STARTS_STILL = 1, KM_TAKE_ENDS_STILL = 2, KM_TAKE_CLOSES = 4 };
+
+// A whole clip as it was captured, for plans. Takes are the last motions, in order, and each has one node.
+typedef struct km_take_record {
+    uint32_t first_frame, frame_count; // As users count. A take that closes may have one pose more.
+    uint32_t flags;
+} km_take_record;
+
+#define KM_MAX_BRIDGES 65535
+
+// A transition of the surface motion graph. `frames` after one take's pose `departure` comes the other's pose
+// `landing`. Between them both play, and the second fades in. One of a single frame is a cut.
+typedef struct km_bridge {
+    uint32_t from, departure;
+    uint32_t to, landing;
+    uint32_t frames;
+    float turn; // Radians, added to the heading at a cut.
+    float metres, cost;
+    float gap; // How unlike the two takes are over it, on average, in metres.
+} km_bridge;
+
 // A km_material.
 typedef struct km_material_record {
     char name[KM_NAME_SIZE];
@@ -150,6 +172,8 @@ typedef struct km_image_record {
     X(simplices, "SIMP", km_simplex)                                                                         \
     X(routes, "ROUT", km_route) /* [from][to] */                                                             \
     X(clip_uses, "CLIP", km_clip_use)                                                                        \
+    X(takes, "TAKE", km_take_record)                                                                         \
+    X(bridges, "BRDG", km_bridge)                                                                            \
     X(strides, "STRD", km_stride)            /* [pose] */                                                    \
     X(descriptors, "DESC", km_descriptor)    /* [pose] */                                                    \
     X(probes, "PROB", km_probe)              /* [pose][foot][probe] */                                       \

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "character/materials.h"
+#include "character/takes.h"
 #include "codec/basis.h"
 #include "formats/bounds.h"
 
@@ -156,5 +157,6 @@ const char *km_sections_fault(const km_sections *sections) {
            : !poses_are_sound(sections)        ? "poses"
            : !streams_are_sound(sections)      ? "streams"
            : !graph_is_sound(sections)         ? "motion graph"
+           : !km_takes_are_sound(sections)     ? "surface motion graph"
                                                : NULL;
 }

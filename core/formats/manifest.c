@@ -3,6 +3,7 @@
 #include "formats/bounds.h"
 #include "formats/file_kind.h"
 #include "formats/manifest_graph.h"
+#include "formats/manifest_synthesis.h"
 #include "formats/number.h"
 #include "formats/starter.h"
 #include "formats/text.h"
@@ -279,11 +280,13 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         LEAVE_OUT,
         RETARGET,
         BUDGET,
+        GRAPH,
         COUNT
     };
-    static const char *const keys[COUNT + 1] = {
-        "name",    "mesh",  "fps",         "units",  "up",  "forward",   "tolerance", "aligned",     "clips",
-        "motions", "start", "transitions", "joints", "rig", "leave_out", "retarget",  "max_vertices"};
+    static const char *const keys[COUNT + 1] = {"name",     "mesh",         "fps",     "units", "up",
+                                                "forward",  "tolerance",    "aligned", "clips", "motions",
+                                                "start",    "transitions",  "joints",  "rig",   "leave_out",
+                                                "retarget", "max_vertices", "graph"};
     static const char *const unsupported[] = {"studio", NULL};
     km_node values[COUNT];
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
@@ -304,6 +307,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     KM_TRY(read_clips(yaml, root, values[CLIPS], manifest));
     km_graph_nodes graph = {values[CLIPS], values[MOTIONS], values[START], values[RULES]};
     KM_TRY(km_manifest_read_graph(yaml, graph, manifest));
+    KM_TRY(km_manifest_read_synthesis(yaml, values[GRAPH], source));
     return read_joints(yaml, values[JOINTS], manifest);
 }
 

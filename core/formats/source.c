@@ -257,5 +257,6 @@ void km_source_free(km_source *source) {
     free(source->clips);
     free(source->motions);
     free(source->rules);
+    free(source->graph.removals);
     *source = (km_source){0};
 }

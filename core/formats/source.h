@@ -52,6 +52,30 @@ typedef struct km_source_rule {
     uint32_t via; // A clip to pass through, or KM_NO_CLIP.
 } km_source_rule;
 
+// In manifests: vertices, shape and colour.
+typedef enum km_similarity_kind {
+    KM_SIMILARITY_VERTICES,
+    KM_SIMILARITY_SHAPE,
+    KM_SIMILARITY_COLOUR,
+    KM_SIMILARITY_USUAL
+} km_similarity_kind;
+
+#define KM_ANY_CLIP UINT32_MAX
+
+typedef struct km_source_removal {
+    uint32_t from, to; // Clips, or KM_ANY_CLIP, which is any other than the one on the other side.
+} km_source_removal;
+
+// How to make the surface motion graph.
+typedef struct km_source_graph {
+    bool is_asked_for, is_refused; // Neither, if the manifest says nothing.
+    km_similarity_kind similarity;
+    uint32_t per_pair; // Transitions.
+    float limit;       // Of their unlikeness, in metres; 0 for the default.
+    uint32_t removal_count;
+    km_source_removal *removals;
+} km_source_graph;
+
 typedef struct km_source {
     char name[KM_NAME_SIZE];
     float fps;
@@ -66,6 +90,7 @@ typedef struct km_source {
     uint32_t start; // A motion.
     uint32_t rule_count;
     km_source_rule *rules;
+    km_source_graph graph;
 } km_source;
 
 // On failure there is nothing to free.

@@ -83,7 +83,7 @@ static void add_foot_terms(const km_sections *data, uint32_t foot, km_vec3 local
 }
 
 void km_footing_hold(const km_sections *data, km_state *state, km_placement before, const km_grips *grips,
-                     float yielding, float seconds, km_step *step) {
+                     float yielding, float strength, float seconds, km_step *step) {
     uint32_t count = data->summary->foot_count;
     float reach = data->summary->foot_reach, holds[KM_MAX_FEET], total_hold = 0;
     km_probe probes[KM_MAX_FEET][KM_PROBES_PER_FOOT];
@@ -97,7 +97,7 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
         contact c = contact_of(foot, probes[f], grips->shares + (size_t)f * KM_PROBES_PER_FOOT);
         km_vec3 place = km_turn(yaw, c.place);
         km_vec3 slip = km_subtract(km_add(travel, place), km_turn(yaw_before, c.place_before));
-        offsets[f] = resist(lifted(foot->offset), km_scale(slip, 1 / reach), c.hold, seconds);
+        offsets[f] = resist(lifted(foot->offset), km_scale(slip, 1 / reach), c.hold * strength, seconds);
         holds[f] = c.hold;
         total_hold += c.hold;
         lean = km_add_scaled(lean, offsets[f], c.hold);
@@ -107,12 +107,13 @@ void km_footing_hold(const km_sections *data, km_state *state, km_placement befo
         foot->down = seconds > 0 ? c.hold > (foot->down ? 0.05f : 0.8f) : foot->down;
     }
 
-    km_vec3 follow = km_scale(lean, yielding * fminf(FOLLOW * seconds, 1) / KM_MAX(total_hold, 1));
+    km_vec3 follow = km_scale(lean, strength * yielding * fminf(FOLLOW * seconds, 1) / KM_MAX(total_hold, 1));
     km_shift(state, km_scale(follow, reach));
     for (uint32_t f = 0; f < count; f++) {
         km_vec3 offset = km_add_scaled(offsets[f], follow, -holds[f]);
         state->feet[f].offset = (km_floor_point){offset.x, offset.z};
         offset.y = fminf(depth_sunk(&state->feet[f], probes[f]) / reach, 1);
-        add_foot_terms(data, f, km_turn((km_yaw){yaw.cosine, -yaw.sine}, offset), &step->pose);
+        add_foot_terms(data, f, km_turn((km_yaw){yaw.cosine, -yaw.sine}, km_scale(offset, strength)),
+                       &step->pose);
     }
 }

@@ -1,6 +1,7 @@
 #include "play/journey.h"
 
 #include "base/memory.h"
+#include "character/takes.h"
 #include "play/trellis.h"
 
 static const float RETURN_LEAD = 0.4f; // Seconds before its end at which a motion that plays once is left.
@@ -31,9 +32,15 @@ void km_wish_set(const km_sections *data, km_wish *wish, km_parameter_kind kind,
     }
 }
 
+// A plan's take is outside the graph, and leads anywhere.
+static bool is_on_take(const km_sections *data, const km_state *state) {
+    return km_motion_is_take(data, state->layers[state->layer_count - 1].motion);
+}
+
 bool km_journey_can_reach(const km_sections *data, const km_state *state, uint32_t motion) {
     uint32_t at = state->journey.at;
-    return (motion == at && loops(data, at)) || route(data, at, motion).next != KM_NONE;
+    return is_on_take(data, state) || (motion == at && loops(data, at)) ||
+           route(data, at, motion).next != KM_NONE;
 }
 
 void km_journey_amend(km_state *state, km_wish wish) {
@@ -53,7 +60,7 @@ void km_journey_request(const km_sections *data, km_state *state, km_wish wish) 
     km_journey *journey = &state->journey;
     bool in_passage = km_top_layer(state)->motion != journey->at;
     if (wish.motion != journey->wish.motion) {
-        journey->passing = in_passage && wish.motion == journey->at;
+        journey->passing = in_passage && !is_on_take(data, state) && wish.motion == journey->at;
     }
     journey->pending = in_passage || wish.motion != journey->at || !loops(data, wish.motion);
     journey->wish.motion = wish.motion;
@@ -104,8 +111,9 @@ static km_layer entering_layer(const km_sections *data, const km_state *state, k
 static km_wish next_step(const km_sections *data, km_state *state) {
     km_journey *journey = &state->journey;
     bool leaves_passage = journey->passing && km_top_layer(state)->motion != journey->at;
-    km_route step =
-        leaves_passage ? (km_route){journey->at, KM_NONE} : route(data, journey->at, journey->wish.motion);
+    km_route step = is_on_take(data, state) ? (km_route){journey->wish.motion, KM_NONE}
+                    : leaves_passage        ? (km_route){journey->at, KM_NONE}
+                                            : route(data, journey->at, journey->wish.motion);
     if (step.next == KM_NONE) {
         return (km_wish){.motion = KM_NONE};
     }

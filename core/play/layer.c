@@ -108,7 +108,9 @@ static leg next_leg(const km_sections *data, const km_layer *layer, float *phase
 km_stride km_layer_advance(const km_sections *data, km_layer *layer, float seconds, float weight,
                            km_grips *grips) {
     km_stride way = {0};
-    for (float left = seconds; left > 0;) {
+    float held = fminf(layer->wait, seconds);
+    layer->wait -= held;
+    for (float left = seconds - held; left > 0;) {
         leg next = next_leg(data, layer, &layer->phase, left);
         way = km_stride_then(way,
                              km_stride_add((km_stride){0}, next.stride, next.seconds / next.stride.seconds));

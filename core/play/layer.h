@@ -11,6 +11,7 @@ typedef struct km_layer {
     float phase;
     float parameters[KM_MAX_PARAMETERS], rates[KM_MAX_PARAMETERS], goals[KM_MAX_PARAMETERS];
     km_mixture mixture; // At `parameters`.
+    float wait;         // Seconds for which it holds its phase before it plays.
     float age, fade;    // Seconds since it began, and until it has all the weight.
 } km_layer;
 

@@ -1,10 +1,12 @@
 #include "base/memory.h"
 #include "character/private.h"
+#include "character/takes.h"
 #include "play/footing.h"
 #include "play/journey.h"
 #include "play/limbs.h"
 #include "play/reach.h"
 #include "play/steering.h"
+#include "play/voyage.h"
 
 _Static_assert(KM_MAX_LAYERS *KM_LAYER_TERMS + KM_FOOTING_TERMS + KM_MAX_CORRECTIONS <= KM_MAX_POSE_TERMS,
                "a pose must hold every term");
@@ -93,7 +95,31 @@ static float advance(const km_sections *data, km_state *state, float seconds, km
     return 1 - steady;
 }
 
-// A transition's clip counts as the motion that it leads to.
+// A plan may have to change takes in the middle of a step. Returns as advance() does.
+static float advance_by_plan(const km_sections *data, km_state *state, float seconds, km_grips *grips,
+                             km_step *step) {
+    km_voyage_pass(data, state, 0, step);
+    float span = km_voyage_span(data, state, seconds);
+    for (; span < seconds; span = km_voyage_span(data, state, seconds)) {
+        advance(data, state, span, &(km_grips){0});
+        km_voyage_pass(data, state, span, step);
+        seconds -= span;
+    }
+    float yielding = advance(data, state, seconds, grips);
+    km_voyage_pass(data, state, seconds, step);
+    return yielding;
+}
+
+// Takes are shown as they were captured, slips and all.
+static float live_share(const km_sections *data, const km_state *state, const float *weights) {
+    float share = 1;
+    for (uint32_t i = 0; i < state->layer_count; i++) {
+        share -= km_motion_is_take(data, state->layers[i].motion) ? weights[i] : 0;
+    }
+    return share;
+}
+
+// A transition's clip, or a take, counts as the motion that it leads to.
 static uint32_t named_motion(const km_sections *data, const km_state *state, const km_layer *layer) {
     return layer->motion < data->summary->named_motion_count ? layer->motion : state->journey.at;
 }
@@ -141,18 +167,20 @@ void km_player_step(km_player *player, const km_character *character, float seco
     km_state *state = (km_state *)player;
     step->event_count = step->pose.term_count = 0;
     seconds = state->started && seconds > 0 ? fminf(seconds, LONGEST_STEP) : 0;
-    if (!state->started) {
+    if (!state->started && !km_voyage_has_layers(state)) {
         km_add_event(state, step, KM_EVENT_MOTION_STARTED, state->layers[0].motion, (km_vec3){0});
-        state->started = true;
     }
+    state->started = true;
     km_steer(data, state, seconds);
     km_reach_track(data, state);
-    km_journey_update(data, state, step);
+    if (!km_voyage_has_layers(state)) {
+        km_journey_update(data, state, step);
+    }
     match_outgoing(data, state);
 
     km_placement before = state->placement;
     km_grips grips = {0};
-    float yielding = advance(data, state, seconds, &grips), weights[KM_MAX_LAYERS];
+    float yielding = advance_by_plan(data, state, seconds, &grips, step), weights[KM_MAX_LAYERS];
     km_steer_home(data, state, seconds, step);
     km_journey_retire(data, state, step);
 
@@ -162,8 +190,9 @@ void km_player_step(km_player *player, const km_character *character, float seco
     }
     bool must_stay =
         state->steering.mode == KM_STEERING_ARRIVING || state->steering.mode == KM_STEERING_ARRIVED;
-    km_footing_hold(data, state, before, &grips, must_stay ? 0 : yielding, seconds, step);
-    if (state->layer_count > 1) {
+    km_footing_hold(data, state, before, &grips, must_stay ? 0 : yielding, live_share(data, state, weights),
+                    seconds, step);
+    if (state->layer_count > 1 && weights[0] < 1) {
         km_limbs_correct(data, state->layers, weights, state->layer_count, &step->pose);
     }
     step->pose.placement = state->placement;

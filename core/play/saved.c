@@ -3,11 +3,12 @@
 #include "base/fail.h"
 #include "base/memory.h"
 #include "character/private.h"
+#include "character/takes.h"
 #include "play/state.h"
 
 #include <endian.h>
 
-enum { FORMAT = 1 }; // Raise it with any change to what is written.
+enum { FORMAT = 2 }; // Raise it with any change to what is written.
 
 // Each is far beyond what playing gives, and small enough for a step's arithmetic to stay finite.
 static const float FURTHEST = 1e9f, LARGEST = 1e7f, FASTEST = 1e4f, LONGEST = 1e3f, SHORTEST_FADE = 1e-9f;
@@ -104,6 +105,9 @@ static void pass_layer(tape *t, km_layer *layer, bool fades_in) {
     pass_below(t, &layer->mixture.simplex, motion->simplex_count);
     pass_between(t, &layer->fade, fades_in ? SHORTEST_FADE : 0, LONGEST);
     pass_between(t, &layer->age, 0, layer->fade);
+    if (km_motion_is_take(t->data, layer->motion)) {
+        pass_between(t, &layer->wait, 0, LONGEST);
+    }
     if (t->in && !t->is_bad) {
         layer->mixture = km_space_locate(t->data, motion, layer->parameters, layer->mixture.simplex);
     }
@@ -134,13 +138,32 @@ static void pass_path(tape *t, km_path *path, km_path_mark *carrot) {
     pass_vector(t, &carrot->position);
 }
 
+// The bridges that have been crossed are left out.
+static void pass_voyage(tape *t, km_voyage *voyage) {
+    km_itinerary *itinerary = &voyage->itinerary;
+    pass_below(t, &voyage->stage, KM_VOYAGE_CUTTING + 1);
+    pass_between(t, &voyage->frames_left, 0, LARGEST);
+    pass_flag(t, &voyage->is_exact);
+    pass_below(t, &itinerary->take, (uint32_t)t->data->takes_count);
+    pass_below(t, &itinerary->first_pose, t->is_bad ? 0 : km_take_pose_count(t->data, itinerary->take));
+    pass_below(t, &itinerary->last_pose, t->data->summary->pose_count);
+    pass_below(t, &itinerary->bridge_count, KM_MAX_ITINERARY_BRIDGES + 1);
+    pass_below(t, &voyage->next, itinerary->bridge_count + 1);
+    for (uint32_t i = voyage->next; i < itinerary->bridge_count; i++) {
+        uint8_t bytes[2] = {(uint8_t)itinerary->bridges[i], (uint8_t)(itinerary->bridges[i] >> 8)};
+        pass_bytes(t, bytes, sizeof bytes);
+        itinerary->bridges[i] = (uint16_t)(bytes[0] | bytes[1] << 8);
+        t->is_bad |= itinerary->bridges[i] >= t->data->bridges_count;
+    }
+}
+
 static void pass_steering(tape *t, km_steering *steering) {
     uint32_t mode = steering->mode;
-    pass_below(t, &mode, KM_STEERING_ARRIVED + 1);
+    pass_below(t, &mode, KM_STEERING_PLAN + 1);
     steering->mode = (km_steering_mode)mode;
     pass_named_or_none(t, &steering->gait);
     pass_named_or_none(t, &steering->rest);
-    t->is_bad |= mode != KM_STEERING_NONE && steering->gait == KM_NONE;
+    t->is_bad |= mode != KM_STEERING_NONE && mode != KM_STEERING_PLAN && steering->gait == KM_NONE;
     pass_between(t, &steering->speed, 0, FASTEST);
     pass_number(t, &steering->heading, 2 * KM_PI);
     pass_between(t, &steering->pace, 0, 2);
@@ -149,6 +172,8 @@ static void pass_steering(tape *t, km_steering *steering) {
         pass_number(t, &steering->arrival_speed, FASTEST);
         pass_between(t, &steering->arrival_pace, 0, 2);
         pass_path(t, &steering->path, &steering->carrot);
+    } else if (mode == KM_STEERING_PLAN) {
+        pass_voyage(t, &steering->voyage);
     }
 }
 

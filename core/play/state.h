@@ -28,7 +28,24 @@ typedef enum km_steering_mode {
     KM_STEERING_PATH,
     KM_STEERING_ARRIVING,
     KM_STEERING_ARRIVED,
+    KM_STEERING_PLAN,
 } km_steering_mode;
+
+typedef enum km_voyage_stage {
+    KM_VOYAGE_WAITING,  // The live motion plays on, until it can be left.
+    KM_VOYAGE_ENTERING, // The first take fades in, up to the first key frame.
+    KM_VOYAGE_PLAYING,  // Up to the next bridge, or the end.
+    KM_VOYAGE_CUTTING,  // Over a bridge of one frame.
+} km_voyage_stage;
+
+// A plan as it is played.
+typedef struct km_voyage {
+    km_itinerary itinerary;
+    uint32_t stage;    // A km_voyage_stage.
+    uint32_t next;     // Of its bridges.
+    float frames_left; // In this stage.
+    bool is_exact;     // It does not set off for a loop before its last frame.
+} km_voyage;
 
 typedef struct km_steering {
     km_steering_mode mode;
@@ -38,8 +55,13 @@ typedef struct km_steering {
     float pace;        // Below the slowest clip, gaits are played at this share of their rate.
     float arrival_age; // Seconds.
     float arrival_speed, arrival_pace;
-    km_path path;
-    km_path_mark carrot; // The point on the path that the character makes for.
+    union {
+        struct {
+            km_path path;
+            km_path_mark carrot; // The point on the path that the character makes for.
+        };
+        km_voyage voyage; // With KM_STEERING_PLAN.
+    };
 } km_steering;
 
 typedef struct km_foot {

@@ -189,7 +189,7 @@ void km_steer(const km_sections *data, km_state *state, float seconds) {
     km_steering *steering = &state->steering;
     float pace = steering->pace;
     bool has_stopped = steering->mode == KM_STEERING_ARRIVING || steering->mode == KM_STEERING_ARRIVED;
-    if (steering->mode == KM_STEERING_NONE ||
+    if (steering->mode == KM_STEERING_NONE || steering->mode == KM_STEERING_PLAN ||
         (has_stopped && steering->rest == KM_NONE && !must_freeze(data, steering))) {
         pace = 1;
     } else if (steering->mode == KM_STEERING_HEAD) {

@@ -159,7 +159,7 @@ static void write_motions(FILE *page, km_watch *watch, const km_quality *clips) 
     const km_sections *data = &watch->character->data;
     fputs("<h2>Motions</h2><p>In a space, large dots are clips and small ones are stored blends.</p>\n",
           page);
-    for (uint32_t m = 0; m < data->motions_count; m++) {
+    for (uint32_t m = 0; m < data->motions_count - data->takes_count; m++) {
         fprintf(page, "<h3>%s%s</h3>\n", km_escape(data->motions[m].name).text,
                 m < data->summary->named_motion_count ? "" : " (in transitions)");
         km_draw_space(page, data, m);

@@ -29,6 +29,7 @@ typedef struct km_character_info {
     uint64_t checksum; // Of the whole file: tells one build from another.
     uint32_t motion_count;
     uint32_t start_motion;
+    uint32_t take_count; // 0 if it has no surface motion graph.
 
     uint32_t vertex_count;
     uint32_t triangle_count;
@@ -83,6 +84,12 @@ typedef struct km_clip_info {
     float parameters[KM_MAX_PARAMETERS]; // Where it lies in the motion's space.
 } km_clip_info;
 
+// A whole clip, in which key frames can be chosen.
+typedef struct km_take_info {
+    const char *name;
+    uint32_t first_frame, frame_count;
+} km_take_info;
+
 // Maps and verifies a character file. Any damage is an error here, so playing cannot fail later.
 km_status km_character_open(const char *path, km_character **character, km_error *error);
 
@@ -95,6 +102,8 @@ void km_character_close(km_character *character);
 // Pointers in the results hold until the character is closed.
 const km_character_info *km_character_describe(const km_character *character);
 km_motion_info km_character_motion(const km_character *character, uint32_t motion);
+
+km_take_info km_character_take(const km_character *character, uint32_t take);
 
 // False past the motion's last clip.
 bool km_character_clip(const km_character *character, uint32_t motion, uint32_t index, km_clip_info *clip);

@@ -27,6 +27,8 @@ typedef enum km_event_kind {
     KM_EVENT_MOTION_ENDED,   // `subject` is the motion.
     KM_EVENT_FOOT_DOWN,      // `subject` numbers the foot.
     KM_EVENT_PATH_FINISHED,  // After a path or a go-to.
+    KM_EVENT_PLAN_STARTED,   // At its first key frame.
+    KM_EVENT_PLAN_FINISHED,  // The character is on its way back to its last loop.
 } km_event_kind;
 
 typedef struct km_event {
@@ -46,17 +48,34 @@ typedef struct km_step {
 // One of the motions that are being blended.
 typedef struct km_layer_info {
     uint32_t motion;
-    const char *via; // The name of a transition's clip, which leads to `motion`; or "".
+    const char *via; // The name of a transition's clip or a plan's take, which leads to `motion`; or "".
     float weight;
     float phase; // From 0 to 1.
     float parameters[KM_MAX_PARAMETERS];
 } km_layer_info;
+
+#define KM_MAX_ITINERARY_BRIDGES 256
+
+// A plan, as a player holds it. km_plan_itinerary() makes one, for that character alone.
+typedef struct km_itinerary {
+    uint32_t take, first_pose, last_pose;
+    uint32_t bridge_count;
+    uint16_t bridges[KM_MAX_ITINERARY_BRIDGES];
+} km_itinerary;
 
 // Stands the character at the origin, facing +Z, in its start motion.
 void km_player_start(km_player *player, const km_character *character);
 
 // The same, somewhere else.
 void km_player_start_at(km_player *player, const km_character *character, km_placement placement);
+
+// The same, on the itinerary's first frame. Steps of 1 / fps then give its frames exactly, up to its last.
+void km_player_start_on(km_player *player, const km_character *character, km_placement placement,
+                        const km_itinerary *itinerary);
+
+// Fades into the itinerary at a moment that suits, within about 1.5 s, and back to the last loop after it.
+// Any command ends it.
+void km_player_follow(km_player *player, const km_character *character, const km_itinerary *itinerary);
 
 // Takes effect from the next step. A refused command (KM_ERROR_INVALID) changes nothing.
 km_status km_player_command(km_player *player, const km_character *character, const km_command *command,
