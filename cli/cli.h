@@ -20,7 +20,7 @@ typedef struct km_option {
     bool required;
 } km_option;
 
-#define KM_MAX_OPTIONS 24
+#define KM_MAX_OPTIONS 32
 
 typedef struct km_arguments {
     const struct km_verb *verb;

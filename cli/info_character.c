@@ -60,32 +60,17 @@ static json_t *motion_facts(const km_character *character, uint32_t index) {
                      parameters, "clips", clips);
 }
 
-// In users' frames. Released with free().
-static km_pose_range *open_frames(const km_sections *data) {
-    km_pose_range *ranges = KM_NEW(km_pose_range, data->takes_count);
-    km_takes_core(data->bridges, data->bridges_count, (uint32_t)data->takes_count, ranges);
-    for (size_t t = 0; t < data->takes_count; t++) {
-        const km_take_record *take = &data->takes[t];
-        uint32_t end =
-            take->flags & KM_TAKE_CLOSES && ranges[t].end + 1 >= take->frame_count && ranges[t].first == 0
-                ? take->frame_count
-                : KM_MIN(ranges[t].end, take->frame_count);
-        ranges[t] = (km_pose_range){take->first_frame + ranges[t].first, take->first_frame + end};
-    }
-    return ranges;
-}
-
-static json_t *graph_facts(const km_sections *data) {
+static json_t *graph_facts(const km_character *character) {
+    const km_sections *data = &character->data;
     json_t *clips = json_array(), *transitions = json_array();
-    km_pose_range *open = open_frames(data);
-    for (uint32_t t = 0; t < data->takes_count; t++) {
-        json_t *range = open[t].end > open[t].first
-                            ? json_pack("[II]", (json_int_t)open[t].first, (json_int_t)open[t].end - 1)
+    for (const km_take_info *t = character->takes; t != character->takes + data->takes_count; t++) {
+        json_t *range = t->connected_count
+                            ? json_pack("[II]", (json_int_t)t->first_connected,
+                                        (json_int_t)t->first_connected + t->connected_count - 1)
                             : json_null();
-        json_array_append_new(clips,
-                              json_pack("{so sI sI so}", "name", km_json_name(km_take_name(data, t)),
-                                        "first_frame", (json_int_t)data->takes[t].first_frame, "frames",
-                                        (json_int_t)data->takes[t].frame_count, "connected", range));
+        json_array_append_new(clips, json_pack("{so sI sI so}", "name", km_json_name(t->name), "first_frame",
+                                               (json_int_t)t->first_frame, "frames",
+                                               (json_int_t)t->frame_count, "connected", range));
     }
     for (const km_bridge *b = data->bridges; b != data->bridges + data->bridges_count; b++) {
         json_array_append_new(transitions,
@@ -96,7 +81,6 @@ static json_t *graph_facts(const km_sections *data) {
                                         (json_int_t)data->takes[b->to].first_frame + b->landing, "frames",
                                         (json_int_t)b->frames, "gap", b->gap, "cost", b->cost));
     }
-    free(open);
     return json_pack("{so so}", "clips", clips, "transitions", transitions);
 }
 
@@ -115,7 +99,7 @@ json_t *km_character_facts(const km_character *character) {
                      (json_int_t)info->material_count, "images", (json_int_t)info->image_count, "bytes",
                      (json_int_t)character->file.size, "start",
                      km_json_name(character->data.motions[info->start_motion].name), "motions", motions,
-                     "graph", info->take_count ? graph_facts(&character->data) : NULL);
+                     "graph", info->take_count ? graph_facts(character) : NULL);
 }
 
 static void print_clip(const km_sections *data, const km_clip_use *use) {
@@ -159,23 +143,22 @@ static void print_worst_seams(const km_sections *data) {
     free(uses);
 }
 
-static void print_graph(const km_sections *data, bool every_clip) {
-    km_pose_range *open = open_frames(data);
+static void print_graph(const km_character *character, bool every_clip) {
+    const km_take_info *end = character->takes + character->info.take_count;
     uint32_t frames = 0, connected = 0;
-    for (size_t t = 0; t < data->takes_count; t++) {
-        frames += data->takes[t].frame_count;
-        connected += open[t].end - open[t].first;
+    for (const km_take_info *t = character->takes; t != end; t++) {
+        frames += t->frame_count;
+        connected += t->connected_count;
     }
     printf("  surface motion graph: %zu transitions; %u of %u frames can be reached and left again\n",
-           data->bridges_count, connected, frames);
-    for (uint32_t t = 0; every_clip && t < data->takes_count; t++) {
-        const km_take_record *take = &data->takes[t];
-        printf("    %-22s frames %3u to %3u  ", printable(km_take_name(data, t)).text, take->first_frame,
-               take->first_frame + take->frame_count - 1);
-        open[t].end > open[t].first ? printf("connected from %3u to %3u\n", open[t].first, open[t].end - 1)
-                                    : puts("a dead end");
+           character->data.bridges_count, connected, frames);
+    for (const km_take_info *t = character->takes; every_clip && t != end; t++) {
+        printf("    %-22s frames %3u to %3u  ", printable(t->name).text, t->first_frame,
+               t->first_frame + t->frame_count - 1);
+        t->connected_count ? printf("connected from %3u to %3u\n", t->first_connected,
+                                    t->first_connected + t->connected_count - 1)
+                           : puts("a dead end");
     }
-    free(open);
 }
 
 void km_print_character(const km_character *character, bool every_clip) {
@@ -199,6 +182,6 @@ void km_print_character(const km_character *character, bool every_clip) {
         print_worst_seams(data);
     }
     if (info->take_count > 0) {
-        print_graph(data, every_clip);
+        print_graph(character, every_clip);
     }
 }

@@ -146,6 +146,8 @@ const km_verb km_serve_verb = {
             {"--host", NULL, "H", "the address to listen on (127.0.0.1)", false},
             {"--port", NULL, "P", "the port; 0 takes any free one (8080)", false},
             {"--threads", NULL, "N", "threads that tick sessions (one a core)", false},
+            {"--planners", NULL, "N", "threads that search for plans; 0 for none (a quarter of the cores)",
+             false},
             {"--web", NULL, "DIR", "static files to serve (web, beside this program)", false},
             {"--key-file", NULL, "FILE", "the key for tokens and snapshots (or set KINEMESH_KEY)", false},
             {"--guests", NULL, "ROLE",

@@ -15,6 +15,7 @@ static bool read_numbers(const km_arguments *arguments, km_server_options *optio
     } numbers[] = {
         {"--port", 0, UINT16_MAX, &options->port},
         {"--threads", 1, 256, &options->thread_count},
+        {"--planners", 0, 256, &options->planner_count},
         {"--max-sessions", 1, 1000000, &options->max_sessions},
         {"--max-characters", 1, 100000000, &options->max_characters},
         {"--max-session-characters", 1, KM_MAX_INSTANCES, &options->max_session_characters},

@@ -18,20 +18,18 @@ typedef struct synthesis {
     km_recorder recorder;
 } synthesis;
 
-// A clip's name may hold colons itself.
 static bool add_key(const km_arguments *arguments, const char *option, const char *text, synthesis *s) {
-    const char *colon = strrchr(text, ':');
-    size_t digits = colon ? strspn(colon + 1, "0123456789") : 0;
-    if (digits == 0 || digits > 9 || colon[1 + digits]) {
-        km_usage_error(arguments->verb, "%s takes CLIP:FRAME, such as walk:12, not \"%s\"", option, text);
-        return false;
-    }
     if (s->request.key_count == KM_MAX_KEY_FRAMES) {
         km_usage_error(arguments->verb, "there are more than %d key frames", KM_MAX_KEY_FRAMES);
         return false;
     }
-    s->keys[s->request.key_count++] =
-        (km_key_frame){km_format("%.*s", (int)(colon - text), text), (uint32_t)strtoul(colon + 1, NULL, 10)};
+    char *copy = km_format("%s", text);
+    if (!km_key_frame_parse(copy, &s->keys[s->request.key_count])) {
+        km_usage_error(arguments->verb, "%s takes CLIP:FRAME, such as walk:12, not \"%s\"", option, text);
+        free(copy);
+        return false;
+    }
+    s->request.key_count++;
     return true;
 }
 
@@ -47,21 +45,9 @@ static bool read_request(const km_arguments *arguments, synthesis *s) {
            km_option_number(arguments, "--deadline", 0.001, 3600, &s->request.deadline);
 }
 
-// A player holds only so much of a plan, so a long one is handed over at the start of a segment.
 static km_status write_frames(synthesis *s, km_error *error) {
-    const km_plan *plan = &s->plan;
-    km_player player;
-    km_step step = {0};
-    for (uint32_t frame = 0, segment = 0; frame < plan->frame_count; frame++) {
-        if (frame > 0) {
-            km_player_step(&player, s->character, 1 / s->character->info.fps, &step);
-        }
-        if (segment < plan->segment_count && plan->segments[segment].start == frame) {
-            km_itinerary itinerary = km_plan_itinerary(s->character, plan, segment);
-            km_player_start_on(&player, s->character, step.pose.placement, &itinerary);
-            km_player_step(&player, s->character, 0, &step);
-            segment += KM_MAX_ITINERARY_BRIDGES;
-        }
+    km_plan_playback playback = {0};
+    for (km_step step; km_plan_step(s->character, &s->plan, &playback, &step);) {
         KM_TRY(km_recorder_add(&s->recorder, &step.pose, error));
     }
     return km_recorder_commit(&s->recorder, error);

@@ -24,5 +24,8 @@ add_executable(kinemesh-bench loadtest/bench/main.c cli/cli.c)
 target_link_libraries(kinemesh-bench PRIVATE km_bench)
 target_link_libraries(server_test_helpers PUBLIC km_bench) # For peer.c.
 
+add_executable(kinemesh-grid loadtest/grid/main.c cli/cli.c)
+target_link_libraries(kinemesh-grid PRIVATE km_audit)
+
 km_tests(loadtest PkgConfig::jansson)
 add_dependencies(loadtest_tests kinemesh-bench kinemesh demo)

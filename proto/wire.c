@@ -9,6 +9,8 @@ static const Kinemesh__EventKind event_kinds[] = {
     [KM_EVENT_MOTION_ENDED] = KINEMESH__EVENT_KIND__EVENT_KIND_MOTION_ENDED,
     [KM_EVENT_FOOT_DOWN] = KINEMESH__EVENT_KIND__EVENT_KIND_FOOT_DOWN,
     [KM_EVENT_PATH_FINISHED] = KINEMESH__EVENT_KIND__EVENT_KIND_PATH_FINISHED,
+    [KM_EVENT_PLAN_STARTED] = KINEMESH__EVENT_KIND__EVENT_KIND_PLAN_STARTED,
+    [KM_EVENT_PLAN_FINISHED] = KINEMESH__EVENT_KIND__EVENT_KIND_PLAN_FINISHED,
 };
 
 static Kinemesh__NamedValue **write_values(const km_command *command, km_wire_command *wire, size_t *count) {

@@ -25,7 +25,7 @@ static void update(km_load *load, double seconds, double span) {
     load->seconds = seconds;
 }
 
-void km_capacity_sample(km_capacity *capacity, km_worker *const *workers) {
+void km_capacity_sample(km_capacity *capacity, km_worker *const *workers, double spare_seconds) {
     double now = km_seconds_on(CLOCK_MONOTONIC), span = fmax(now - capacity->sampled_seconds, 1e-3);
     capacity->sampled_seconds = now;
     for (unsigned i = 0; i < capacity->worker_count; i++) {
@@ -33,7 +33,8 @@ void km_capacity_sample(km_capacity *capacity, km_worker *const *workers) {
     }
     double counted = capacity->stepped_sessions ? INFINITY : span;
     update(&capacity->sockets, km_seconds_on(CLOCK_THREAD_CPUTIME_ID), counted);
-    update(&capacity->process, km_seconds_on(CLOCK_PROCESS_CPUTIME_ID), counted * capacity->core_count);
+    update(&capacity->process, km_seconds_on(CLOCK_PROCESS_CPUTIME_ID) - spare_seconds,
+           counted * capacity->core_count);
 }
 
 static double total(km_load load) {

@@ -24,7 +24,8 @@ typedef struct km_capacity {
 } km_capacity;
 
 km_capacity km_capacity_create(unsigned worker_count, double limit);
-void km_capacity_sample(km_capacity *capacity, km_worker *const *workers);
+// `spare_seconds` is the process's CPU time so far on work that gives way.
+void km_capacity_sample(km_capacity *capacity, km_worker *const *workers, double spare_seconds);
 
 unsigned km_capacity_idlest_worker(const km_capacity *capacity);
 

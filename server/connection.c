@@ -49,12 +49,19 @@ static void free_connection(km_connection *connection) {
     free(connection);
 }
 
+void km_connection_let_go(km_connection *connection) {
+    if (!connection->socket && connection->plans_away == 0 && (!connection->viewer || connection->has_left)) {
+        free_connection(connection);
+    }
+}
+
 static bool is_allocated(const km_letter *letter) {
     return letter->kind == KM_LETTER_ANSWER || letter->kind == KM_LETTER_MESSAGE;
 }
 
 void km_connection_close(km_connection *connection) {
     connection->socket = NULL;
+    connection->has_closed = true;
     if (connection->catalog) {
         connection->hub->counts.sessions--;
         km_log_write(&connection->hub->options.log, km_connection_event(connection, KM_LOG_DEBUG, "closed"),
@@ -72,7 +79,7 @@ void km_connection_close(km_connection *connection) {
     if (connection->viewer) {
         km_worker_post(connection->hub->workers[connection->worker], &connection->viewer->leave);
     } else {
-        free_connection(connection);
+        km_connection_let_go(connection);
     }
 }
 
@@ -161,7 +168,8 @@ void km_connection_offer_credit(km_connection *connection) {
 
 void km_connection_take_back(km_connection *connection, km_letter *letter) {
     if (letter->kind == KM_LETTER_LEAVE) {
-        free_connection(connection);
+        connection->has_left = true;
+        km_connection_let_go(connection);
     } else if (is_open(connection)) {
         connection->next_tick++;
         queue(connection, letter);

@@ -39,11 +39,14 @@ typedef struct km_connection {
     uint32_t most_owned;
     double allowance, allowance_counted; // Commands that may come at once, and when that was so.
     bool is_leaving;
+    uint32_t plans_away; // With the planners, which read `has_closed`.
+    _Atomic bool has_closed;
     km_pace pace;
     bool pace_has_changed, pace_is_away;
 
     km_viewer *viewer; // NULL until it is in a room or has spawned; then `worker` holds.
     unsigned worker;
+    bool has_left; // The worker has let go of the viewer.
 
     bool holds_credit; // The viewer's tick letter is here, and empty.
     uint32_t window;
@@ -55,8 +58,12 @@ typedef struct km_connection {
 // Takes over `room_name`.
 km_connection *km_connection_open(km_hub *hub, struct lws *socket, char *room_name);
 
-// Call when the socket has closed. The connection is freed now, or when its worker has let go.
+// Call when the socket has closed. The connection is freed now, or when its worker and the planners have let
+// go.
 void km_connection_close(km_connection *connection);
+
+// Call when one of them has. Frees a closed connection that no other thread holds any part of.
+void km_connection_let_go(km_connection *connection);
 
 // Gathers the pieces of a message. True when `incoming` holds a whole one; empty it after use.
 bool km_connection_gather(km_connection *connection, const void *bytes, size_t size);
@@ -85,7 +92,7 @@ void km_connection_describe(km_connection *connection, const km_catalog_entry *e
 // Lets the worker make one more Tick, if the last has gone out and the client is ready for another.
 void km_connection_offer_credit(km_connection *connection);
 
-// Takes a KM_LETTER_TICK or a KM_LETTER_LEAVE back from the worker. The second frees the connection.
+// Takes a KM_LETTER_TICK or a KM_LETTER_LEAVE back from the worker. The second may free the connection.
 void km_connection_take_back(km_connection *connection, km_letter *letter);
 
 // Sends an Error after what is queued, then closes. Nothing more is read or queued.

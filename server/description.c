@@ -114,6 +114,7 @@ void km_description_pack(km_catalog_entry *entry) {
     description.fps = info->fps;
     description.height = info->height;
     description.start_motion = info->start_motion;
+    description.can_plan = info->take_count > 0;
     describe_mesh(info, &description);
     describe_materials(info, &description);
     describe_transitions(entry, &description);

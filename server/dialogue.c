@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "proto/arena.h"
 #include "server/admission.h"
+#include "server/plans.h"
 #include "server/replies.h"
 #include "server/requests.h"
 
@@ -109,6 +110,10 @@ static void settle(km_connection *connection, km_order *order) {
 }
 
 void km_dialogue_take_back(km_letter *letter) {
+    if (letter->kind == KM_LETTER_PLAN) {
+        km_plans_take_back((km_plan_job *)letter);
+        return;
+    }
     km_connection *connection = letter->viewer->connection;
     if (letter->kind == KM_LETTER_ORDER) {
         settle(connection, (km_order *)letter);
@@ -149,6 +154,15 @@ static void hear_request(km_connection *connection, const Kinemesh__ClientMessag
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_BASIS:
         km_request_basis(connection, message->fetch_basis);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_FIND_PLAN:
+        km_request_plan(connection, message->find_plan);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_GRAPH:
+        km_request_graph(connection, message->fetch_graph);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_POSE:
+        km_request_pose(connection, message->fetch_pose);
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_LEAVE:
         km_request_leave(connection);

@@ -50,7 +50,7 @@ void km_hand_out_with_order(km_viewer *viewer, const km_session *session, km_ord
         return;
     }
     viewer->snapshots_due = 0;
-    if (order->kind == KM_ORDER_SPAWN) {
+    if (order->kind == KM_ORDER_SPAWN || order->kind == KM_ORDER_PLAN) {
         add_to_order(viewer, order->instance, session->instances[order->instance], now, order);
     }
     for (uint32_t i = 0; order->kind == KM_ORDER_LEAVE && i < session->slot_count; i++) {

@@ -4,6 +4,7 @@
 
 #include "server/capacity.h"
 #include "server/linger.h"
+#include "server/planners.h"
 #include "server/server.h"
 
 #include <libwebsockets.h>
@@ -18,6 +19,8 @@ typedef struct km_hub_counts {
     uint32_t connections; // Now. One counts until its worker has let go of it.
     uint32_t sessions;    // Now: connections that have been welcomed.
     uint32_t rooms;       // Now.
+    uint32_t plans_away;  // Now.
+    uint64_t plans_made, plans_refused;
     uint64_t bytes_sent;
     uint64_t commands_accepted, commands_refused;
     uint64_t resumes, fresh_starts;
@@ -32,6 +35,7 @@ typedef struct km_hub {
     km_catalog *catalog; // The newest, which leads to those that are still in use.
     km_worker **workers;
     unsigned worker_count;
+    km_planners *planners;
     km_capacity capacity;
     LIST_HEAD(, km_connection) connections;
     void *rooms;  // A tree, for tsearch().

@@ -81,6 +81,8 @@ static void add_pair(km_buffer *text, const char *name, const char *help, const 
 static void write_outcomes(const km_hub_counts *counts, km_buffer *text) {
     add_pair(text, "kinemesh_commands_total", "Commands that have been answered.", "result", "accepted",
              counts->commands_accepted, "refused", counts->commands_refused);
+    add_pair(text, "kinemesh_plans_total", "Requests for a plan that have been answered.", "result", "made",
+             counts->plans_made, "refused", counts->plans_refused);
     add_pair(text, "kinemesh_resumes_total", "Characters that came with a snapshot.", "result", "resumed",
              counts->resumes, "fresh_start", counts->fresh_starts);
     add_pair(text, "kinemesh_reloads_total", "Reloads after SIGHUP.", "result", "done", counts->reloads,

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "server/instance.h"
 #include "server/mailbox.h"
+#include "server/planners.h"
 #include "server/view.h"
 
 typedef enum km_order_kind {
@@ -14,6 +15,7 @@ typedef enum km_order_kind {
     KM_ORDER_PACE,
     KM_ORDER_COMMAND,
     KM_ORDER_COMMANDS,
+    KM_ORDER_PLAN,
     KM_ORDER_LEAVE,
 } km_order_kind;
 
@@ -55,6 +57,7 @@ typedef struct km_order {
     km_view view;
     float fps; // Of the session, after a spawn.
     km_pace pace;
+    km_plan_job *job; // With a plan to play.
 
     uint32_t directive_count;
     km_directive directives[];
@@ -62,6 +65,7 @@ typedef struct km_order {
 
 static inline void km_order_free(km_order *order) {
     km_instance_free(order->newcomer);
+    km_plan_job_free(order->job);
     km_buffer_free(&order->snapshots);
     free(order);
 }

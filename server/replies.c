@@ -1,5 +1,7 @@
 #include "server/replies.h"
 
+#include "server/plan_replies.h"
+
 #include <inttypes.h>
 
 #define IDENTITY_SIZE 17
@@ -11,7 +13,7 @@ typedef struct wire_result {
     Kinemesh__Refusal refusal;
 } wire_result;
 
-static void send_reply(km_connection *connection, uint32_t id, Kinemesh__Reply *reply, km_buffer snapshots) {
+void km_reply_send(km_connection *connection, uint32_t id, Kinemesh__Reply *reply, km_buffer snapshots) {
     reply->id = id;
     Kinemesh__ServerMessage message = KINEMESH__SERVER_MESSAGE__INIT;
     message.body_case = KINEMESH__SERVER_MESSAGE__BODY_REPLY;
@@ -31,14 +33,14 @@ void km_reply_refusal(km_connection *connection, uint32_t id, km_error *error) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_REFUSAL;
     reply.refusal = &refusal;
-    send_reply(connection, id, &reply, (km_buffer){0});
+    km_reply_send(connection, id, &reply, (km_buffer){0});
 }
 
 void km_reply_basis(km_connection *connection, uint32_t id, const km_character_info *info) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_BASIS;
     reply.basis = (ProtobufCBinaryData){info->basis_size, (uint8_t *)info->basis};
-    send_reply(connection, id, &reply, (km_buffer){0});
+    km_reply_send(connection, id, &reply, (km_buffer){0});
 }
 
 static Kinemesh__Result *result_of(km_hub *hub, km_directive *directive, uint64_t tick, wire_result *wire) {
@@ -81,7 +83,7 @@ static void reply_to_commands(km_connection *connection, km_order *order) {
         reply.result_case = KINEMESH__REPLY__RESULT_REFUSAL;
         reply.refusal = &wires->refusal;
     }
-    send_reply(connection, order->id, &reply, order->snapshots);
+    km_reply_send(connection, order->id, &reply, order->snapshots);
     free(results.results);
     free(wires);
 }
@@ -108,7 +110,7 @@ static void reply_spawned(km_connection *connection, km_order *order) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_SPAWNED;
     reply.spawned = &spawned;
-    send_reply(connection, order->id, &reply, order->snapshots);
+    km_reply_send(connection, order->id, &reply, order->snapshots);
 }
 
 static void reply_done(km_connection *connection, uint32_t id) {
@@ -116,18 +118,21 @@ static void reply_done(km_connection *connection, uint32_t id) {
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_DONE;
     reply.done = &done;
-    send_reply(connection, id, &reply, (km_buffer){0});
+    km_reply_send(connection, id, &reply, (km_buffer){0});
 }
 
 void km_reply_to_order(km_connection *connection, km_order *order) {
     if (order->close_code) {
         km_connection_fail(connection, order->close_code, "%s", order->error.message);
     } else if (order->status != KM_OK) {
+        connection->hub->counts.plans_refused += order->kind == KM_ORDER_PLAN;
         km_reply_refusal(connection, order->id, &order->error);
     } else if (order->kind == KM_ORDER_SPAWN) {
         reply_spawned(connection, order);
     } else if (order->kind == KM_ORDER_COMMAND || order->kind == KM_ORDER_COMMANDS) {
         reply_to_commands(connection, order);
+    } else if (order->kind == KM_ORDER_PLAN) {
+        km_reply_plan(connection, order->job, order->snapshots);
     } else if (order->kind == KM_ORDER_LEAVE) {
         km_connection_see_off(connection, order->snapshots);
     } else if (order->kind != KM_ORDER_PACE) {

@@ -31,14 +31,15 @@ static void pass_on(km_connection *connection, km_order *order) {
             d->status = KM_FAIL(&d->error, KM_ERROR_INVALID, "instance %u has not been spawned", d->instance);
         }
     }
-    if (order->status == KM_OK && (order->kind == KM_ORDER_REMOVE || order->kind == KM_ORDER_VIEW)) {
+    if (order->status == KM_OK &&
+        (order->kind == KM_ORDER_REMOVE || order->kind == KM_ORDER_VIEW || order->kind == KM_ORDER_PLAN)) {
         order->status =
             KM_FAIL(&order->error, KM_ERROR_INVALID, "instance %u has not been spawned", order->instance);
     }
     km_reply_to_order(connection, order);
 }
 
-static km_status check_role(const km_connection *connection, km_error *error) {
+km_status km_request_check_role(const km_connection *connection, km_error *error) {
     return connection->grant.role == KM_ROLE_PLAYER
                ? KM_OK
                : KM_FAIL(error, KM_ERROR_INVALID, "this connection's role is viewer: it may only watch");
@@ -46,7 +47,7 @@ static km_status check_role(const km_connection *connection, km_error *error) {
 
 static km_status read_spawn(const km_connection *connection, const Kinemesh__Spawn *spawn, km_order *order) {
     const km_hub *hub = connection->hub;
-    KM_TRY(check_role(connection, &order->error));
+    KM_TRY(km_request_check_role(connection, &order->error));
     KM_TRY(km_catalog_find(connection->catalog, connection->terms.allowed, spawn->character, &order->entry,
                            &order->error));
     KM_TRY(km_view_from_wire(spawn->view, &order->view, &order->error));
@@ -102,6 +103,13 @@ void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
     }
 }
 
+void km_request_performance(km_connection *connection, km_plan_job *job) {
+    km_order *order = new_order(KM_ORDER_PLAN, job->id, 0);
+    order->instance = job->instance;
+    order->job = job;
+    pass_on(connection, order);
+}
+
 void km_request_leave(km_connection *connection) {
     connection->is_leaving = true;
     pass_on(connection, new_order(KM_ORDER_LEAVE, 0, 0));
@@ -139,7 +147,7 @@ static void read_directive(km_connection *connection, const Kinemesh__Command *c
         command->path->n_points > KM_MAX_PATH_POINTS) {
         km_connection_fail(connection, KM_CLOSE_CODE(PATH_TOO_LONG), "%s", directive->error.message);
     } else if (directive->status == KM_OK) {
-        directive->status = check_role(connection, &directive->error);
+        directive->status = km_request_check_role(connection, &directive->error);
     }
 }
 

@@ -39,6 +39,7 @@ km_server_options km_server_defaults(void) {
         .host = "127.0.0.1",
         .port = 8080,
         .thread_count = km_thread_count(),
+        .planner_count = KM_MAX(km_thread_count() / 4, 1),
         .guests = KM_ROLE_PLAYER,
         .max_sessions = 4096,
         .max_characters = 65536,
@@ -65,7 +66,7 @@ static void read_inbox(uv_async_t *bell) {
 static void make_rounds(uv_timer_t *timer) {
     km_server *server = timer->data;
     km_hub *hub = &server->hub;
-    km_capacity_sample(&hub->capacity, hub->workers);
+    km_capacity_sample(&hub->capacity, hub->workers, km_planners_seconds(hub->planners));
     km_ebb_review(&server->ebb, hub->counts.connections + km_hub_count_instances(hub, NULL),
                   km_clock_seconds());
     km_lingering_review(&hub->lingering, km_clock_seconds());
@@ -127,6 +128,7 @@ static km_status start(km_server *server, km_error *error) {
     for (size_t i = 0; i < KM_COUNT_OF(heeded_signals); i++) {
         uv_signal_start(&server->signals[i], on_signal, heeded_signals[i]);
     }
+    KM_TRY(km_planners_start(options->planner_count, &server->inbox, &hub->planners, error));
     fit_descriptor_limit(options->max_sessions);
     KM_TRY(km_sockets_open(hub, &server->loop, &server->sockets, error));
     KM_TRY(km_listener_open(hub, &server->loop, &server->sockets, &server->listener, error));
@@ -178,11 +180,12 @@ void km_server_close(km_server *server) {
     km_listener_close(server->listener);
     km_sockets_close(&server->sockets);
     while (hub->counts.connections > 0) {
-        uv_run(&server->loop, UV_RUN_ONCE); // Until the workers have let go of them.
+        uv_run(&server->loop, UV_RUN_ONCE); // Until the other threads have let go of them.
     }
     for (unsigned i = 0; i < hub->worker_count; i++) {
         km_worker_stop(hub->workers[i]);
     }
+    km_planners_stop(hub->planners);
     close_handles(server);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     km_sockets_close(&server->sockets);

@@ -19,7 +19,7 @@ typedef struct km_server_options {
     const char *web_folder; // Static files.
     const char *host;
     uint32_t port; // 0 takes any free one.
-    uint32_t thread_count;
+    uint32_t thread_count, planner_count;
 
     km_keys keys;                          // With none, the server makes one up for its snapshots.
     km_role guests;                        // What a client without a token is.

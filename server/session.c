@@ -135,11 +135,26 @@ static km_status direct(km_session *session, const km_order *order, km_directive
     return KM_OK;
 }
 
+static km_status follow_plan(km_session *session, km_order *order) {
+    km_instance *instance;
+    KM_TRY(find_own(session, order, order->instance, &instance, &order->error));
+    const km_catalog_entry *entry = order->job->entry;
+    if (instance->entry != entry) {
+        return KM_FAIL(&order->error, KM_ERROR_INVALID, "the plan is for %s, but instance %u is %s",
+                       entry->info->name, order->instance, instance->entry->info->name);
+    }
+    km_itinerary itinerary = km_plan_itinerary(entry->character, &order->job->plan, 0);
+    km_player_follow(&instance->player, entry->character, &itinerary);
+    return KM_OK;
+}
+
 static km_status carry_out(km_session *session, km_order *order, double now) {
     km_instance *instance;
     switch (order->kind) {
     case KM_ORDER_SPAWN:
         return spawn(session, order, now);
+    case KM_ORDER_PLAN:
+        return follow_plan(session, order);
     case KM_ORDER_VIEW:
         KM_TRY(find(session, order->instance, &instance, &order->error));
         order->entry = instance->entry;

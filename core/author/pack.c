@@ -16,8 +16,7 @@ static const float FOOT_REACH = 0.1f; // Of the body's height.
 // The sections that are put together here.
 typedef struct tables {
     km_buffer motions, nodes, simplices, clip_uses, strides, probes, frames, stream_model, vertex_points;
-    km_buffer materials, images, image_bytes, level_sizes, level_parents, basis, coefficients;
-} tables;
+    km_buffer materials, images, image_bytes, level_sizes, level_parents, basis, coefficients, part_rotations; } tables;
 
 static void add_simplices(const km_draft *draft, uint32_t first_node, km_buffer *simplices) {
     for (uint32_t i = 0; i < draft->motion.simplex_count; i++) {
@@ -182,7 +181,7 @@ static km_sections sections_of(const km_cargo *cargo, const km_summary *summary,
         ARRAY(bridges, (const km_bridge *)cargo->graph->bridges.bytes,
               cargo->graph->bridges.size / sizeof(km_bridge)),
         ARRAY(descriptors, cargo->descriptors, poses),
-        ARRAY(part_rotations, fades->rotations, poses * fades->part_count),
+        TABLE(part_rotations),
         ARRAY(correction_map, fades->map.values, (size_t)fades->map.rows * fades->map.columns),
         TABLE(materials),
         TABLE(images),
@@ -217,7 +216,9 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     km_levels_find(&cargo->stock->body->surface, order, &t.level_sizes, &t.level_parents);
     km_basis_fit(cargo->library, (const int16_t *)t.frames.bytes, &summary, &t.basis, &t.coefficients);
     free(order);
-    km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
+    for (size_t i = 0; i < (size_t)summary.pose_count * summary.part_count; i++) {
+ km_buffer_append(&t.part_rotations, &(uint32_t){km_quaternion_pack(cargo->fades->rotations[i])}, sizeof(uint32_t)); }
+ km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
 
     km_sections sections = sections_of(cargo, &summary, &t);
     find_boxes(&sections, (km_simplex *)t.simplices.bytes);
@@ -234,7 +235,7 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     km_buffer *buffers[] = {&t.motions,       &t.nodes,         &t.simplices, &t.clip_uses,
                             &t.strides,       &t.probes,        &t.frames,    &t.stream_model,
                             &t.vertex_points, &t.materials,     &t.images,    &t.image_bytes,
-                            &t.level_sizes,   &t.level_parents, &t.basis,     &t.coefficients};
+                            &t.level_sizes,   &t.level_parents, &t.basis,     &t.coefficients, &t.part_rotations};
     for (size_t i = 0; i < KM_COUNT_OF(buffers); i++) {
         km_buffer_free(buffers[i]);
     }

@@ -33,6 +33,33 @@ static inline km_quaternion km_quaternion_gather(km_quaternion sum, km_quaternio
     return (km_quaternion){sum.x + s * q.x, sum.y + s * q.y, sum.z + s * q.z, sum.w + s * q.w};
 }
 
+// A unit quaternion in 32 bits, good to a tenth of a degree: which part is the largest, and ten bits for each other.
+enum { KM_QUATERNION_STEPS = 723 }; // For each unit. A part that is not the largest is under the root of a half.
+
+static inline uint32_t km_quaternion_pack(km_quaternion q) {
+    const float parts[] = {q.x, q.y, q.z, q.w};
+    uint32_t largest = 0;
+    for (uint32_t i = 1; i < 4; i++) {
+        largest = fabsf(parts[i]) > fabsf(parts[largest]) ? i : largest;
+    }
+    float scale = copysignf(KM_QUATERNION_STEPS, parts[largest]);
+    uint32_t packed = largest;
+    for (uint32_t i = 1; i < 4; i++) {
+        packed |= (uint32_t)lrintf(km_clamp(parts[(largest + i) % 4] * scale, -511, 511) + 512) << (10 * i - 8);
+    }
+    return packed;
+}
+
+static inline km_quaternion km_quaternion_unpack(uint32_t packed) {
+    float parts[4], rest = 1;
+    for (uint32_t i = 1; i < 4; i++) {
+        float part = parts[(packed + i) % 4] = ((float)(packed >> (10 * i - 8) & 1023) - 512) * (1.0f / KM_QUATERNION_STEPS);
+        rest -= part * part;
+    }
+    parts[packed % 4] = sqrtf(rest > 0 ? rest : 0);
+    return (km_quaternion){parts[0], parts[1], parts[2], parts[3]};
+}
+
 static inline km_quaternion km_quaternion_inverse(km_quaternion q) {
     return (km_quaternion){-q.x, -q.y, -q.z, q.w};
 }

@@ -4,6 +4,7 @@
 #include "character/materials.h"
 #include "character/private.h"
 #include "character/space.h"
+#include "character/takes.h"
 #include "character/verify.h"
 
 static km_character_info summarise(const km_sections *data, uint64_t checksum) {
@@ -51,6 +52,7 @@ static km_status load(km_character *character, km_error *error) {
                        fault);
     }
     character->info = summarise(&character->data, checksum);
+    character->takes = km_takes_describe(&character->data);
     const uint32_t *parents = character->data.level_parents;
     for (uint32_t i = 0; i < character->info.level_count; i++) {
         character->info.levels[i] = (km_level){character->data.level_sizes[i], parents};
@@ -88,6 +90,7 @@ void km_character_close(km_character *character) {
         km_file_unmap(&character->file);
         free((void *)character->info.materials);
         free((void *)character->info.images);
+        free(character->takes);
         free(character);
     }
 }
@@ -111,6 +114,10 @@ km_motion_info km_character_motion(const km_character *character, uint32_t motio
     }
     info.seconds = km_space_locate(&character->data, m, initial, 0).seconds;
     return info;
+}
+
+km_take_info km_character_take(const km_character *character, uint32_t take) {
+    return character->takes[take];
 }
 
 bool km_character_clip(const km_character *character, uint32_t motion, uint32_t index, km_clip_info *clip) {

@@ -177,7 +177,7 @@ typedef struct km_image_record {
     X(strides, "STRD", km_stride)            /* [pose] */                                                    \
     X(descriptors, "DESC", km_descriptor)    /* [pose] */                                                    \
     X(probes, "PROB", km_probe)              /* [pose][foot][probe] */                                       \
-    X(part_rotations, "PART", km_quaternion) /* [pose][part] */                                              \
+    X(part_rotations, "PART", uint32_t) /* [pose][part], packed */                                              \
     X(correction_map, "CMAP", float)         /* [part][feature][correction] */                               \
     X(level_sizes, "LEVL", uint32_t)                                                                         \
     X(level_parents, "PRNT", uint32_t) /* [level][point left out] */                                         \

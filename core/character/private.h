@@ -12,6 +12,7 @@ struct km_character {
     km_mapped_file file;
     km_sections data;
     km_character_info info;
+    km_take_info *takes;
 };
 
 // km_pose_blend(), with a choice of kernels.

@@ -1,7 +1,6 @@
 #include "character/takes.h"
 
 #include "base/memory.h"
-#include "character/private.h"
 
 static const float LARGEST_VALUE = 1e7f;
 enum { LONGEST_BRIDGE = 1024 };
@@ -90,7 +89,18 @@ bool km_takes_are_sound(const km_sections *data) {
     return good;
 }
 
-km_take_info km_character_take(const km_character *character, uint32_t take) {
-    const km_take_record *record = &character->data.takes[take];
-    return (km_take_info){km_take_name(&character->data, take), record->first_frame, record->frame_count};
+km_take_info *km_takes_describe(const km_sections *data) {
+    km_take_info *infos = KM_NEW(km_take_info, data->takes_count);
+    km_pose_range *ranges = KM_NEW(km_pose_range, data->takes_count);
+    km_takes_core(data->bridges, data->bridges_count, (uint32_t)data->takes_count, ranges);
+    for (uint32_t t = 0; t < data->takes_count; t++) {
+        const km_take_record *take = &data->takes[t];
+        bool goes_round =
+            take->flags & KM_TAKE_CLOSES && ranges[t].first == 0 && ranges[t].end + 1 >= take->frame_count;
+        uint32_t end = goes_round ? take->frame_count : KM_MIN(ranges[t].end, take->frame_count);
+        infos[t] = (km_take_info){km_take_name(data, t), take->first_frame, take->frame_count,
+                                  take->first_frame + ranges[t].first, end - ranges[t].first};
+    }
+    free(ranges);
+    return infos;
 }

@@ -37,6 +37,9 @@ typedef struct km_pose_range {
 // before cannot be reached from that set, and what comes after is a dead end.
 void km_takes_core(const km_bridge *bridges, size_t bridge_count, uint32_t take_count, km_pose_range *ranges);
 
+// Released with free().
+km_take_info *km_takes_describe(const km_sections *data);
+
 // The motions must be sound.
 bool km_takes_are_sound(const km_sections *data);
 

@@ -73,7 +73,7 @@ static bool poses_are_sound(const km_sections *s) {
                 all_moderate(s->strides, poses * sizeof *s->strides) &&
                 all_moderate(s->descriptors, poses * sizeof *s->descriptors) &&
                 all_moderate(s->probes, s->probes_count * sizeof *s->probes) &&
-                all_moderate(s->part_rotations, s->part_rotations_count * sizeof *s->part_rotations) &&
+                
                 all_moderate(s->correction_map, s->correction_map_count * sizeof *s->correction_map);
     for (size_t p = 0; good && p < poses; p++) {
         good = s->strides[p].seconds >= SHORTEST_STRIDE;

@@ -19,12 +19,7 @@ static km_status check_target(double value, double most, const char *what, km_er
                : KM_FAIL(error, KM_ERROR_INVALID, "the %s must be from 0 to %g, not %g", what, most, value);
 }
 
-static km_status check_request(const km_sections *data, const km_plan_request *request, km_error *error) {
-    if (data->takes_count == 0) {
-        return KM_FAIL(error, KM_ERROR_INVALID,
-                       "%s was built without a surface motion graph. See \"graph\" in its manifest",
-                       data->summary->name);
-    }
+static km_status check_request(const km_plan_request *request, km_error *error) {
     if (request->key_count < 2 || request->key_count > KM_MAX_KEY_FRAMES) {
         return KM_FAIL(error, KM_ERROR_INVALID, "a plan has from 2 to %d key frames, not %u",
                        KM_MAX_KEY_FRAMES, request->key_count);
@@ -38,6 +33,11 @@ static km_status check_request(const km_sections *data, const km_plan_request *r
 }
 
 static km_status find_key(const km_sections *data, km_key_frame key, km_spot *spot, km_error *error) {
+    if (data->takes_count == 0) {
+        return KM_FAIL(error, KM_ERROR_INVALID,
+                       "%s was built without a surface motion graph. See \"graph\" in its manifest",
+                       data->summary->name);
+    }
     char names[KM_ERROR_LENGTH / 2] = "";
     uint32_t take = 0;
     for (; take < data->takes_count && strcmp(km_take_name(data, take), key.clip) != 0; take++) {
@@ -57,6 +57,26 @@ static km_status find_key(const km_sections *data, km_key_frame key, km_spot *sp
     if (record->flags & KM_TAKE_CLOSES && spot->pose + 1 == km_take_pose_count(data, take)) {
         spot->pose = 0; // The same pose, from which there is a way on.
     }
+    return KM_OK;
+}
+
+// A clip's name may hold colons itself.
+bool km_key_frame_parse(char *text, km_key_frame *key) {
+    char *colon = strrchr(text, ':');
+    size_t digits = colon ? strspn(colon + 1, "0123456789") : 0;
+    if (digits == 0 || digits > 9 || colon[1 + digits]) {
+        return false;
+    }
+    *colon = '\0';
+    *key = (km_key_frame){text, (uint32_t)strtoul(colon + 1, NULL, 10)};
+    return true;
+}
+
+km_status km_key_frame_pose(const km_character *character, km_key_frame key, km_pose *pose, km_error *error) {
+    km_spot spot;
+    KM_TRY(find_key(&character->data, key, &spot, error));
+    *pose = (km_pose){.term_count = 1,
+                      .terms = {{km_take_first_pose(&character->data, spot.take) + spot.pose, 1}}};
     return KM_OK;
 }
 
@@ -138,7 +158,7 @@ km_status km_plan_find(const km_character *character, const km_plan_request *req
                        km_error *error) {
     const km_sections *data = &character->data;
     *plan = (km_plan){0};
-    KM_TRY(check_request(data, request, error));
+    KM_TRY(check_request(request, error));
     double start = km_clock_seconds();
     km_effort effort = km_effort_for(request->deadline);
     km_spot spots[KM_MAX_KEY_FRAMES];
@@ -166,17 +186,4 @@ void km_plan_free(km_plan *plan) {
     free(plan->segments);
     free(plan->key_starts);
     *plan = (km_plan){0};
-}
-
-km_itinerary km_plan_itinerary(const km_character *character, const km_plan *plan, uint32_t first_segment) {
-    const km_take_record *takes = character->data.takes;
-    uint32_t left = plan->segment_count - 1 - first_segment, count = KM_MIN(left, KM_MAX_ITINERARY_BRIDGES);
-    const km_segment *first = &plan->segments[first_segment], *last = first + count;
-    km_itinerary itinerary = {
-        first->take, first->first_frame - takes[first->take].first_frame,
-        (count == left ? last->last_frame : last->first_frame) - takes[last->take].first_frame, count};
-    for (uint32_t i = 0; i < count; i++) {
-        itinerary.bridges[i] = (uint16_t)first[i].bridge;
-    }
-    return itinerary;
 }

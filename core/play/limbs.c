@@ -13,9 +13,9 @@ static km_quaternion rotation_in(const km_sections *data, const km_layer *layer,
     float later = layer->phase - (float)index;
     km_quaternion sum = {0};
     for (uint32_t i = 0; i < layer->mixture.count; i++) {
-        const km_quaternion *node = data->part_rotations + layer->mixture.first_poses[i] * parts + part;
-        sum = km_quaternion_gather(sum, node[index * parts], layer->mixture.weights[i] * (1 - later));
-        sum = km_quaternion_gather(sum, node[next * parts], layer->mixture.weights[i] * later);
+        const uint32_t *node = data->part_rotations + layer->mixture.first_poses[i] * parts + part;
+        sum = km_quaternion_gather(sum, km_quaternion_unpack(node[index * parts]), layer->mixture.weights[i] * (1 - later));
+        sum = km_quaternion_gather(sum, km_quaternion_unpack(node[next * parts]), layer->mixture.weights[i] * later);
     }
     return sum;
 }

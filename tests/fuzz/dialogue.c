@@ -1,7 +1,7 @@
 // The server's message handler, with all that lies behind it: admission, requests, rooms, sessions and feeds.
 //
 // An input is a list of moves for three clients, of which two share a room: a byte for who does what, a byte
-// of length, and that many bytes. This file stands in for the sockets and the worker thread, and runs on one
+// of length, and that many bytes. This file stands in for the sockets and the other threads, and runs on one
 // thread.
 #include "server/dialogue.h"
 #include "base/clock.h"
@@ -80,6 +80,12 @@ void km_worker_post(km_worker *worker, km_letter *letter) {
 
 km_worker_counts km_worker_count(const km_worker *worker) {
     return (km_worker_counts){0};
+}
+
+void km_planners_post(km_planners *planners, km_plan_job *job) {
+    job->request.deadline = 0.002;
+    job->status = km_plan_find(job->entry->character, &job->request, &job->plan, &job->error);
+    km_letters_push(&world.bench.finished, &job->letter);
 }
 
 static double now(void) {
@@ -176,6 +182,7 @@ static void open_world(void) {
     static km_worker *workers[1];
     memset(&world, 0, sizeof world);
     world.hub.options = (km_server_options){.keys = *fuzz_keys(),
+                                            .planner_count = 1,
                                             .guests = KM_ROLE_PLAYER,
                                             .max_sessions = CLIENTS,
                                             .max_characters = 6,
@@ -241,8 +248,13 @@ static km_buffer dialogue_seed(void) {
         MOVE(0, SEND, "\x62\0"),                                                         // Pause.
         MOVE(0, SEND, "\x6a\0"),                                                         // Resync.
         MOVE(0, SEND, "\x5a\x03\x12\x01!"),                                              // FetchBasis.
+        MOVE(1, SEND, "\x8a\x01\0"),                                                     // FetchGraph.
+        MOVE(1, SEND, "\x92\x01\x08\x1a\x06\x0a\x04slow"),                               // FetchPose.
+        MOVE(0, SEND,
+             "\x82\x01\x1e\x1a\x06\x0a\x04slow\x1a\x08\x0a\x04slow\x10\x07\x25\0\0\0\x40\x2d\0\0\0\x40\x38"
+             "\0"), // FindPlan.
         MOVE(0, STALL, ""),
-        MOVE(0, TICK, "\x09"),
+        MOVE(0, TICK, "\x49"),
         MOVE(0, STALL, ""),
         MOVE(1, RESUME, ""),
         MOVE(0, DRAIN, ""),

@@ -88,6 +88,8 @@ typedef struct km_clip_info {
 typedef struct km_take_info {
     const char *name;
     uint32_t first_frame, frame_count;
+    uint32_t first_connected,
+        connected_count; // The frames that, over all takes, can be reached from each other.
 } km_take_info;
 
 // Maps and verifies a character file. Any damage is an error here, so playing cannot fail later.

@@ -45,6 +45,12 @@ typedef struct km_plan {
     double solve_seconds;
 } km_plan;
 
+// Reads CLIP:FRAME, and ends the clip's name in place. False, with nothing changed, if the text is not of that form.
+bool km_key_frame_parse(char *text, km_key_frame *key);
+
+// The key frame as it was captured, at the origin.
+km_status km_key_frame_pose(const km_character *character, km_key_frame key, km_pose *pose, km_error *error);
+
 // For any thread. A target that cannot be met gives the nearest plan; a key frame that cannot be reached is
 // an error.
 km_status km_plan_find(const km_character *character, const km_plan_request *request, km_plan *plan,
@@ -55,5 +61,15 @@ void km_plan_free(km_plan *plan); // Harmless on a zeroed one.
 // KM_MAX_ITINERARY_BRIDGES + 1 segments; else it ends at the first frame of the segment after its last
 // bridge.
 km_itinerary km_plan_itinerary(const km_character *character, const km_plan *plan, uint32_t first_segment);
+
+// Start from {0}.
+typedef struct km_plan_playback {
+    km_player player;
+    uint32_t frame, segment;
+} km_plan_playback;
+
+// Gives each frame of a plan of any length in turn, from the origin. False after the last.
+bool km_plan_step(const km_character *character, const km_plan *plan, km_plan_playback *playback,
+                  km_step *step);
 
 #endif

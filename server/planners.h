@@ -1,0 +1,47 @@
+// The threads that search for plans. They give way to all others, so that no tick waits for one. These
+// functions are for the socket thread.
+#ifndef KM_SERVER_PLANNERS_H
+#define KM_SERVER_PLANNERS_H
+
+#include "base/memory.h"
+#include "server/catalog.h"
+#include "server/mailbox.h"
+
+#include <kinemesh/plan.h>
+
+// Allocated, with its keys and then their names.
+typedef struct km_plan_job {
+    km_letter letter; // First, so that a KM_LETTER_PLAN can be cast to its job.
+    struct km_connection *connection;
+    const _Atomic bool *is_unwanted; // Then it comes back unsolved.
+    uint32_t id;
+    const km_catalog_entry *entry;
+    bool is_played;
+    uint32_t instance;
+    km_plan_request request;
+
+    km_status status;
+    km_error error;
+    km_plan plan;
+    km_key_frame keys[];
+} km_plan_job;
+
+static inline void km_plan_job_free(km_plan_job *job) {
+    if (job) {
+        km_plan_free(&job->plan);
+        free(job);
+    }
+}
+
+typedef struct km_planners km_planners;
+
+// Jobs come back through `outbox`. Stop the planners even if this fails.
+km_status km_planners_start(unsigned count, km_mailbox *outbox, km_planners **planners, km_error *error);
+void km_planners_stop(km_planners *planners); // Every job must have come back. Harmless on NULL.
+
+void km_planners_post(km_planners *planners, km_plan_job *job);
+
+// CPU time of all of them, since the start.
+double km_planners_seconds(const km_planners *planners);
+
+#endif
