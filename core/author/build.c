@@ -2,6 +2,7 @@
 
 #include "author/hybrid.h"
 #include "author/pack.h"
+#include "author/portraits.h"
 #include "base/fail.h"
 #include "base/file.h"
 #include "base/notify.h"
@@ -97,6 +98,10 @@ static km_status build_motions(const km_source *source, const km_stock *stock,
 static km_status build_source(km_source *source, const km_build_options *options, const char *output,
                               km_error *error) {
     const km_progress *progress = &options->progress;
+    if (source->graph.similarity == KM_SIMILARITY_COLOUR && !km_mesh_has_colour(&source->mesh)) {
+        return KM_FAIL(error, KM_ERROR_INVALID,
+                       "%s has no colours or textures to compare. Use \"similarity: shape\".", source->name);
+    }
     km_notify(progress, KM_NOTICE_STEP, "Taking out root motion");
     km_body *body = km_body_create(source);
     if (body->surface.vertex_count > KM_MAX_STREAM_POINTS) {

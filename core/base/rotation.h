@@ -4,6 +4,8 @@
 
 #include "base/vector.h"
 
+#include <stdint.h>
+
 typedef struct km_quaternion {
     float x, y, z, w;
 } km_quaternion;
@@ -33,8 +35,10 @@ static inline km_quaternion km_quaternion_gather(km_quaternion sum, km_quaternio
     return (km_quaternion){sum.x + s * q.x, sum.y + s * q.y, sum.z + s * q.z, sum.w + s * q.w};
 }
 
-// A unit quaternion in 32 bits, good to a tenth of a degree: which part is the largest, and ten bits for each other.
-enum { KM_QUATERNION_STEPS = 723 }; // For each unit. A part that is not the largest is under the root of a half.
+// A unit quaternion in 32 bits, good to a tenth of a degree: which part is the largest, and ten bits for each
+// other.
+// Those are under the root of a half, so that a unit can have this many steps.
+enum { KM_QUATERNION_STEPS = 723 };
 
 static inline uint32_t km_quaternion_pack(km_quaternion q) {
     const float parts[] = {q.x, q.y, q.z, q.w};
@@ -45,7 +49,8 @@ static inline uint32_t km_quaternion_pack(km_quaternion q) {
     float scale = copysignf(KM_QUATERNION_STEPS, parts[largest]);
     uint32_t packed = largest;
     for (uint32_t i = 1; i < 4; i++) {
-        packed |= (uint32_t)lrintf(km_clamp(parts[(largest + i) % 4] * scale, -511, 511) + 512) << (10 * i - 8);
+        packed |= (uint32_t)lrintf(km_clamp(parts[(largest + i) % 4] * scale, -511, 511) + 512)
+                  << (10 * i - 8);
     }
     return packed;
 }
@@ -53,7 +58,8 @@ static inline uint32_t km_quaternion_pack(km_quaternion q) {
 static inline km_quaternion km_quaternion_unpack(uint32_t packed) {
     float parts[4], rest = 1;
     for (uint32_t i = 1; i < 4; i++) {
-        float part = parts[(packed + i) % 4] = ((float)(packed >> (10 * i - 8) & 1023) - 512) * (1.0f / KM_QUATERNION_STEPS);
+        float part = parts[(packed + i) % 4] =
+            ((float)(packed >> (10 * i - 8) & 1023) - 512) * (1.0f / KM_QUATERNION_STEPS);
         rest -= part * part;
     }
     parts[packed % 4] = sqrtf(rest > 0 ? rest : 0);
