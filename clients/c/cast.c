@@ -165,6 +165,7 @@ void km_cast_unseat_member(km_cast *cast, km_member *member) {
         member->placement = km_replica_latest(&member->replica)->placement;
     }
     member->stage = KM_MEMBER_WANTED;
+    member->awaits_plan = false;
     member->refusals = 0;
     member->next_try = 0;
 }

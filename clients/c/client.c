@@ -2,6 +2,7 @@
 #include "base/fail.h"
 #include "clients/c/commands.h"
 #include "clients/c/inner.h"
+#include "clients/c/plans.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -34,6 +35,7 @@ void km_client_destroy(km_client *client) {
         km_errands_clear(&client->dropped);
         km_cast_close(&client->cast);
         free(client->backlog.bytes);
+        free(client->news_block);
         free(client);
     }
 }
@@ -116,11 +118,13 @@ static km_status add_errand(km_client *client, const km_errand *errand) {
     if (client->errands.count + client->dropped.count >= MOST_ERRANDS) {
         return KM_FAIL(&client->error, KM_ERROR_LIMIT, "%d requests are waiting already", MOST_ERRANDS);
     }
-    km_errand *copy = malloc(sizeof *copy);
+    size_t query_size = errand->query ? km_plan_query_size(errand->query->key_count) : 0;
+    km_errand *copy = malloc(sizeof *copy + query_size);
     if (!copy) {
         return KM_FAIL(&client->error, KM_ERROR_MEMORY, "out of memory");
     }
     *copy = *errand;
+    copy->query = errand->query ? memcpy(copy + 1, errand->query, query_size) : NULL;
     copy->serial = client->errands_made++;
     copy->due = client->clock;
     km_command_keep_time(client, copy);
@@ -172,6 +176,23 @@ km_client_status km_client_steer(km_client *client, uint32_t character, const km
         value->value = (float)command->values[i].value;
     }
     return km_client_order(client, character, &made, command->seconds, command->tag);
+}
+
+km_client_status km_client_find_plan(km_client *client, const km_client_plan_request *request) {
+    km_errand errand = {.kind = KM_ERRAND_PLAN, .handle = request->performer, .tag = request->tag};
+    km_member *member;
+    KM_TRY(request->performer ? find_own(client, request->performer, &member)
+                              : copy_name(client, request->model, errand.model));
+    KM_TRY(km_plan_query_create(request, &errand.query, &client->error));
+    km_status status = add_errand(client, &errand);
+    free(errand.query);
+    return status;
+}
+
+km_client_status km_client_list_takes(km_client *client, const char *model, uint32_t tag) {
+    km_errand errand = {.kind = KM_ERRAND_TAKES, .tag = tag};
+    KM_TRY(copy_name(client, model, errand.model));
+    return add_errand(client, &errand);
 }
 
 void km_client_set_budget(km_client *client, uint32_t bytes_per_second) {

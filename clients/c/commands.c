@@ -1,5 +1,7 @@
 #include "clients/c/commands.h"
 
+#include "clients/c/plans.h"
+
 #include <stdlib.h>
 
 // Long enough to outlast a silent server and the tries that follow.
@@ -24,7 +26,7 @@ void km_command_keep_time(const km_client *client, km_errand *errand) {
 }
 
 void km_command_drop(km_client *client, km_errand *errand, const char *refusal) {
-    if (errand->kind == KM_ERRAND_COMMAND && !errand->is_answered) {
+    if (km_errand_is_request(errand) && !errand->is_answered) {
         errand->refusal = refusal;
         km_errands_push(&client->dropped, errand);
     } else {
@@ -35,14 +37,17 @@ void km_command_drop(km_client *client, km_errand *errand, const char *refusal) 
 // NULL if nothing speaks against it.
 static const char *find_obstacle(const km_client *client, const km_errand *errand) {
     const km_member *member = km_cast_member(&client->cast, errand->handle);
-    if (!member || member->removed) {
+    if (errand->handle && (!member || member->removed)) {
         return "the character is gone";
     }
-    if (!member->state.is_own) {
+    if (member && !member->state.is_own) {
         return "the character has been taken over";
     }
     if (client->line.stage != KM_CLIENT_UP) {
         return NULL;
+    }
+    if (errand->kind != KM_ERRAND_COMMAND) {
+        return km_plans_fits(client, errand) ? NULL : "the request is larger than the server takes";
     }
     if (errand->command.point_count > client->line.terms.path_points) {
         return "the path has more points than the server takes";
@@ -55,7 +60,7 @@ static const char *find_obstacle(const km_client *client, const km_errand *erran
 
 void km_commands_drop_hopeless(km_client *client) {
     km_errands *errands = &client->errands;
-    for (const char *obstacle; errands->first && errands->first->kind == KM_ERRAND_COMMAND &&
+    for (const char *obstacle; errands->first && km_errand_is_request(errands->first) &&
                                (obstacle = find_obstacle(client, errands->first));) {
         km_command_drop(client, km_errands_pop(errands), obstacle);
     }
@@ -99,8 +104,10 @@ void km_commands_recall(km_client *client) {
 void km_commands_report_dropped(km_client *client) {
     km_errand *errand = km_errands_pop(&client->dropped);
     if (errand) {
-        client->news =
-            (km_client_news){KM_CLIENT_REPLY, errand->handle, .tag = errand->tag, .text = errand->refusal};
+        uint32_t kind = errand->kind == KM_ERRAND_PLAN    ? KM_CLIENT_PLAN
+                        : errand->kind == KM_ERRAND_TAKES ? KM_CLIENT_TAKES
+                                                          : KM_CLIENT_REPLY;
+        client->news = (km_client_news){kind, errand->handle, .tag = errand->tag, .text = errand->refusal};
         free(errand);
     }
 }

@@ -1,4 +1,5 @@
-// What becomes of the application's commands when they cannot simply be sent and answered.
+// What becomes of the application's commands, and its requests for plans and takes, when they cannot simply
+// be sent and answered.
 #ifndef KM_CLIENTS_COMMANDS_H
 #define KM_CLIENTS_COMMANDS_H
 

@@ -4,7 +4,13 @@
 
 #include <kinemesh/player.h>
 
-typedef enum km_errand_kind { KM_ERRAND_COMMAND, KM_ERRAND_PING, KM_ERRAND_ADVANCE } km_errand_kind;
+typedef enum km_errand_kind {
+    KM_ERRAND_COMMAND,
+    KM_ERRAND_PING,
+    KM_ERRAND_ADVANCE,
+    KM_ERRAND_PLAN,
+    KM_ERRAND_TAKES
+} km_errand_kind;
 
 typedef struct km_errand {
     struct km_errand *next;
@@ -13,6 +19,8 @@ typedef struct km_errand {
     double seconds;
     uint64_t until;
     km_command command;
+    char model[KM_NAME_SIZE];    // For a plan or takes.
+    struct km_plan_query *query; // A plan's. It is in the errand's own block.
 
     uint64_t serial;     // Its place among all that were made.
     double due;          // When it was meant to act, on the client's clock.
@@ -25,6 +33,11 @@ typedef struct km_errands {
     km_errand *first, *last;
     uint32_t count;
 } km_errands;
+
+// Whether the application is owed news of what became of it.
+static inline bool km_errand_is_request(const km_errand *errand) {
+    return errand->kind != KM_ERRAND_PING && errand->kind != KM_ERRAND_ADVANCE;
+}
 
 void km_errands_push(km_errands *errands, km_errand *errand);
 

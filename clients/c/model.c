@@ -171,6 +171,7 @@ km_status km_model_open(const km_asset *asset, const km_engine_space *space, km_
         .level_count = (uint32_t)asset->description->n_levels,
         .has_basis = asset->description->basis != NULL,
         .height = info->height * space->units_per_metre,
+        .can_plan = asset->description->can_plan != 0,
     }};
     return build_mesh(info, space, model) && list_motions(asset, model)
                ? KM_OK

@@ -2,6 +2,7 @@
 // to say.
 #include "clients/c/commands.h"
 #include "clients/c/outbox.h"
+#include "clients/c/plans.h"
 #include "clients/c/settling.h"
 
 #include <stdlib.h>
@@ -97,14 +98,20 @@ static size_t send_command(km_client *client, const km_member *member) {
 static size_t run_errand(km_client *client) {
     km_errands *errands = &client->errands;
     km_commands_drop_hopeless(client);
-    if (errands->first && errands->first->kind == KM_ERRAND_COMMAND) {
-        const km_member *member = km_cast_member(&client->cast, errands->first->handle);
-        return member->stage == KM_MEMBER_LIVE && km_can_request(client) ? send_command(client, member) : 0;
+    if (errands->first && km_errand_is_request(errands->first)) {
+        km_member *member = km_cast_member(&client->cast, errands->first->handle);
+        // The server would carry out a command at once, and then let the plan that came before it take over.
+        if (!km_can_request(client) || (member && (member->stage != KM_MEMBER_LIVE || member->awaits_plan))) {
+            return 0;
+        }
+        return member && errands->first->kind == KM_ERRAND_COMMAND ? send_command(client, member)
+                                                                   : km_plans_ask(client, member);
     }
     size_t size = 0;
     if (errands->first && errands->first->kind == KM_ERRAND_PING && km_can_request(client)) {
         size = send_ping(client, errands->first->seconds);
     } else if (errands->first && errands->first->kind == KM_ERRAND_ADVANCE &&
+               client->line.open_performances == 0 &&
                (!client->cast_has_changed || !km_can_request(client))) {
         Kinemesh__Advance advance = KINEMESH__ADVANCE__INIT;
         advance.until = errands->first->until;

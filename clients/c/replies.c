@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "clients/c/commands.h"
+#include "clients/c/plans.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -127,7 +128,8 @@ static km_status hear(km_client *client, const km_open_request *request, const K
     static const Kinemesh__Reply__ResultCase fitting[] = {
         [KM_OPEN_SPAWN] = KINEMESH__REPLY__RESULT_SPAWNED,   [KM_OPEN_VIEW] = KINEMESH__REPLY__RESULT_DONE,
         [KM_OPEN_REMOVE] = KINEMESH__REPLY__RESULT_DONE,     [KM_OPEN_BASIS] = KINEMESH__REPLY__RESULT_BASIS,
-        [KM_OPEN_COMMAND] = KINEMESH__REPLY__RESULT_OUTCOME,
+        [KM_OPEN_COMMAND] = KINEMESH__REPLY__RESULT_OUTCOME, [KM_OPEN_PLAN] = KINEMESH__REPLY__RESULT_PLAN,
+        [KM_OPEN_TAKES] = KINEMESH__REPLY__RESULT_GRAPH,
     };
     if (reply->result_case != fitting[request->kind] &&
         reply->result_case != KINEMESH__REPLY__RESULT_REFUSAL) {
@@ -140,6 +142,10 @@ static km_status hear(km_client *client, const km_open_request *request, const K
         return hear_basis(request->kit, reply, error);
     case KM_OPEN_COMMAND:
         return hear_outcome(client, request->errand, reply, error);
+    case KM_OPEN_PLAN:
+        return km_plans_hear_plan(client, request->errand, reply, refusal_in(reply), error);
+    case KM_OPEN_TAKES:
+        return km_plans_hear_takes(client, request->errand, reply, refusal_in(reply), error);
     case KM_OPEN_VIEW:
         hear_view(client, request, reply);
         return KM_OK;

@@ -101,6 +101,9 @@ static size_t settle(km_client *client, km_member *member, bool has_room) {
     case KM_MEMBER_WANTED:
         return has_room && client->clock >= member->next_try ? ask_to_spawn(client, member) : 0;
     case KM_MEMBER_LIVE:
+        if (member->removed && member->awaits_plan) {
+            return 0; // Or the plan would go to the next character that gets its number.
+        }
         return member->removed || client->line.is_closing ? ask_to_remove(client, member)
                                                           : ask_for_view(client, member);
     default:

@@ -9,7 +9,7 @@
 
 #define KM_MOST_OPEN_REQUESTS 1024
 #define KM_MOST_TOKEN_BYTES 3072
-#define KM_MOST_OUTPUT_BYTES 4096 // The largest message is a Hello with the longest token.
+#define KM_MOST_OUTPUT_BYTES 16384 // Only a request for a plan can be this long.
 
 enum { KM_CLOSE_FINAL = 1000, KM_CLOSE_LOST = 1006 };
 
@@ -19,14 +19,16 @@ typedef enum km_open_kind {
     KM_OPEN_VIEW,
     KM_OPEN_REMOVE,
     KM_OPEN_BASIS,
-    KM_OPEN_COMMAND
+    KM_OPEN_COMMAND,
+    KM_OPEN_PLAN,
+    KM_OPEN_TAKES
 } km_open_kind;
 
 // A request that the server has yet to answer. Its id is its place plus 1.
 typedef struct km_open_request {
     km_open_kind kind;
     uint32_t handle;
-    km_errand *errand;   // A command's.
+    km_errand *errand;   // That it came from, if any.
     km_kit *kit;         // Whose basis is fetched.
     km_client_view view; // That was sent.
     bool is_asked;       // By the application.
@@ -52,7 +54,8 @@ typedef struct km_line {
     bool must_move, has_left;        // Move has come; Leave has gone.
     bool is_closing;                 // By km_client_leave().
     float fps;
-    uint32_t open_count, open_pings; // The first includes the second.
+    uint32_t open_count, open_pings;        // The first includes the second.
+    uint32_t open_plans, open_performances; // So here.
     uint64_t ticks_handled, ticks_acknowledged;
     bool wants_resync, paused;
     uint32_t budget; // These two as the server has been told.
@@ -77,11 +80,11 @@ struct km_client {
     const km_engine_space *space;
     km_error error;
     km_cast cast;
-    bool cast_has_changed; // Some member may need a message.
     km_errands errands;
     km_errands dropped; // Commands whose REPLY is to say that they were not carried out.
     uint32_t budget;
     bool paused;
+    bool cast_has_changed; // Some member may need a message.
     km_client_traffic traffic;
     uint32_t failures; // Connections in a row that came to nothing.
     uint32_t silences; // Those of them that were welcomed, and then given up for silence.
@@ -103,6 +106,7 @@ struct km_client {
     ProtobufCAllocator allocator;
     km_client_news news;
     km_error news_text;
+    void *news_block; // Holds the latest plan or takes.
     uint8_t output[KM_MOST_OUTPUT_BYTES];
 };
 

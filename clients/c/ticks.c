@@ -5,8 +5,11 @@
 #include <inttypes.h>
 #include <string.h>
 
-_Static_assert(KM_CLIENT_MOTION_STARTED + KM_EVENT_PATH_FINISHED == KM_CLIENT_PATH_FINISHED,
-               "events keep their order");
+static const uint32_t event_news[] = {
+    [KM_EVENT_MOTION_STARTED] = KM_CLIENT_MOTION_STARTED, [KM_EVENT_MOTION_ENDED] = KM_CLIENT_MOTION_ENDED,
+    [KM_EVENT_FOOT_DOWN] = KM_CLIENT_FOOT_DOWN,           [KM_EVENT_PATH_FINISHED] = KM_CLIENT_PATH_FINISHED,
+    [KM_EVENT_PLAN_STARTED] = KM_CLIENT_PLAN_STARTED,     [KM_EVENT_PLAN_FINISHED] = KM_CLIENT_PLAN_FINISHED,
+};
 
 // The cause is in news_text.
 static void report_damage(km_client *client, uint32_t character) {
@@ -47,12 +50,11 @@ static bool apply_frame(km_client *client, km_member *member, uint64_t tick, con
 
 static void report_event(km_client *client, const km_member *member, const Kinemesh__Event *message) {
     km_event event;
-    if (km_event_from_wire(message, &event)) {
+    if (km_event_from_wire(message, &event) && event.kind < sizeof event_news / sizeof *event_news) {
         double place[3];
         km_floor_point_to_engine(client->space, event.x, event.z, place);
-        client->news =
-            (km_client_news){KM_CLIENT_MOTION_STARTED + event.kind, member->handle, member->state.tick,
-                             .position = {(float)place[0], (float)place[1], (float)place[2]}};
+        client->news = (km_client_news){event_news[event.kind], member->handle, member->state.tick,
+                                        .position = {(float)place[0], (float)place[1], (float)place[2]}};
         *(event.kind == KM_EVENT_FOOT_DOWN ? &client->news.foot : &client->news.motion) = event.subject;
     }
 }

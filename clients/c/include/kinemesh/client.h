@@ -133,6 +133,32 @@ typedef struct km_client_command {
 KM_CLIENT_API km_client_status km_client_steer(km_client *client, uint32_t character,
                                                const km_client_command *command);
 
+typedef struct km_client_key_frame {
+    const char *clip; // The name of a take.
+    uint32_t frame;
+    uint32_t reserved;
+} km_client_key_frame;
+
+// The best way through a model's captured frames that passes the key frames in order.
+typedef struct km_client_plan_request {
+    const km_client_key_frame *keys;
+    const char *model;  // NULL or "" means the server's first. Not used if there is a performer.
+    uint32_t key_count; // From 2 to 1,024.
+    uint32_t tag;       // Any number; it comes back in the PLAN.
+    uint32_t performer; // One of your own characters, which then plays the plan; or 0.
+    uint32_t has_metres, has_seconds; // 0 leaves that target free.
+    float metres, seconds;            // A target of 0 asks for the least.
+    uint32_t deadline_ms;             // For the search, up to 500. 0 means 80.
+    uint32_t reserved[2];
+} km_client_plan_request;
+
+// Keeps no pointer. Every request that is taken gets one PLAN, and outlasts a loss as a command does. Later
+// requests for the performer wait for that PLAN, so that they act after it: any command ends a plan.
+KM_CLIENT_API km_client_status km_client_find_plan(km_client *client, const km_client_plan_request *request);
+
+// Asks what key frames may be chosen from. It gets one TAKES. `model` is as for km_client_spawn().
+KM_CLIENT_API km_client_status km_client_list_takes(km_client *client, const char *model, uint32_t tag);
+
 // Has the server lower views to keep under a rate. 0 lifts the limit.
 KM_CLIENT_API void km_client_set_budget(km_client *client, uint32_t bytes_per_second);
 
@@ -177,7 +203,41 @@ enum {
     KM_CLIENT_TAKEN_OVER,    // Your `character` is now another's, and ARRIVED follows.
     KM_CLIENT_ROOM_COMPLETE, // All who were moving to the room have ARRIVED, and the rest are GONE.
     KM_CLIENT_TOKEN_WANTED,  // Answer with km_client_set_token(), now or within a few seconds.
+    // To the request with `tag`: either `text` says why not, or there is a `plan`, which `character` will
+    // perform unless it is 0.
+    KM_CLIENT_PLAN,
+    KM_CLIENT_TAKES, // To the request with `tag`: either `text` says why not, or there are `takes`.
+    // These two come as MOTION_STARTED does.
+    KM_CLIENT_PLAN_STARTED,  // The frame is the plan's frame 0.
+    KM_CLIENT_PLAN_FINISHED, // Not for a plan that a command or another plan has ended.
 };
+
+// Frames of one take, shown as they were captured. A transition leads from one segment to the next.
+typedef struct km_client_segment {
+    const char *clip;
+    uint32_t first_frame, last_frame;
+    uint32_t start; // The frame of the plan at which it begins.
+    uint32_t reserved;
+} km_client_segment;
+
+// A target that cannot be met gives the nearest plan, so compare `metres` and `seconds` with yours.
+typedef struct km_client_plan {
+    const km_client_segment *segments;
+    const uint32_t *key_starts; // The frame of the plan that each key frame is.
+    uint32_t segment_count, key_count, frame_count;
+    uint32_t optimal; // Not 0: it is proven that no plan is better.
+    float metres, seconds;
+    float cost, bound; // No plan costs less than the bound.
+    float solve_ms;
+    uint32_t reserved;
+} km_client_plan;
+
+// A clip as it was captured. Its connected frames, and those of all other takes, can be reached from each
+// other. Earlier ones can only begin a plan, and later ones only end it.
+typedef struct km_client_take {
+    const char *name;
+    uint32_t first_frame, frame_count, first_connected, connected_count;
+} km_client_take;
 
 typedef struct km_client_news {
     uint32_t kind;
@@ -193,6 +253,10 @@ typedef struct km_client_news {
     float parameters[3];
     float position[3];
     uint32_t resumed;
+    const km_client_plan *plan;
+    const km_client_take *takes; // None for a model that cannot plan.
+    uint32_t take_count;
+    uint32_t reserved;
 } km_client_news;
 
 // Decodes as far as the next news, or gives NULL if there is none. It holds until the next call of this.
@@ -267,6 +331,8 @@ typedef struct km_client_model {
     uint32_t level_count;
     uint32_t has_basis;
     float height; // Standing, in the space's units.
+    uint32_t can_plan;
+    uint32_t reserved;
 } km_client_model;
 
 // A character's latest frame.

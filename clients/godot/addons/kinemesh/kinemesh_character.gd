@@ -11,9 +11,12 @@ signal started_afresh(reason)
 signal taken_over
 # `outcome` holds motion, parameters, clamped and tick.
 signal replied(id, outcome)
+# `plan` is the Plan of proto/kinemesh.proto.
+signal planned(id, plan)
 signal refused(id, reason)
 
 const OwnMember = preload("client/own_member.gd")
+const PlanRequest = preload("client/plan_request.gd")
 
 # A name that the server offers. Empty means its first.
 export var character := "" setget set_character
@@ -71,6 +74,19 @@ func stop() -> int:
 func reach(point: Vector3) -> int:
 	var target: Vector3 = _stage().affine_inverse().xform(point)
 	return _command("reach", {"x": target.x, "y": target.y, "z": target.z}, {})
+
+
+# Plans. Each returns the id that `planned` or `refused` will bring. `keys` holds a [clip, frame] for each key frame, and
+# `targets` may hold "distance" in metres, "time" in seconds and "deadline_ms".
+
+
+func find_plan(keys: Array, targets := {}) -> int:
+	return _ask("find_plan", PlanRequest.body(keys, targets), PlanRequest.fault(keys, targets))
+
+
+# The character also plays the plan, until a command or another plan ends it.
+func perform_plan(keys: Array, targets := {}) -> int:
+	return _ask("perform_plan", PlanRequest.body(keys, targets), PlanRequest.fault(keys, targets))
 
 
 # Starts afresh from the node's present transform. Call it after moving the node.
@@ -138,6 +154,7 @@ func _join() -> void:
 		_own.heading = rotation_degrees.y
 		_own.snapshot = _next_snapshot
 		_own.connect("replied", self, "_on_replied")
+		_own.connect("planned", self, "_on_planned")
 		_own.connect("refused", self, "_on_refused")
 		_own.connect("taken_over", self, "_on_taken_over")
 		_follow(_own)
@@ -173,13 +190,19 @@ static func _with_speed(values: Dictionary, speed: float) -> Dictionary:
 
 
 func _command(action: String, body: Dictionary, values: Dictionary) -> int:
-	_last_id += 1
-	var refusal := "" if _own else "the character belongs to another connection" if _is_remote else _fault
+	var refusal := ""
 	body["values"] = []
 	for key in values:
 		if not (values[key] is float or values[key] is int):
 			refusal = 'the value of "%s" is not a number' % [key]
 		body["values"].append({"name": str(key), "value": values[key]})
+	return _ask(action, body, refusal)
+
+
+func _ask(action: String, body: Dictionary, refusal: String) -> int:
+	_last_id += 1
+	if not refusal and not _own:
+		refusal = "the character belongs to another connection" if _is_remote else _fault
 	if refusal:
 		call_deferred("_on_refused", _last_id, refusal)
 	else:
@@ -207,6 +230,10 @@ func _on_taken_over() -> void:
 
 func _on_replied(id: int, outcome: Dictionary) -> void:
 	emit_signal("replied", id, outcome)
+
+
+func _on_planned(id: int, plan: Dictionary) -> void:
+	emit_signal("planned", id, plan)
 
 
 func _on_refused(id: int, reason: String) -> void:

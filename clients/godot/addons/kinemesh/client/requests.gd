@@ -9,6 +9,8 @@ const RESERVED := 16
 # The server allows two seconds' worth of messages at once. Half a second's may be sent together, and one second's may
 # be unanswered, so even those that a stall has bunched up stay within that.
 const BURST_SECONDS := 0.5
+# The server refuses a connection more searches at once.
+const MOST_OPEN_PLANS := 4
 
 # From Welcome. Empty while nothing may be sent: before it, and after Leave.
 var limits := {}
@@ -17,7 +19,9 @@ var _link: Link
 var _last_id := 0
 # By id: [receiver, method, context].
 var _open := {}
-# [id, bytes, handler] for those that wait for a place.
+# Those of them that are for plans, as a set.
+var _open_plans := {}
+# [id, bytes, handler, kind] for those that wait for a place.
 var _queue := []
 # The newest waiting message of each kind that gets no Reply.
 var _notes := {}
@@ -55,13 +59,14 @@ func tell(kind: String, body: Dictionary) -> void:
 func ask(kind: String, body: Dictionary, receiver: Reference, method: String, context = null) -> void:
 	_last_id = _last_id % 0xffffffff + 1
 	body.id = _last_id
-	_queue.append([_last_id, Writer.write("ClientMessage", {kind: body}), [receiver, method, context]])
+	_queue.append([_last_id, Writer.write("ClientMessage", {kind: body}), [receiver, method, context], kind])
 	_send_queued()
 
 
 func answer(reply: Dictionary) -> void:
 	var handler: Array = _open.get(reply.id, [])
 	if _open.erase(reply.id):
+		_open_plans.erase(reply.id)
 		_send_queued()
 		handler[0].call(handler[1], reply, handler[2])
 
@@ -82,6 +87,7 @@ func end(reason: String) -> void:
 	var unsent := _queue
 	limits = {}
 	_open = {}
+	_open_plans = {}
 	_queue = []
 	_notes = {}
 	for entry in unsent:
@@ -104,6 +110,8 @@ func _send_queued() -> void:
 		_notes.erase(kind)
 	var places := max(min(limits.open_requests - RESERVED, limits.commands_per_second), 1)
 	while _allowance >= 1 and not _queue.empty() and _open.size() < places:
+		if _queue[0][3] == "find_plan" and _open_plans.size() == MOST_OPEN_PLANS:
+			return
 		_send(_queue.pop_front())
 
 
@@ -116,4 +124,6 @@ func _send(entry: Array) -> void:
 		return
 	_allowance -= 1
 	_open[entry[0]] = handler
+	if entry[3] == "find_plan":
+		_open_plans[entry[0]] = true
 	_link.send(entry[1])

@@ -21,6 +21,8 @@ var _welcome := {}
 var _pending := {}
 # For those that a server refused to take back: {backoff, wait}.
 var _retries := {}
+# Instances that have no member, and are removed when their plans have been found.
+var _lingering := 0
 
 
 func _init(requests: Requests, library: Library, cast: Cast) -> void:
@@ -37,9 +39,15 @@ func add(member: OwnMember) -> void:
 func remove(member: OwnMember) -> void:
 	members.erase(member)
 	_retries.erase(member)
-	if member.instance >= 0:
+	if member.instance < 0:
+		return
+	if member.awaits_plan and not member.is_connected("search_ended", self, "_on_search_ended"):
+		# Or the plan would go to the next character that gets its number.
+		_lingering += 1
+		member.connect("search_ended", self, "_on_search_ended", [member.instance], CONNECT_ONESHOT)
+	else:
 		_remove_instance(member.instance)
-		_cast.unseat(member)
+	_cast.unseat(member)
 
 
 # Another connection has resumed it, so this one must not take it back.
@@ -82,7 +90,7 @@ func awaits_description() -> bool:
 
 # Spawns those that have no instance.
 func poll(delta: float) -> void:
-	var owned := _pending.size()
+	var owned := _pending.size() + _lingering
 	var absent := []
 	for member in members:
 		if member.instance >= 0:
@@ -98,7 +106,7 @@ func poll(delta: float) -> void:
 			owned += 1
 			_pending[member] = true
 			_requests.ask("spawn", member.spawn_request(), self, "_on_spawn_reply", member)
-		elif _pending.empty():
+		elif _pending.empty() and _lingering == 0:
 			# Until then, a place may yet come free.
 			_refuse(member, "this connection may own at most %d characters" % _requests.limits.instances)
 
@@ -165,6 +173,12 @@ func _on_spawned(reply: Dictionary, member: OwnMember) -> void:
 	_cast.update_view(member)
 	member.send_waiting(_requests)
 	member.emit_signal("seated")
+
+
+func _on_search_ended(was_lost: bool, instance: int) -> void:
+	_lingering -= 1
+	if not was_lost:
+		_remove_instance(instance)
 
 
 func _remove_instance(instance: int) -> void:

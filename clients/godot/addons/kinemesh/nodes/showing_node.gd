@@ -9,6 +9,9 @@ signal motion_started(motion)
 signal motion_ended(motion)
 signal footfall(foot, position)
 signal path_finished
+signal plan_started
+# Not for a plan that a command or another plan has ended.
+signal plan_finished
 # A frame has been decoded. It is shown a little later.
 signal pose_received(pose)
 
@@ -142,6 +145,10 @@ func _announce(event: Dictionary) -> void:
 			emit_signal("footfall", event.subject, _stage().xform(Vector3(event.x, 0, event.z)))
 		Schema.EventKind.PATH_FINISHED:
 			emit_signal("path_finished")
+		Schema.EventKind.PLAN_STARTED:
+			emit_signal("plan_started")
+		Schema.EventKind.PLAN_FINISHED:
+			emit_signal("plan_finished")
 
 
 func _replace_figure() -> void:

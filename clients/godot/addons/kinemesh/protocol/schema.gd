@@ -10,7 +10,9 @@ const VERSION := 1
 enum Stream { VERTEX = 0, BASIS = 1 }
 enum AlphaMode { OPAQUE = 0, MASK = 1, BLEND = 2 }
 enum Wrap { REPEAT = 0, CLAMP = 1, MIRROR = 2 }
-enum EventKind { MOTION_STARTED = 1, MOTION_ENDED = 2, FOOT_DOWN = 3, PATH_FINISHED = 4 }
+enum EventKind {
+	MOTION_STARTED = 1, MOTION_ENDED = 2, FOOT_DOWN = 3, PATH_FINISHED = 4, PLAN_STARTED = 5, PLAN_FINISHED = 6
+}
 enum Role { PLAYER = 0, VIEWER = 1 }
 enum CloseCode { GOING_AWAY = 1001, MOVED = 1012, FULL = 1013, MALFORMED = 4000, NO_HELLO = 4002, EXPIRED = 4005 }
 
@@ -28,6 +30,7 @@ const MESSAGES := {
 		12: ["pause", "Pause", ONEOF],
 		13: ["resync", "Resync", ONEOF],
 		14: ["leave", "Leave", ONEOF],
+		16: ["find_plan", "FindPlan", ONEOF],
 	},
 	"Hello": {
 		1: ["version", "uint32"],
@@ -80,6 +83,16 @@ const MESSAGES := {
 	"GoTo": {1: ["x", "float"], 2: ["z", "float"], 3: ["values", "NamedValue", REPEATED]},
 	"Head": {1: ["values", "NamedValue", REPEATED]},
 	"Reach": {1: ["x", "float"], 2: ["y", "float"], 3: ["z", "float"]},
+	"FindPlan": {
+		1: ["id", "uint32"],
+		2: ["character", "string"],
+		3: ["keys", "KeyFrame", REPEATED],
+		4: ["distance", "float", ONEOF],
+		5: ["time", "float", ONEOF],
+		6: ["deadline_ms", "uint32"],
+		7: ["instance", "uint32", ONEOF],
+	},
+	"KeyFrame": {1: ["clip", "string"], 2: ["frame", "uint32"]},
 	"Ack": {1: ["count", "uint64"]},
 	"Ping": {1: ["token", "double"]},
 	"ServerMessage": {
@@ -144,6 +157,7 @@ const MESSAGES := {
 		17: ["images", "Image", REPEATED],
 		18: ["levels", "Level", REPEATED],
 		19: ["basis", "BasisSummary"],
+		21: ["can_plan", "bool"],
 	},
 	"Level": {1: ["point_count", "uint32"], 2: ["parents", "uint32", REPEATED]},
 	"BasisSummary": {1: ["hash", "string"], 2: ["size", "uint32"], 3: ["error", "float"]},
@@ -180,7 +194,20 @@ const MESSAGES := {
 		4: ["refusal", "Refusal", ONEOF],
 		5: ["done", "Done", ONEOF],
 		7: ["basis", "bytes", ONEOF],
+		8: ["plan", "Plan", ONEOF],
 	},
+	"Plan": {
+		1: ["distance", "float"],
+		2: ["time", "float"],
+		3: ["frames", "uint32"],
+		4: ["cost", "float"],
+		5: ["bound", "float"],
+		6: ["optimal", "bool"],
+		7: ["solve_ms", "float"],
+		8: ["segments", "Segment", REPEATED],
+		9: ["key_starts", "uint32", REPEATED],
+	},
+	"Segment": {1: ["clip", "string"], 2: ["first_frame", "uint32"], 3: ["last_frame", "uint32"], 4: ["start", "uint32"]},
 	"Done": {},
 	"Spawned": {
 		1: ["instance", "uint32"],
