@@ -1,7 +1,12 @@
 // Builds the npm package into lib. It holds all but three.js, so that it also loads straight from a CDN.
 import { defineConfig } from "vite";
 
-const input = { client: "src/client/index.ts", three: "src/three/index.ts", element: "src/element/index.ts" };
+const input = {
+  client: "src/client/index.ts",
+  three: "src/three/index.ts",
+  element: "src/element/index.ts",
+  plan: "src/plan/index.ts",
+};
 
 export default defineConfig({
   logLevel: "warn",

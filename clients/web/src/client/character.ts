@@ -8,12 +8,19 @@ import type { View } from "./view";
 /** Parameter values by name, such as `{ speed: 1.5, turn: 30 }`. */
 export type Values = Readonly<Record<string, number | undefined>>;
 
+/** For the package's other entry points, which make requests of their own. */
+export let memberOf: (character: Character) => Member;
+
 /**
  * It stays valid when the connection is lost and made again. Requests reject with a RefusedError or a
  * DisconnectedError. Commands resolve to what they came to, and wait up to ten seconds for a connection.
  */
 export class Character {
   readonly #member: Member;
+
+  static {
+    memberOf = (character) => character.#member;
+  }
 
   /** Characters come from a session. */
   constructor(member: Member) {

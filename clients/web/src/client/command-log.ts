@@ -11,6 +11,9 @@ interface Entry extends Order {
 }
 
 export class CommandLog {
+  /** How many commands and plans the server has taken. Each ends the plan before it. */
+  obeyed = 0;
+
   /** Unanswered, oldest first. */
   readonly #open = new Set<Entry>();
   /** Answered since the last snapshot. Steering earns only four of those a second. */
@@ -39,6 +42,7 @@ export class CommandLog {
         action,
         resolve: (outcome) => {
           this.#open.delete(entry);
+          this.obeyed++;
           this.#noteUnsaved(action);
           resolve(outcome);
         },

@@ -26,10 +26,9 @@ export class Decoding extends Offload {
     super(useWorker, (report) => this.hear(report));
   }
 
-  describe({ name, pointCount, levels, streamModel, motions, transitions }: Description): void {
-    const vias = transitions.map(({ via }) => new TextEncoder().encode(via));
+  describe({ name, pointCount, levels, streamModel, motions }: Description): void {
     // The model is a view of the whole description, images and all, which would be copied with it.
-    const outline = { name, pointCount, levels, streamModel: streamModel.slice(), vias };
+    const outline = { name, pointCount, levels, streamModel: streamModel.slice() };
     this.give(["describe", { ...outline, motionCount: motions.length }]);
   }
 

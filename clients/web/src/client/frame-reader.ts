@@ -18,7 +18,7 @@ export class FrameReader {
   private motion: number;
   private readonly parameters: number[] = [];
 
-  constructor(private readonly description: Description) {
+  constructor(description: Description) {
     this.motion = description.startMotion;
   }
 
@@ -39,7 +39,8 @@ export class FrameReader {
       } else if (entry === Entry.Layer) {
         frame.layers[layerCount] ??= new FrameLayer();
         this.readLayer(numbers, at, frame.layers[layerCount++]);
-      } else if (entry === Entry.Event) this.readEvent(numbers, at);
+      } else if (entry === Entry.Via) readVia(numbers, at, frame.layers[layerCount - 1]);
+      else if (entry === Entry.Event) this.readEvent(numbers, at);
       else this.readView(numbers, at);
     }
     if (frame.layers.length > layerCount) frame.layers.length = layerCount;
@@ -50,12 +51,10 @@ export class FrameReader {
   }
 
   private readLayer(numbers: Float64Array, at: number, layer: FrameLayer): void {
-    const transition = numbers[at + 3] | 0;
     layer.motion = numbers[at] | 0;
     layer.weight = numbers[at + 1];
     layer.phase = numbers[at + 2];
-    layer.via = transition < 0 ? "" : this.description.transitions[transition].via;
-    copyNumbers(numbers, at + 5, numbers[at + 4] | 0, layer.parameters);
+    copyNumbers(numbers, at + 4, numbers[at + 3] | 0, layer.parameters);
   }
 
   private readEvent(numbers: Float64Array, at: number): void {
@@ -79,6 +78,16 @@ export class FrameReader {
       inspected: inspected !== 0,
     };
   }
+}
+
+function readVia(numbers: Float64Array, at: number, layer: FrameLayer): void {
+  const { viaBytes } = layer;
+  const count = numbers[at] | 0;
+  let isSame = count === viaBytes.length;
+  for (let byte = 0; isSame && byte < count; byte++) isSame = viaBytes[byte] === numbers[at + 1 + byte];
+  if (isSame) return;
+  copyNumbers(numbers, at + 1, count, viaBytes);
+  layer.via = new TextDecoder().decode(Uint8Array.from(viaBytes));
 }
 
 /** Moves the cursor past the frame that it is at. */

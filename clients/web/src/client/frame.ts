@@ -26,7 +26,7 @@ export interface Layer extends MotionState {
   weight: number;
   /** How far it is through its cycle or performance, from 0 to 1. */
   phase: number;
-  /** If not empty, this is the clip of a transition, and `motion` is the one that it leads to. */
+  /** If not empty, this is a plan's take; or the clip of a transition, and `motion` is the one that it leads to. */
   via: string;
 }
 
@@ -59,6 +59,8 @@ export class FrameLayer implements Layer {
   weight = 0;
   phase = 0;
   via = "";
+  /** The same in UTF-8, so that a name is decoded only when it changes. */
+  readonly viaBytes: number[] = [];
   readonly parameters: number[] = [];
 }
 

@@ -16,8 +16,6 @@ const LAYER_VIA = (5 << 3) | SIZED;
 
 export interface Graph {
   readonly motionCount: number;
-  /** Each transition's `via`, in UTF-8. */
-  readonly vias: readonly Uint8Array[];
 }
 
 /** Reads a whole Frame. Throws if it is damaged. */
@@ -42,11 +40,12 @@ export function copyNotes(reader: WireReader, serial: number, graph: Graph, pack
 function copyMessage(reader: WireReader, graph: Graph, packet: Packet, entry: Entry, scalars: number): void {
   const isLayer = entry === Entry.Layer;
   const hasMotion = isLayer || entry === Entry.State;
-  const first = packet.begin(entry, scalars + (isLayer ? 2 : hasMotion ? 1 : 0));
+  const first = packet.begin(entry, scalars + (hasMotion ? 1 : 0));
   const parameters = packet.at;
   const outerEnd = reader.end;
   reader.end = reader.fieldEnd();
-  if (isLayer) packet.numbers[first + scalars] = -1;
+  let viaStart = 0;
+  let viaEnd = 0;
   while (reader.remaining > 0) {
     const key = reader.varint();
     const field = key >> 3;
@@ -58,24 +57,21 @@ function copyMessage(reader: WireReader, graph: Graph, packet: Packet, entry: En
         const place = packet.reserve(1);
         packet.numbers[place] = reader.float();
       }
-    } else if (isLayer && key === LAYER_VIA) packet.numbers[first + scalars] = findVia(reader, graph.vias);
-    else reader.skipField(key);
+    } else if (isLayer && key === LAYER_VIA) {
+      viaEnd = reader.fieldEnd();
+      viaStart = reader.at;
+      reader.at = viaEnd;
+    } else reader.skipField(key);
   }
   reader.end = outerEnd;
   if (!hasMotion) return;
   packet.numbers[parameters - 1] = packet.at - parameters;
   reader.within(packet.numbers[first], 0, graph.motionCount - 1, "a motion");
+  if (isLayer) copyVia(reader.bytes, viaStart, viaEnd, packet);
 }
 
-function findVia(reader: WireReader, vias: Graph["vias"]): number {
-  const end = reader.fieldEnd();
-  const { at: start, bytes } = reader;
-  reader.at = end;
-  for (let index = 0; index < vias.length; index++) {
-    const via = vias[index];
-    let same = via.length === end - start;
-    for (let at = 0; same && at < via.length; at++) same = via[at] === bytes[start + at];
-    if (same) return index;
-  }
-  return -1;
+function copyVia(bytes: Uint8Array, start: number, end: number, packet: Packet): void {
+  const first = packet.begin(Entry.Via, 1 + end - start);
+  packet.numbers[first] = end - start;
+  for (let at = start; at < end; at++) packet.numbers[first + 1 + at - start] = bytes[at];
 }

@@ -11,8 +11,10 @@ export enum Entry {
   View,
   /** The kind, subject, x and z. */
   Event,
-  /** The motion, weight, phase, the index of its transition or -1, a count, and so many parameters. */
+  /** The motion, weight, phase, a count, and so many parameters. */
   Layer,
+  /** One follows each layer: a count, and so many bytes of its `via`, each as a number. */
+  Via,
   /** A shape: the level, how many points were sent, a count, and so many 16-bit integers. */
   Points,
   /** A shape: 0, 0, a count, and so many 32-bit floats. */
@@ -20,8 +22,8 @@ export enum Entry {
 }
 
 /** For each entry: how many numbers it always has, and the size of each item that its last number counts. */
-const FIXED_COUNTS = [0, 4, 2, 6, 4, 5, 3, 3];
-const BYTES_EACH = [0, 0, 8, 0, 0, 8, 2, 4];
+const FIXED_COUNTS = [0, 4, 2, 6, 4, 4, 1, 3, 3];
+const BYTES_EACH = [0, 0, 8, 0, 0, 8, 8, 2, 4];
 
 export class Packet {
   numbers = new Float64Array(0);

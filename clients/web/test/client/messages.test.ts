@@ -10,6 +10,7 @@ import {
 import { expect, test } from "vitest";
 import { decodeServerMessage, encode } from "../../src/client/messages";
 import { ClientMessageSchema, ServerMessageSchema } from "../../src/generated/kinemesh_pb";
+import "../../src/plan/fields";
 import { seededRandom } from "../support/random";
 
 const random = seededRandom(7);

@@ -23,7 +23,6 @@ decoder.describe({
   levels: [],
   streamModel: EXAMPLE_MODEL,
   motionCount: 1,
-  vias: [],
 });
 decoder.setBasis("", basis.componentCount);
 decoder.add(0, 0, "");

@@ -93,8 +93,24 @@ test("the example for Node.js runs, and ends by itself", async () => {
   expect((await run(process.execPath, ["walk.js"])).stdout).toMatch(/^\d+ points, one metre on/);
 });
 
+test("the manual's example of planning runs", async () => {
+  const manual = readFileSync(join(PACKAGE_ROOT, "../../docs/web-sdk.md"), "utf8");
+  const [, example] = manual.match(/```js\n(import { Planner }.*?)```/s) ?? [];
+  const script = `import { connect } from "kinemesh";
+    import WebSocket from "ws";
+    const session = await connect("${(await serve([DEMO])).stream}", { WebSocket });
+    const character = await session.spawn();
+    ${example}
+    session.close();`;
+  writeFileSync(join(root, "plan.js"), script);
+  expect((await run(process.execPath, ["plan.js"])).stdout).toMatch(/^[\d.]+ m in [\d.]+ s/);
+});
+
 test("the types hold for the ten lines, and catch a mistake", async () => {
   const mistakes = `import "kinemesh/element";
+    import { Planner } from "kinemesh/plan";
+    // @ts-expect-error
+    new Planner(mesh.character).find({ keys: [{ clip: "walk" }] });
     // @ts-expect-error
     mesh.character.description.motions[0].clips[0].nome;
     // @ts-expect-error
