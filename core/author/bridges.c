@@ -8,8 +8,10 @@
 #include <stdio.h>
 
 static const float USUAL_LIMIT = 0.04f; // Of the body's height.
-static const float SPEED_SECONDS =
-    0.1f; // A difference in ground speed counts as the gap it opens in this time.
+// A difference in ground speed counts as the gap it opens in this time.
+static const float SPEED_SECONDS = 0.1f;
+// A transition over the limit is kept if it saves this long. Its cost holds a plan back from it.
+static const float DETOUR_SECONDS = 1, MOST_DETOUR_FRAMES = 240;
 // Every frame is compared with every other, and a pair of takes needs 28 bytes for each pair of frames.
 enum { MOST_FRAMES_UNASKED = 12000, MOST_TAKE_FRAMES = 6000 };
 
@@ -141,29 +143,57 @@ static int better_first(const void *left, const void *right) {
                                       : by_place(&a->bridge, &b->bridge);
 }
 
-// A spare is taken only if there is no other way from where it leaves to where it lands.
-static km_buffer choose(uint32_t take_count, km_buffer offers) {
+// A bridge that has been chosen, and what the search for a way round some other has noted of it.
+typedef struct exit_note {
+    const km_bridge *bridge, *search;
+    int frames_left;
+} exit_note;
+
+// Whether the chosen bridges, listed by the take that they leave, lead from a pose to where `goal` lands in
+// time.
+static bool has_way(km_buffer *exits, uint32_t take, uint32_t pose, const km_bridge *goal, int frames) {
+    if (take == goal->to && pose <= goal->landing && (int)(goal->landing - pose) <= frames) {
+        return true;
+    }
+    exit_note *notes = (exit_note *)exits[take].bytes;
+    for (size_t i = 0; i < exits[take].size / sizeof *notes; i++) {
+        const km_bridge *b = notes[i].bridge;
+        int left = frames - ((int)b->departure - (int)pose) - (int)b->frames;
+        if (b->departure >= pose && left >= 0 && (notes[i].search != goal || left > notes[i].frames_left)) {
+            notes[i] = (exit_note){b, goal, left};
+            if (has_way(exits, b->to, b->landing, goal, left)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+// A spare is taken only if every other way from where it leaves to where it lands is much longer.
+static km_buffer choose(const km_archive *archive, km_buffer offers) {
     km_buffer chosen = {0};
     km_offer *all = (km_offer *)offers.bytes;
     size_t count = offers.size / sizeof *all;
-    uint32_t *earliest = KM_NEW(uint32_t, take_count);
+    km_buffer *exits = KM_NEW(km_buffer, archive->take_count);
+    int patience = (int)fminf(DETOUR_SECONDS * archive->fps, MOST_DETOUR_FRAMES);
     if (count > 0) {
         qsort(all, count, sizeof *all, better_first);
     }
     for (size_t i = 0; i < count && chosen.size < KM_MAX_BRIDGES * sizeof(km_bridge); i++) {
         const km_bridge *b = &all[i].bridge;
-        if (all[i].is_spare) {
-            km_takes_reach((const km_bridge *)chosen.bytes, chosen.size / sizeof *b, take_count, b->from,
-                           b->departure, earliest);
-        }
-        if (all[i].is_spare ? b->landing < earliest[b->to] : i == 0 || by_place(b, &all[i - 1].bridge) != 0) {
+        if (all[i].is_spare ? !has_way(exits, b->from, b->departure, b, (int)b->frames + patience)
+                            : i == 0 || by_place(b, &all[i - 1].bridge) != 0) {
+            km_buffer_append(&exits[b->from], &(exit_note){b}, sizeof(exit_note));
             km_buffer_append(&chosen, b, sizeof *b);
         }
     }
     if (chosen.size > 0) {
         qsort(chosen.bytes, chosen.size / sizeof(km_bridge), sizeof(km_bridge), by_place);
     }
-    free(earliest);
+    for (uint32_t t = 0; t < archive->take_count; t++) {
+        km_buffer_free(&exits[t]);
+    }
+    free(exits);
     return chosen;
 }
 
@@ -195,7 +225,7 @@ km_buffer km_bridges_find(const km_archive *archive, const km_source *source, co
         km_buffer_append(&offers, s.offers[i].bytes, s.offers[i].size);
         km_buffer_free(&s.offers[i]);
     }
-    km_buffer bridges = choose(archive->take_count, offers);
+    km_buffer bridges = choose(archive, offers);
     report_dead_ends(source, bridges, progress);
     km_buffer_free(&offers);
     free(s.offers);

@@ -25,10 +25,11 @@ void km_jolt_gauge_free(km_jolt_gauge *gauge) {
     *gauge = (km_jolt_gauge){0};
 }
 
-static float highest_jolt(const km_jolt_gauge *gauge, const km_bridge *bridge, int first, int last) {
+static float highest_jolt(const km_jolt_gauge *gauge, const km_bridge *bridge, int first, int last,
+                          float margin) {
     km_vec3 places[3][SAMPLES];
     km_stride way = {0};
-    float highest = 0;
+    float highest = 0, share = 0;
     for (int i = 0; i <= last - first; i++) {
         km_crossing crossing = km_bridge_cross(gauge->footage, bridge, first + i);
         const km_vec3 *a = km_frame(&gauge->samples[bridge->from], crossing.poses[0]),
@@ -42,10 +43,11 @@ static float highest_jolt(const km_jolt_gauge *gauge, const km_bridge *bridge, i
                          : km_distance_squared(km_add(now, places[(i - 2) % 3][v]),
                                                km_scale(places[(i - 1) % 3][v], 2));
         }
-        highest = fmaxf(highest, sum);
+        highest = fmaxf(highest, sqrtf(sum / SAMPLES) * (1 + margin * 2 * sqrtf(share * (1 - share))));
+        share = crossing.share;
         way = km_stride_then(way, crossing.stride);
     }
-    return sqrtf(highest / SAMPLES);
+    return highest;
 }
 
 // A take is what leads up to a cut from its last pose.
@@ -53,12 +55,12 @@ float km_jolt_of_takes(const km_jolt_gauge *gauge) {
     float highest = 0;
     for (uint32_t t = 0; t < gauge->take_count; t++) {
         uint32_t last = gauge->footage[t].pose_count - 1;
-        highest = fmaxf(highest, highest_jolt(gauge, &(km_bridge){t, last, t, 0, 1}, -(int)last, 0));
+        highest = fmaxf(highest, highest_jolt(gauge, &(km_bridge){t, last, t, 0, 1}, -(int)last, 0, 0));
     }
     return highest;
 }
 
-float km_jolt_of_bridge(const km_jolt_gauge *gauge, const km_bridge *bridge) {
+float km_jolt_of_bridge(const km_jolt_gauge *gauge, const km_bridge *bridge, float margin) {
     bool goes_on = bridge->landing + 1 < gauge->footage[bridge->to].pose_count;
-    return highest_jolt(gauge, bridge, bridge->departure > 0 ? -1 : 0, (int)bridge->frames + goes_on);
+    return highest_jolt(gauge, bridge, bridge->departure > 0 ? -1 : 0, (int)bridge->frames + goes_on, margin);
 }

@@ -8,8 +8,9 @@
 #include "base/parallel.h"
 
 static const float STILL_PACE = 0.06f; // Body heights a second, RMS over the surface.
-static const float JOLT_MARGIN =
-    0.9f; // Jolts are judged from a sample of the vertices, and before limbs are corrected.
+// Jolts are judged from a sample of the vertices, and before limbs are corrected, so there is a margin. It
+// falls away with the gap, in body heights, or the take that jolts most could not even loop on to itself.
+static const float JOLT_MARGIN = 0.15f, GAP_FOR_WHOLE_MARGIN = 0.01f, ROUNDING = 5e-4f;
 
 typedef struct studio {
     const km_stock *stock;
@@ -64,7 +65,8 @@ static void compare(const void *context, uint32_t a, uint32_t b, km_table gaps, 
 
 static bool is_smooth(const void *context, const km_bridge *bridge) {
     const studio *s = context;
-    return km_jolt_of_bridge(&s->gauge, bridge) <= s->most_jolt;
+    float margin = JOLT_MARGIN * fminf(bridge->gap / (GAP_FOR_WHOLE_MARGIN * s->stock->body->height), 1);
+    return km_jolt_of_bridge(&s->gauge, bridge, margin) <= (1 + ROUNDING) * s->most_jolt;
 }
 
 km_surface_graph km_surface_graph_create(const km_source *source, const km_stock *stock, km_draft *drafts) {
@@ -82,7 +84,7 @@ km_surface_graph km_surface_graph_create(const km_source *source, const km_stock
     km_parallel_for(count, draft_take, &s);
     s.resemblance = km_resemblance_create(source, stock->body, drafts);
     s.gauge = km_jolt_gauge_create(source, stock->body, drafts, s.footage);
-    s.most_jolt = JOLT_MARGIN * km_jolt_of_takes(&s.gauge);
+    s.most_jolt = km_jolt_of_takes(&s.gauge);
     km_archive archive = {s.footage, count,   stock->body->fps, stock->body->height,
                           true,      compare, is_smooth,        &s};
     km_surface_graph graph = {count, s.records, km_bridges_find(&archive, source, stock->progress)};

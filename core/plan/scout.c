@@ -117,25 +117,41 @@ static double frames_for(const km_network *network, km_aim aim) {
     return fmax(aim.frame_weight > 0 ? aim.frames : 0, is_worth_going ? DETOUR * aim.metres / pace : 0);
 }
 
+// Returns a cost that no walk of fewer frames is under.
+static double scout_up_to(const km_scouting *order, double frames, km_walk *best) {
+    const km_network *network = order->network;
+    uint32_t horizon = (uint32_t)ceil(frames);
+    search s = {order,
+                {km_timetable_create(network, horizon), km_timetable_create(network, horizon)},
+                KM_NEW(km_junction, network->node_count),
+                best};
+    search_prices(&s);
+    km_timetable_free(&s.tables[0]);
+    km_timetable_free(&s.tables[1]);
+    free(s.junctions);
+    return s.bound;
+}
+
 static double scout_within(const km_scouting *order, double longest, km_walk *best) {
     const km_network *network = order->network;
-    double frames = frames_for(network, order->aim);
-    frames = order->aim.frame_weight > 0 ? frames : fmin(3 * frames + FREE_FRAMES, longest);
+    km_aim aim = order->aim;
+    double frames = frames_for(network, aim);
+    frames = aim.frame_weight > 0 ? frames : fmin(3 * frames + FREE_FRAMES, longest);
     frames = fmax(frames, best->totals.frames) + SPARE_FRAMES;
     if (frames * network->node_count > MOST_CELLS) {
         return 0;
     }
-    search s = {
-        order,
-        {km_timetable_create(network, (uint32_t)frames), km_timetable_create(network, (uint32_t)frames)},
-        KM_NEW(km_junction, network->node_count),
-        best};
-    search_prices(&s);
-    double beyond = order->aim.frame_weight * (s.tables->horizon - order->aim.frames);
-    km_timetable_free(&s.tables[0]);
-    km_timetable_free(&s.tables[1]);
-    free(s.junctions);
-    return fmin(s.bound, beyond);
+    for (;;) {
+        double bound = scout_up_to(order, frames, best);
+        double beyond = aim.frame_weight * (frames - aim.frames);
+        if (aim.frame_weight == 0 || beyond >= bound || frames >= longest ||
+            km_clock_seconds() >= order->until) {
+            return fmin(bound, beyond);
+        }
+        // A walk that is later than the table is long may still be the best, if it is nearer the distance.
+        double enough = aim.frames + km_aim_cost(aim, best->totals) / aim.frame_weight + 1;
+        frames = fmin(fmin(enough, 2 * frames), longest);
+    }
 }
 
 // A part of a long walk, with `share` of the aim.
