@@ -5,10 +5,13 @@ static const float SHORTEST_HALF = 0.1f, LONGEST_HALF = 0.4f;
 // Equation 5 alone would always choose the shortest window. So a cost is added for the acceleration that
 // closing the gap takes. A gap of a sixtieth of the body's height then gets about a third of a second.
 static const float ABRUPTNESS = 1.9f;  // Square seconds.
-static const float LEAST_COST = 0.02f; // Of any transition: of two plans as good, the one with fewer wins.
+static const float LEAST_COST = 0.01f; // Of any transition: of two plans as good, the one with fewer wins.
 // Costs are as for a person at 30 frames a second, so that they weigh the same against the targets for any
 // character.
 static const float USUAL_HEIGHT = 1.75f, USUAL_FPS = 30;
+// The papers do not give the scale of this cost. Twice this makes plans 5% smoother, and their misses two to
+// three times as wide.
+static const float WEIGHT = 0.5f;
 static const float SHORTEST_LOOP = 0.3f, NEIGHBOURHOOD = 0.2f; // Seconds.
 static const float WORST_SPARE = 4;                            // Limits.
 enum { MOST_TRIES = 48, MOST_HALF = 128 };
@@ -33,12 +36,19 @@ static float gap_at(const filter *f, int row, int column) {
                   (uint32_t)KM_MIN(KM_MAX(row, 0), f->last_row))[KM_MIN(KM_MAX(column, 0), f->last_column)];
 }
 
+// The last pose of a take that closes is its first again, and may be no frame of the clip.
+static int last_frame(const filter *f, uint32_t take) {
+    const km_footage *footage = &f->search->archive->takes[take];
+    return (int)footage->pose_count - (footage->flags & KM_TAKE_CLOSES ? 2 : 1);
+}
+
 static bool fits(const filter *f, int row, int column, int half) {
     if (!f->search->archive->can_blend) {
-        return row >= 1 && row <= f->last_row && column >= 0;
+        return row >= 1 && row <= f->last_row && column >= 0 && column <= last_frame(f, f->search->to);
     }
-    return row >= half && row - half <= f->last_row && (f->holds_end || row + half <= f->last_row) &&
-           column + half >= 0 && column + half <= f->last_column && (f->holds_start || column >= half);
+    return row >= half && row - half <= last_frame(f, f->search->from) &&
+           (f->holds_end || row + half <= f->last_row) && column + half >= 0 &&
+           column + half <= last_frame(f, f->search->to) && (f->holds_start || column >= half);
 }
 
 // The weights rise and fall in a straight line, so each sum is the last plus the plain sum of what the last
@@ -56,7 +66,8 @@ static window best_window(const filter *f, int row, int column, int least_half,
                   seconds = (float)half / archive->fps;
             float distortion = share * seconds * USUAL_FPS / 2,
                   abruptness = ABRUPTNESS * share * share / (seconds * seconds);
-            window tried = {row, column, half, LEAST_COST + USUAL_HEIGHT * (distortion + abruptness), gap};
+            window tried = {row, column, half, LEAST_COST + WEIGHT * USUAL_HEIGHT * (distortion + abruptness),
+                            gap};
             best = tried.cost < best.cost && (!is_wanted || is_wanted(f, tried)) ? tried : best;
         }
     }
