@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-static const float USUAL_LIMIT = 0.04f; // Of the body's height.
+static const float USUAL_LIMIT = 0.04f, USUAL_SPARE_LIMIT = 0.3f; // Of the body's height.
 // A difference in ground speed counts as the gap it opens in this time.
 static const float SPEED_SECONDS = 0.1f;
 // A transition over the limit is kept if it saves this long. Its cost holds a plan back from it.
@@ -84,8 +84,10 @@ static km_table transposed(km_table table, float sign) {
 
 static void search_pair(const survey *s, uint32_t from, uint32_t to, km_table gaps, km_table turns) {
     if (!is_removed(s->rules, from, to)) {
-        float limit = s->rules->limit > 0 ? s->rules->limit : USUAL_LIMIT * s->archive->height;
-        km_windows_find(&(km_window_search){s->archive, from, to, gaps, turns, s->rules->per_pair, limit},
+        float given = s->rules->limit, height = s->archive->height;
+        km_windows_find(&(km_window_search){s->archive, from, to, gaps, turns, s->rules->per_pair,
+                                            given > 0 ? given : USUAL_LIMIT * height,
+                                            given > 0 ? given : USUAL_SPARE_LIMIT * height},
                         &s->offers[(size_t)from * s->archive->take_count + to]);
     }
 }

@@ -13,7 +13,6 @@ static const float USUAL_HEIGHT = 1.75f, USUAL_FPS = 30;
 // three times as wide.
 static const float WEIGHT = 0.5f;
 static const float SHORTEST_LOOP = 0.3f, NEIGHBOURHOOD = 0.2f; // Seconds.
-static const float WORST_SPARE = 4;                            // Limits.
 enum { MOST_TRIES = 48, MOST_HALF = 128 };
 
 // A window's centre may lie beyond an end at which the take is still.
@@ -105,7 +104,7 @@ static bool is_smooth(const filter *f, window w) {
 // Within one take only loops are of use, and not those so short that they would show as a tremor.
 static bool is_of_use(const filter *f, window w) {
     const km_window_search *s = f->search;
-    return isfinite(w.cost) && w.gap <= WORST_SPARE * s->limit &&
+    return isfinite(w.cost) && w.gap <= s->spare_limit &&
            (s->from != s->to || (float)(w.row - w.column) >= SHORTEST_LOOP * s->archive->fps);
 }
 

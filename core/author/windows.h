@@ -18,6 +18,7 @@ typedef struct km_window_search {
     km_table gaps, turns; // [pose of `from`][pose of `to`]
     uint32_t count;       // Of the best to keep.
     float limit;          // Of a bridge's gap.
+    float spare_limit;    // The same, for a spare.
 } km_window_search;
 
 // Appends km_offers.
