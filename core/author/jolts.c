@@ -1,6 +1,7 @@
 #include "author/jolts.h"
 
 enum { SAMPLES = 256 };
+static const float END_SHARE = 0.3f; // Of the margin. One bridge may begin on the frame that another ends on.
 
 km_jolt_gauge km_jolt_gauge_create(const km_source *source, const km_body *body, const km_draft *takes,
                                    const km_footage *footage) {
@@ -43,7 +44,8 @@ static float highest_jolt(const km_jolt_gauge *gauge, const km_bridge *bridge, i
                          : km_distance_squared(km_add(now, places[(i - 2) % 3][v]),
                                                km_scale(places[(i - 1) % 3][v], 2));
         }
-        highest = fmaxf(highest, sqrtf(sum / SAMPLES) * (1 + margin * 2 * sqrtf(share * (1 - share))));
+        highest = fmaxf(highest, sqrtf(sum / SAMPLES) *
+                                     (1 + margin * fmaxf(2 * sqrtf(share * (1 - share)), END_SHARE)));
         share = crossing.share;
         way = km_stride_then(way, crossing.stride);
     }

@@ -20,7 +20,7 @@ void km_jolt_gauge_free(km_jolt_gauge *gauge);
 // The highest, in metres a square frame.
 float km_jolt_of_takes(const km_jolt_gauge *gauge);
 
-// Is overstated by the share `margin` in the middle of the blend, and not at its ends.
+// Is overstated by the share `margin` in the middle of the blend, and by less at its ends.
 float km_jolt_of_bridge(const km_jolt_gauge *gauge, const km_bridge *bridge, float margin);
 
 #endif

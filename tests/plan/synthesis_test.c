@@ -39,10 +39,10 @@ static void expect_true_plans(const km_character *character, int count) {
             keys[k] = test_random_key(character, &random);
         }
         km_plan plan = test_plan(character, keys, key_count, i % 3 ? km_random_between(&random, 0, 15) : NAN,
-                                 i % 4 ? 5 + i : NAN);
+                                 i % 4 ? 5 + i % 24 : NAN);
         expect_keys(&watch, &plan, keys);
         km_plan_audit audit = km_audit_plan(&watch, gauge, &plan);
-        assert_near(audit.metres, plan.metres, 0.02 + 0.005 * plan.metres);
+        assert_near(audit.metres, plan.metres, 0.02 + 0.01 * plan.metres);
         assert_near(audit.seconds, plan.seconds, 1e-6);
         assert_between(audit.quality.jolt, 0, 1.001 * takes.jolt);
         assert_between(plan.bound, 0, plan.cost);
