@@ -49,7 +49,12 @@ static const char *find_flaw(const Kinemesh__Description *description) {
     if (!(description->point_unit > 0 && isfinite(description->point_unit))) {
         return "point_unit";
     }
-    if (vertex_count == 0 || !all_below(description->vertex_points, vertex_count, description->point_count)) {
+    if (description->meshes &&
+        (vertex_count || description->point_count || description->n_levels || description->basis)) {
+        return "meshes";
+    }
+    if ((vertex_count == 0 && !description->meshes) ||
+        !all_below(description->vertex_points, vertex_count, description->point_count)) {
         return "vertex_points";
     }
     if (corner_count % 3 != 0 || !all_below(description->triangles, corner_count, vertex_count)) {
@@ -101,7 +106,7 @@ static km_character_info summarise(const Kinemesh__Description *description, con
         .uv_triangles = description->n_uvs ? description->uv_triangles : NULL,
         .vertex_points = description->vertex_points,
         .point_count = description->point_count,
-        .point_stride = km_vertex_model_point_stride(model),
+        .point_stride = model ? km_vertex_model_point_stride(model) : 0,
         .point_unit = description->point_unit,
         .stream_model = description->stream_model.data,
         .stream_model_size = description->stream_model.len,
@@ -146,17 +151,26 @@ static km_status read_materials(km_asset *asset, km_error *error) {
     return KM_OK;
 }
 
+static km_status open_stream(km_asset *asset, km_error *error) {
+    const Kinemesh__Description *description = asset->description;
+    if (description->meshes) {
+        return km_mesh_decoder_create(description->meshes->most_vertices, description->meshes->most_triangles,
+                                      &asset->mesh_decoder, error);
+    }
+    KM_TRY(km_vertex_model_open(description->stream_model.data, description->stream_model.len, &asset->model,
+                                error));
+    return km_vertex_model_point_count(asset->model) == description->point_count
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_FORMAT, "the character's description has a bad point_count");
+}
+
 km_status km_asset_open(const Kinemesh__Description *description, km_asset *asset, km_error *error) {
     *asset = (km_asset){.description = description};
     const char *flaw = find_flaw(description);
     if (flaw) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "the character's description has bad %s", flaw);
     }
-    KM_TRY(km_vertex_model_open(description->stream_model.data, description->stream_model.len, &asset->model,
-                                error));
-    if (km_vertex_model_point_count(asset->model) != description->point_count) {
-        return KM_FAIL(error, KM_ERROR_FORMAT, "the character's description has a bad point_count");
-    }
+    KM_TRY(open_stream(asset, error));
     mend_names(description);
     asset->info = summarise(description, asset->model);
     return read_materials(asset, error);
@@ -165,6 +179,7 @@ km_status km_asset_open(const Kinemesh__Description *description, km_asset *asse
 void km_asset_close(km_asset *asset) {
     km_basis_close(asset->basis);
     km_vertex_model_close(asset->model);
+    km_mesh_decoder_free(asset->mesh_decoder);
     free(asset->materials);
     free(asset->images);
     *asset = (km_asset){0};

@@ -3,6 +3,7 @@
 #define KM_CLIENTS_ASSET_H
 
 #include "codec/basis.h"
+#include "codec/mesh_decoder.h"
 #include "codec/vertex_model.h"
 #include "proto/wire.h"
 
@@ -12,7 +13,8 @@ typedef struct km_asset {
     km_material *materials;
     km_image *images;
     km_vertex_model *model;
-    km_basis *basis; // NULL until it has been fetched.
+    km_basis *basis;               // NULL until it has been fetched.
+    km_mesh_decoder *mesh_decoder; // For the mesh stream, in place of those two.
 } km_asset;
 
 // Safe on any description, which must outlive the asset. Close the asset even if this fails.

@@ -8,6 +8,7 @@
 
 static void free_kit(km_kit *kit) {
     km_surface_scratch_close(&kit->scratch);
+    km_mesh_scratch_close(&kit->mesh_scratch);
     km_model_close(&kit->model);
     km_asset_close(&kit->asset);
     kinemesh__server_message__free_unpacked(kit->message, NULL);
@@ -54,9 +55,10 @@ static void forget_older_builds(km_cast *cast) {
 static km_status open_kit(km_kit *kit, const km_engine_space *space, km_error *error) {
     KM_TRY(km_asset_open(kit->message->description, &kit->asset, error));
     KM_TRY(km_model_open(&kit->asset, space, &kit->model, error));
-    return km_surface_scratch_open(&kit->asset.info, &kit->scratch)
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_MEMORY, "out of memory for the character's points");
+    const km_client_model *model = &kit->model.offered;
+    bool has_scratch = model->meshes ? km_mesh_scratch_open(model->vertex_count, &kit->mesh_scratch)
+                                     : km_surface_scratch_open(&kit->asset.info, &kit->scratch);
+    return has_scratch ? KM_OK : KM_FAIL(error, KM_ERROR_MEMORY, "out of memory for the character's points");
 }
 
 km_status km_cast_describe(km_cast *cast, Kinemesh__ServerMessage *message, const km_engine_space *space,

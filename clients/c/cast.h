@@ -5,6 +5,7 @@
 #define KM_CLIENTS_CAST_H
 
 #include "clients/c/errands.h"
+#include "clients/c/mesh_surface.h"
 #include "clients/c/surface.h"
 
 #define KM_MOST_MEMBERS 65536
@@ -18,7 +19,8 @@ typedef struct km_kit {
     km_asset asset;
     km_model model;
     km_surface_scratch scratch;
-    bool fetching; // Its basis.
+    km_mesh_scratch mesh_scratch; // In its place, for the mesh stream.
+    bool fetching;                // Its basis.
 } km_kit;
 
 // Another's character is wanted from the end of a connection until it arrives again.

@@ -1,4 +1,4 @@
-// The application's requests, and its view of the characters.
+// The application's requests, and what it may know of the characters.
 #include "base/fail.h"
 #include "clients/c/commands.h"
 #include "clients/c/inner.h"
@@ -10,6 +10,7 @@
 
 #define MOST_ERRANDS 4096
 #define USUAL_SILENCE_SECONDS 5
+#define USUAL_MESH_STORE (64 << 20)
 
 _Static_assert((int)KM_CLIENT_INVALID == KM_ERROR_INVALID && (int)KM_CLIENT_LIMIT == KM_ERROR_LIMIT &&
                    (int)KM_CLIENT_NO_MEMORY == KM_ERROR_MEMORY && (int)KM_CLIENT_REACH == KM_COMMAND_REACH,
@@ -23,6 +24,7 @@ km_client *km_client_create(const km_client_options *options) {
         client->options.silence_seconds =
             chosen.silence_seconds > 0 ? chosen.silence_seconds : USUAL_SILENCE_SECONDS;
         client->time_told = NAN;
+        client->pieces.limit = !chosen.meshes ? 0 : chosen.mesh_store ? chosen.mesh_store : USUAL_MESH_STORE;
         client->space = km_engine_space_of(chosen.space);
         client->random = (km_random){(uintptr_t)client ^ (uint64_t)time(NULL)};
     }
@@ -239,40 +241,4 @@ const km_client_state *km_client_state_of(const km_client *client, uint32_t char
 const km_replica *km_client_replica(const km_client *client, uint32_t character) {
     const km_member *member = present(client, character);
     return member && member->kit ? &member->replica : NULL;
-}
-
-static km_status check_buffers(km_client *client, const km_member *member, const km_client_buffers *buffers) {
-    km_error *error = &client->error;
-    if (!member->state.has_frame) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "character %u has had no frame yet", member->handle);
-    }
-    uint32_t needed = buffers->positions || buffers->normals ? member->state.model->vertex_count : 0;
-    if (buffers->vertex_capacity < needed) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "the buffers hold %u vertices, but the model has %u",
-                       buffers->vertex_capacity, needed);
-    }
-    if ((buffers->position_stride && buffers->position_stride < sizeof(km_vec3)) ||
-        (buffers->normal_stride && buffers->normal_stride < sizeof(km_vec3))) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "a stride is in bytes, and must be 0 or at least 12");
-    }
-    return buffers->lag >= 0 && buffers->lag <= 1
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_INVALID, "the lag is %g, but must be from 0 to 1", buffers->lag);
-}
-
-km_client_status km_client_read(km_client *client, uint32_t character, const km_client_buffers *buffers,
-                                km_client_placement *placement) {
-    km_member *member;
-    KM_TRY(find(client, character, &member));
-    KM_TRY(check_buffers(client, member, buffers));
-    if (buffers->positions || buffers->normals) {
-        km_surface_write(&member->replica, &member->kit->model, client->space, &member->kit->scratch,
-                         buffers);
-    }
-    if (placement) {
-        km_placement place = km_surface_placement(&member->replica, buffers->lag);
-        km_floor_point_to_engine(client->space, place.x, place.z, placement->position);
-        km_heading_to_engine(client->space, place.heading, placement->rotation);
-    }
-    return KM_OK;
 }

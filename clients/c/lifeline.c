@@ -38,6 +38,7 @@ static void forget_line(km_client *client) {
         *open = (km_open_request){0};
     }
     km_cast_unseat(&client->cast);
+    km_pieces_clear(&client->pieces);
     client->cast_has_changed = true;
     client->backlog.read = client->backlog.size = 0;
     client->line = (km_line){0};

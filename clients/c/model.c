@@ -15,7 +15,8 @@ _Static_assert((int)KM_CLIENT_BLEND == KM_ALPHA_BLEND && (int)KM_CLIENT_MIRROR =
 
 static const km_material plain = {"", {1, 1, 1, 1}, .roughness = 1, .image = KM_NO_IMAGE};
 
-static km_client_section section_of(const km_character_info *info, const km_material *material) {
+km_client_section km_model_section(const km_character_info *info, uint32_t number) {
+    const km_material *material = info->material_count ? &info->materials[number] : &plain;
     const km_image *image =
         material->image != KM_NO_IMAGE && info->uvs ? &info->images[material->image] : NULL;
     km_client_section section = {
@@ -40,7 +41,7 @@ static uint32_t material_of(const km_character_info *info, uint32_t triangle) {
 // Leaves the counts at 0, to be counted up again as the triangles are placed.
 static void lay_out_sections(const km_character_info *info, km_client_section *sections, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
-        sections[i] = section_of(info, info->material_count ? &info->materials[i] : &plain);
+        sections[i] = km_model_section(info, i);
     }
     for (uint32_t triangle = 0; triangle < info->triangle_count; triangle++) {
         sections[material_of(info, triangle)].triangle_count++;
@@ -173,7 +174,13 @@ km_status km_model_open(const km_asset *asset, const km_engine_space *space, km_
         .height = info->height * space->units_per_metre,
         .can_plan = asset->description->can_plan != 0,
     }};
-    return build_mesh(info, space, model) && list_motions(asset, model)
+    const Kinemesh__MeshSummary *meshes = asset->description->meshes;
+    if (meshes) {
+        model->offered.meshes = true;
+        model->offered.vertex_count = meshes->most_vertices;
+        model->offered.triangle_count = meshes->most_triangles;
+    }
+    return (meshes || build_mesh(info, space, model)) && list_motions(asset, model)
                ? KM_OK
                : KM_FAIL(error, KM_ERROR_MEMORY, "out of memory for the character's mesh");
 }

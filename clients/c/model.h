@@ -16,6 +16,9 @@ typedef struct km_model {
 km_status km_model_open(const km_asset *asset, const km_engine_space *space, km_model *model,
                         km_error *error);
 
+// A section with no triangles yet. Without materials it is plain.
+km_client_section km_model_section(const km_character_info *info, uint32_t number);
+
 // Harmless on a zeroed model.
 void km_model_close(km_model *model);
 

@@ -18,6 +18,8 @@ static size_t say_hello(km_client *client) {
     hello.fixed_views = client->options.fixed_views != 0;
     hello.checked = !client->options.unchecked;
     hello.snapshots = !client->options.stepped;
+    hello.meshes = client->options.meshes != 0;
+    hello.mesh_store = client->pieces.limit;
     hello.token = client->token;
     Kinemesh__View view = km_view_message(client->options.others_view);
     view.hidden |= client->options.others_view.basis != 0; // Until each one's basis is here.

@@ -11,10 +11,15 @@ void km_replica_close(km_replica *replica) {
     km_vertex_decoder_free(replica->decoder);
     free(replica->shapes[0].points);
     free(replica->shapes[1].points);
+    km_shown_mesh_close(&replica->mesh);
     *replica = (km_replica){0};
 }
 
-bool km_replica_can_use(const km_replica *replica, const Kinemesh__Frame *frame) {
+bool km_replica_can_use(const km_replica *replica, const km_piece_store *store,
+                        const Kinemesh__Frame *frame) {
+    if (replica->awaits_key && replica->asset->mesh_decoder) {
+        return frame->mesh && km_shown_mesh_can_take(&replica->mesh, store, frame->mesh);
+    }
     return !replica->awaits_key ||
            (frame->coefficients.len > 0
                 ? frame->coefficients.data[0] != 0
@@ -75,7 +80,8 @@ static km_status read_coefficients(km_replica *replica, ProtobufCBinaryData byte
     return KM_OK;
 }
 
-km_status km_replica_apply(km_replica *replica, const Kinemesh__Frame *frame, km_error *error) {
+km_status km_replica_apply(km_replica *replica, const km_piece_store *store, const Kinemesh__Frame *frame,
+                           km_error *error) {
     replica->awaits_key = true;
     if (!isfinite(frame->heading)) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "the heading is not a number");
@@ -88,8 +94,10 @@ km_status km_replica_apply(km_replica *replica, const Kinemesh__Frame *frame, km
     }
     KM_TRY(check_events(replica, frame, error));
     km_shape *shape = &replica->shapes[replica->frame_count % 2];
-    KM_TRY(frame->coefficients.len > 0 ? read_coefficients(replica, frame->coefficients, shape, error)
-                                       : read_vertices(replica, frame->vertices, shape, error));
+    KM_TRY(replica->asset->mesh_decoder
+               ? km_shown_mesh_take(&replica->mesh, replica->asset, store, frame->mesh, error)
+           : frame->coefficients.len > 0 ? read_coefficients(replica, frame->coefficients, shape, error)
+                                         : read_vertices(replica, frame->vertices, shape, error));
     shape->placement = (km_placement){(double)frame->x / KM_WIRE_STEPS_PER_METRE,
                                       (double)frame->z / KM_WIRE_STEPS_PER_METRE, frame->heading};
     if (state) {

@@ -101,6 +101,7 @@ struct km_client {
 
     km_line line;
     km_open_request open[KM_MOST_OPEN_REQUESTS];
+    km_piece_store pieces;
     km_backlog backlog;
     km_arena arena;
     ProtobufCAllocator allocator;

@@ -1,5 +1,7 @@
 #include "clients/c/surface.h"
 
+#include "clients/c/placing.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -88,56 +90,21 @@ static void sum_normals(const km_character_info *info, const Kinemesh__Level *le
     }
 }
 
-// A turn about the vertical, and then the change of axes.
-typedef struct transform {
-    km_vec3 rows[3];
-} transform;
-
-static transform transform_for(const km_engine_space *space, float heading) {
-    float cosine = cosf(heading * KM_RADIANS_PER_DEGREE), sine = sinf(heading * KM_RADIANS_PER_DEGREE);
-    km_vec3 turn[3] = {{cosine, 0, sine}, {0, 1, 0}, {-sine, 0, cosine}};
-    transform made;
-    for (int i = 0; i < 3; i++) {
-        made.rows[i] = km_scale(turn[space->source[i]], space->sign[i]);
-    }
-    return made;
-}
-
-// The place need not be aligned.
-static void put(uint8_t *place, const transform *turn, km_vec3 vector, float scale, const double origin[3]) {
-    float values[3];
-    for (int i = 0; i < 3; i++) {
-        values[i] = (float)(origin[i] + km_dot(turn->rows[i], vector) * scale);
-    }
-    memcpy(place, values, sizeof values);
-}
-
 void km_surface_write(const km_replica *replica, const km_model *model, const km_engine_space *space,
                       km_surface_scratch *scratch, const km_client_buffers *buffers) {
     const km_character_info *info = &replica->asset->info;
-    km_placement placement =
-        buffers->in_world ? km_surface_placement(replica, buffers->lag) : (km_placement){0};
-    transform turn = transform_for(space, placement.heading);
-    double origin[3];
-    km_floor_point_to_engine(space, placement.x, placement.z, origin);
+    km_placing placing =
+        km_placing_for(space, km_surface_placement(replica, buffers->lag), info->point_unit, buffers);
     blend_shapes(replica, buffers->lag, scratch);
-
-    size_t stride = buffers->position_stride ? buffers->position_stride : sizeof(km_vec3);
     for (uint32_t vertex = 0; buffers->positions && vertex < model->offered.vertex_count; vertex++) {
-        put((uint8_t *)buffers->positions + vertex * stride, &turn,
-            scratch->points[info->vertex_points[model->sources[vertex]]],
-            info->point_unit * space->units_per_metre, origin);
+        km_put_position(&placing, vertex, scratch->points[info->vertex_points[model->sources[vertex]]]);
     }
     if (!buffers->normals) {
         return;
     }
     const Kinemesh__Level *level = km_replica_latest(replica)->level;
     sum_normals(info, level, scratch);
-    stride = buffers->normal_stride ? buffers->normal_stride : sizeof(km_vec3);
     for (uint32_t vertex = 0; vertex < model->offered.vertex_count; vertex++) {
-        km_vec3 sum = scratch->normals[normal_slot(info, level, model->sources[vertex])];
-        float length = km_length(sum);
-        put((uint8_t *)buffers->normals + vertex * stride, &turn, length > 0 ? sum : (km_vec3){0, 1, 0},
-            length > 0 ? 1 / length : 1, (const double[3]){0});
+        km_put_normal(&placing, vertex, scratch->normals[normal_slot(info, level, model->sources[vertex])]);
     }
 }

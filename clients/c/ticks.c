@@ -30,10 +30,10 @@ void km_client_lose_tick(km_client *client, const char *cause) {
 
 static bool apply_frame(km_client *client, km_member *member, uint64_t tick, const Kinemesh__Frame *frame) {
     km_replica *replica = &member->replica;
-    if (!km_replica_can_use(replica, frame)) {
+    if (!km_replica_can_use(replica, &client->pieces, frame)) {
         return false;
     }
-    if (km_replica_apply(replica, frame, &client->news_text) != KM_OK) {
+    if (km_replica_apply(replica, &client->pieces, frame, &client->news_text) != KM_OK) {
         km_error_prefix(&client->news_text, "tick %" PRIu64, tick);
         report_damage(client, member->handle);
         return false;
@@ -42,6 +42,7 @@ static bool apply_frame(km_client *client, km_member *member, uint64_t tick, con
     member->state.seconds = (double)tick / client->line.fps;
     member->state.view = replica->view;
     member->state.has_frame = true;
+    member->state.mesh = replica->asset->mesh_decoder ? &replica->mesh.offered : NULL;
     member->state.motion = replica->motion;
     memcpy(member->state.parameters, replica->parameters, sizeof replica->parameters);
     client->traffic.frames++;
@@ -66,6 +67,10 @@ void km_client_read_tick(km_client *client) {
                                                                                          : NULL;
     while (tick && line->frames_read < tick->n_frames && !client->news.kind) {
         const Kinemesh__Frame *frame = tick->frames[line->frames_read];
+        if (frame->mesh && !line->frame_is_applied &&
+            km_pieces_keep(&client->pieces, frame->mesh, &client->news_text) != KM_OK) {
+            km_client_closed(client, KM_CLOSE_LOST, client->news_text.message);
+        }
         km_member *member = km_cast_instance(&client->cast, frame->instance);
         line->frame_is_applied = member && !member->removed &&
                                  (line->frame_is_applied || apply_frame(client, member, tick->number, frame));

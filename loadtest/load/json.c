@@ -76,7 +76,7 @@ static json_t *trial_json(const km_tally *tally) {
 
 json_t *km_findings_json(const km_findings *findings) {
     json_t *report = json_pack("{so ss}", "character", text(findings->target->asset->info.name), "stream",
-                               findings->target->view.basis ? "basis" : "vertex");
+                               km_target_stream(findings->target));
     json_object_update_new(report, trial_json(findings->chosen));
     if (findings->chosen->plan.searching) {
         json_t *trials = json_array();

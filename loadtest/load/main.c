@@ -66,6 +66,7 @@ static bool read_request(const km_arguments *arguments, request *wanted) {
            km_option_integer(arguments, "--seed", 0, INT32_MAX, &plan->seed) &&
            km_option_integer(arguments, "--ack-every", 1, 32, &plan->ack_every) &&
            km_option_integer(arguments, "--decode", 0, MOST_SESSIONS, &plan->decoded) &&
+           km_option_integer(arguments, "--mesh-store", 0, UINT32_MAX >> 20, &plan->mesh_store_mib) &&
            km_option_integer(arguments, "--max-refusals", 0, INT32_MAX, &plan->most_refusals) &&
            km_option_integer(arguments, "--search", plan->sessions, MOST_SESSIONS, &wanted->search_limit) &&
            read_number(arguments, "--ramp", MOST_SECONDS, &plan->ramp_seconds) &&
@@ -168,6 +169,8 @@ static const km_verb load_verb = {
             {"--stream", NULL, "KIND", "vertex (the default) or basis", false},
             {"--level", NULL, "L", "level of detail of the vertex stream (0)", false},
             {"--precision", NULL, "P", "the error allowed, in sixteenths of the usual (16)", false},
+            {"--mesh-store", NULL, "MIB", "of the mesh stream that each session is not sent twice (0)",
+             false},
             {"--snapshots", NULL, NULL, "ask for snapshots, as a client that can resume does", false},
             {"--ca-file", NULL, "PEM", "for wss: the authorities to trust, in place of the system's", false},
             {"--ramp", NULL, "S", "seconds over which sessions join (to suit the load)", false},

@@ -67,8 +67,8 @@ size_t km_findings_rows(const km_findings *findings, km_row rows[KM_MOST_ROWS]) 
         add_row(&next, "Result", "holds");
     }
     add_row(&next, "Load", "%ld sessions of %ld x %s, %s stream at %g Hz, for %ld s", plan->sessions,
-            plan->characters, target->asset->info.name, target->view.basis ? "basis" : "vertex",
-            target->asset->info.fps, plan->seconds);
+            plan->characters, target->asset->info.name, km_target_stream(target), target->asset->info.fps,
+            plan->seconds);
     add_row(&next, "Admitted", "%" PRIu64 " sessions, %" PRIu64 " characters", tally->sessions,
             tally->characters);
     add_row(&next, "Frames", "%" PRIu64 " expected, %" PRIu64 " received, %" PRIu64 " decoded",

@@ -44,7 +44,8 @@ struct km_load_session {
     km_schedule schedule;
     uint64_t ticks, acknowledged, last_number;
     uint32_t ack_every, answered_batches;
-    km_replica *sample; // Decodes instance 0; NULL if the session is not in the sample.
+    km_replica *sample;     // Decodes instance 0; NULL if the session is not in the sample.
+    km_piece_store *pieces; // Goes with it.
     bool settled, ended;
     uint32_t message_bytes, open_limit;
     uint32_t spawns_allowed, spawns_sent, spawns_answered, member_count;
@@ -288,8 +289,10 @@ static void finish_batch(km_load_session *session, batch *sent, double now) {
 }
 
 static void decode_if_sampled(km_load_session *session, km_field bytes) {
+    // Any character's frame may bring pieces that the sampled one needs later.
+    bool shares_pieces = session->sample->asset->mesh_decoder && session->pieces->limit > 0;
     km_byte_reader reader = km_scan_inside(bytes);
-    for (km_field field; km_scan_field(&reader, &field);) {
+    for (km_field field; !shares_pieces && km_scan_field(&reader, &field);) {
         if (field.number == FRAME_INSTANCE && field.value != 0) {
             return;
         }
@@ -300,9 +303,12 @@ static void decode_if_sampled(km_load_session *session, km_field bytes) {
         fail(session, "a frame did not decode", "it is not a protobuf Frame");
         return;
     }
-    if (km_replica_apply(session->sample, frame, &error) == KM_OK) {
-        session->crowd->tally->frames_decoded++;
-    } else {
+    km_status status = frame->mesh ? km_pieces_keep(session->pieces, frame->mesh, &error) : KM_OK;
+    if (status == KM_OK && frame->instance == 0) {
+        status = km_replica_apply(session->sample, session->pieces, frame, &error);
+        session->crowd->tally->frames_decoded += status == KM_OK;
+    }
+    if (status != KM_OK) {
         fail(session, "a frame did not decode", error.message);
     }
     kinemesh__frame__free_unpacked(frame, NULL);
@@ -411,12 +417,17 @@ static void on_message(km_websocket *websocket, const uint8_t *bytes, size_t siz
     }
 }
 
+static uint32_t store_bytes(const km_plan *plan) {
+    return (uint32_t)plan->mesh_store_mib << 20;
+}
+
 static void on_open(km_websocket *websocket) {
     km_load_session *session = (km_load_session *)websocket;
     Kinemesh__Hello hello = KINEMESH__HELLO__INIT;
     hello.version = KINEMESH__VERSION__VERSION_CURRENT;
     hello.window = USUAL_WINDOW + (uint32_t)session->crowd->tally->plan.ack_every;
-    hello.fixed_views = true;
+    hello.fixed_views = hello.meshes = true;
+    hello.mesh_store = store_bytes(&session->crowd->tally->plan);
     hello.snapshots = session->crowd->tally->plan.snapshots;
     hello.token = (char *)session->crowd->target->token;
     send_message(session, &KM_CLIENT_MESSAGE(HELLO, .hello = &hello));
@@ -445,6 +456,8 @@ km_load_session *km_load_session_open(km_crowd *crowd, long index) {
     if (index * plan->decoded % plan->sessions < plan->decoded) { // Spreads the sample evenly.
         session->sample = KM_NEW(km_replica, 1);
         session->sample->asset = target->asset;
+        session->pieces = KM_NEW(km_piece_store, 1);
+        session->pieces->limit = store_bytes(plan);
     }
     uv_timer_init(&crowd->loop, &session->timer);
     session->timer.data = session;
@@ -472,7 +485,9 @@ void km_load_session_close(km_load_session *session) {
 void km_load_session_free(km_load_session *session) {
     if (session->sample) {
         km_replica_close(session->sample);
+        km_pieces_clear(session->pieces);
     }
+    free(session->pieces);
     free(session->sample);
     free(session->members);
     free(session);

@@ -12,7 +12,7 @@ typedef struct km_plan {
     long sessions, characters; // The second is for each session.
     long seconds;
     double ramp_seconds; // NaN to suit the load.
-    long seed, ack_every, decoded;
+    long seed, ack_every, decoded, mesh_store_mib;
     double least_on_time; // Percent.
     double most_p99_ms;   // Infinite for no limit.
     long most_refusals;

@@ -53,6 +53,10 @@ km_status km_target_open(const km_destination *server, const char *character, km
     return resolve(target, error);
 }
 
+const char *km_target_stream(const km_target *target) {
+    return target->asset->mesh_decoder ? "mesh" : target->view.basis ? "basis" : "vertex";
+}
+
 void km_target_close(km_target *target) {
     if (target->addresses) {
         freeaddrinfo(target->addresses);

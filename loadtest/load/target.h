@@ -26,4 +26,7 @@ km_status km_target_open(const km_destination *server, const char *character, km
                          km_target *target, km_error *error);
 void km_target_close(km_target *target);
 
+// The name of the one that its character is sent on.
+const char *km_target_stream(const km_target *target);
+
 #endif

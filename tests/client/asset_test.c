@@ -60,7 +60,7 @@ TEST(a_description_or_frame_that_does_not_fit_is_refused) {
         {TEST_MESSAGE(Frame, frame, .coefficients = {1, (uint8_t[]){16}}), "without a basis"},
     };
     for (size_t i = 0; i < KM_COUNT_OF(cases); i++) {
-        assert_int_equal(km_replica_apply(&replica, cases[i].frame, &error), KM_ERROR_FORMAT);
+        assert_int_equal(km_replica_apply(&replica, NULL, cases[i].frame, &error), KM_ERROR_FORMAT);
         assert_contains(error.message, cases[i].words);
     }
     km_replica_close(&replica);

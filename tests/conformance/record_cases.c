@@ -137,7 +137,7 @@ static void hold_to_twin(test_twin *twin, const km_replica *replica, const int16
 static json_t *follow(take *t, const Kinemesh__Frame *frame) {
     km_replica *replica = &t->replicas[frame->instance];
     km_error error;
-    assert_ok(km_replica_apply(replica, frame, &error), error);
+    assert_ok(km_replica_apply(replica, NULL, frame, &error), error);
     const km_shape *shape = km_replica_latest(replica);
     size_t stride = asset.info.point_stride;
     uint32_t count = shape->level ? shape->level->point_count : asset.info.point_count;

@@ -24,7 +24,7 @@ km_destination km_destination_of(const char *url, const char *ca_file) {
 km_status km_visit_open(const km_destination *destination, const km_client_options *options,
                         const km_client_entry *entry, km_visit *visit, km_error *error) {
     km_client_options once = *options;
-    once.no_reconnect = true;
+    once.no_reconnect = once.meshes = true;
     once.silence_seconds = SILENCE_SECONDS;
     *visit = (km_visit){km_client_create(&once)};
     visit->socket = visit->client ? km_client_socket_open(visit->client, destination->url) : NULL;

@@ -20,8 +20,8 @@ typedef struct km_destination {
 // With the token from KINEMESH_TOKEN.
 km_destination km_destination_of(const char *url, const char *ca_file);
 
-// Connects, spawns one character, and waits until the server sends it as asked. It never connects again.
-// Close the visit even if this fails.
+// Connects, spawns one character, and waits until the server sends it as asked. It takes the mesh stream, and
+// never connects again. Close the visit even if this fails.
 km_status km_visit_open(const km_destination *destination, const km_client_options *options,
                         const km_client_entry *entry, km_visit *visit, km_error *error);
 

@@ -59,7 +59,9 @@ typedef struct km_client_options {
     uint32_t asks_for_tokens;   // Not 0: each connection begins with TOKEN_WANTED, and waits for your answer.
     float silence_seconds;      // A silent server is pinged after half of this, and then given up. 0 means 5.
     km_client_view others_view; // How others' characters in a room are sent, or the nearest way there is.
-    uint32_t reserved[9];
+    uint32_t meshes;     // Not 0: you can draw models that have `meshes`. Otherwise none is offered or seen.
+    uint32_t mesh_store; // Bytes of their frames to keep, so that a loop is sent only once. 0 means 64 MiB.
+    uint32_t reserved[7];
 } km_client_options;
 
 // `options` may be NULL. Gives NULL for lack of memory, or for an unknown space.
@@ -332,8 +334,21 @@ typedef struct km_client_model {
     uint32_t has_basis;
     float height; // Standing, in the space's units.
     uint32_t can_plan;
-    uint32_t reserved;
+    // Not 0: each frame is a km_client_mesh of its own. Then there are no triangles or sections here, and the
+    // counts of vertices and triangles are the most that any frame has.
+    uint32_t meshes;
 } km_client_model;
+
+// One frame of a model that has `meshes`. An id stands for the same content as long as the client lasts, so
+// what has not changed need not be uploaded again.
+typedef struct km_client_mesh {
+    const km_client_section *sections; // They cover all the triangles, and hold this frame's images.
+    const uint64_t *image_ids;         // One for each section; 0 if it has no image.
+    uint64_t id;                       // Of the vertices and triangles.
+    uint32_t vertex_count, triangle_count, section_count;
+    uint32_t has_uvs, has_colours;
+    uint32_t reserved;
+} km_client_mesh;
 
 // A character's latest frame.
 typedef struct km_client_state {
@@ -345,8 +360,9 @@ typedef struct km_client_state {
     uint32_t motion;     // The one with the most weight,
     float parameters[3]; // and its parameters.
     uint32_t is_own;
-    const char *label;    // That its owner gave it.
-    const char *identity; // The same for all in the room. It lasts until a fresh start.
+    const char *label;          // That its owner gave it.
+    const char *identity;       // The same for all in the room. It lasts until a fresh start.
+    const km_client_mesh *mesh; // If the model has `meshes`, and there is a frame. It holds until the next.
 } km_client_state;
 
 // NULL before SPAWNED or ARRIVED. It holds, and is kept current, as long as the character. Its model holds
@@ -369,10 +385,27 @@ typedef struct km_client_placement {
     float rotation[4]; // A quaternion: x, y, z, w.
 } km_client_placement;
 
-// Needs a frame. `placement` may be NULL. Allocates nothing.
+// Needs a frame. `placement` may be NULL. Allocates nothing. Of a model that has `meshes`, it gives only the
+// placement.
 KM_CLIENT_API km_client_status km_client_read(km_client *client, uint32_t character,
                                               const km_client_buffers *buffers,
                                               km_client_placement *placement);
+
+// Where to put a km_client_mesh. Any buffer may be NULL. Those for what the frame lacks are left alone.
+typedef struct km_client_mesh_buffers {
+    km_client_buffers vertices;        // Its `lag` is not used: meshes cannot be blended.
+    void *uvs;                         // Two floats for each vertex.
+    void *colours;                     // sRGB red, green, blue and alpha for each vertex, a byte each.
+    uint32_t *triangles;               // Three vertex numbers each.
+    uint32_t uv_stride, colour_stride; // 0 means 8, and 4.
+    uint32_t triangle_capacity;
+    uint32_t reserved;
+} km_client_mesh_buffers;
+
+// As km_client_read(), for the state's `mesh`. Normals are smooth across seams.
+KM_CLIENT_API km_client_status km_client_read_mesh(km_client *client, uint32_t character,
+                                                   const km_client_mesh_buffers *buffers,
+                                                   km_client_placement *placement);
 
 // With a socket of your own --------------------------------------------------------------------------------
 // Call km_client_start() as you begin to connect. On DISCONNECTED, close the socket and begin again when it
