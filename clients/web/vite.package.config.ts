@@ -23,8 +23,9 @@ export default defineConfig({
       preserveEntrySignatures: "allow-extension",
       output: {
         entryFileNames: "[name].js",
-        chunkFileNames: "[name].js",
-        // One file for each entry point compresses best. What is left is backstage.js.
+        chunkFileNames: ({ name, facadeModuleId }) =>
+          facadeModuleId?.includes("/client/mesh/") ? `mesh-${name}.js` : `${name}.js`,
+        // One file for each entry point compresses best. What is left is loaded only when it is needed.
         manualChunks: { client: [input.client], three: [input.three] },
       },
     },

@@ -69,7 +69,8 @@ km_client *test_case_client(km_client_options options, const Kinemesh__ServerMes
                 : (void)km_client_feed(client, recorded.bytes, (uint32_t)recorded.size);
     km_buffer_free(&recorded);
     for (uint32_t i = 0; i < 2; i++) {
-        require(km_client_spawn(client, &(km_client_entry){.view.basis = i}, &characters[i]) == KM_CLIENT_OK);
+        require(km_client_spawn(client, &(km_client_entry){.view.basis = i && !options.meshes},
+                                &characters[i]) == KM_CLIENT_OK);
     }
     uint32_t size, instances = 0;
     for (const uint8_t *bytes; (bytes = km_client_output(client, &size));) {

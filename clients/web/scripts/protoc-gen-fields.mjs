@@ -10,24 +10,31 @@ function describe(field) {
   return [field.number, field.localName, type, ...group];
 }
 
-/** Only `kinemesh/plan` loads these messages, and the fields that hold them. */
-const PLANNING = new Set([
-  "FindPlan",
-  "FetchGraph",
-  "FetchPose",
-  "KeyFrame",
-  "SurfaceGraph",
-  "Take",
-  "Bridge",
-  "Plan",
-  "Segment",
-]);
+/** Messages that only some pages load, with the fields that hold them: those that plan, and those on the mesh stream. */
+const EXTRAS = {
+  plan: [
+    "FindPlan",
+    "FetchGraph",
+    "FetchPose",
+    "KeyFrame",
+    "SurfaceGraph",
+    "Take",
+    "Bridge",
+    "Plan",
+    "Segment",
+  ],
+  mesh: ["Mesh", "MeshPart", "Piece"],
+  // No page loads these: src/codec reads ticks in place, and the client never sends the last two.
+  spare: ["Tick", "Frame", "MotionState", "Event", "Layer", "Advance", "FetchBasis"],
+};
 
-function listFields(file, forPlanning) {
-  const isListed = ({ parent, message }) =>
-    (PLANNING.has(parent.name) || PLANNING.has(message?.name)) === forPlanning;
+const extraOf = (message) => Object.keys(EXTRAS).find((extra) => EXTRAS[extra].includes(message?.name));
+
+/** With no `extra`, those that every page loads. */
+function listFields(file, extra) {
+  const isListed = ({ parent, message }) => (extraOf(parent) ?? extraOf(message)) === extra;
   const lists = file.messages
-    .filter(({ name, fields }) => PLANNING.has(name) === forPlanning || fields.some(isListed))
+    .filter((message) => extraOf(message) === extra || message.fields.some(isListed))
     .map(({ name, fields }) => [name, fields.filter(isListed).map(describe)]);
   return JSON.stringify(Object.fromEntries(lists));
 }
@@ -37,10 +44,14 @@ function generateTs(schema) {
     const output = schema.generateFile(`${file.name}_fields.ts`);
     output.print("/** `group` is true if the field is repeated, or else the name of its oneof. */");
     output.print("export type Field = [number: number, name: string, type: string, group?: true | string];");
-    output.print(`export const FIELDS: Record<string, Field[]> = ${listFields(file, false)};`);
-    const planning = schema.generateFile(`${file.name}_plan_fields.ts`);
-    planning.print(`import type { Field } from "./${file.name}_fields";`);
-    planning.print(`export const PLAN_FIELDS: Record<string, Field[]> = ${listFields(file, true)};`);
+    output.print(`export const FIELDS: Record<string, Field[]> = ${listFields(file)};`);
+    for (const extra of Object.keys(EXTRAS)) {
+      const more = schema.generateFile(`${file.name}_${extra}_fields.ts`);
+      more.print(`import type { Field } from "./${file.name}_fields";`);
+      more.print(
+        `export const ${extra.toUpperCase()}_FIELDS: Record<string, Field[]> = ${listFields(file, extra)};`,
+      );
+    }
   }
 }
 

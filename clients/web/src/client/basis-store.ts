@@ -4,7 +4,7 @@ import { Basis } from "../codec/basis";
 import type { BasisSummary } from "../generated/kinemesh_pb";
 import type { Download, Verdict } from "./basis-check";
 import { messageOf } from "./errors";
-import { Offload } from "./offload";
+import { Stagehand } from "./stagehand";
 
 /** Each can take megabytes. A session holds on to those that it uses, whatever is kept here. */
 const MAX_KEPT = 4;
@@ -56,7 +56,7 @@ async function download(
 /** In a worker of its own, so that neither the pictures nor the ticks wait for it. */
 function checkAside(download: Download, useWorker: boolean): Promise<Verdict> {
   return new Promise((resolve) => {
-    const offload = new Offload(useWorker, (report) => {
+    const offload = new Stagehand(useWorker, (report) => {
       offload.close();
       if ("verdict" in report) resolve(report.verdict);
       else if ("failure" in report) resolve({ fault: report.failure });

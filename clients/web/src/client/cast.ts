@@ -106,7 +106,10 @@ export class Cast implements Company {
 
   end(reason: DisconnectedError): void {
     this.ending = reason;
-    for (const { commands } of this.members) commands.abandon(reason);
+    for (const { commands, playback } of this.members) {
+      commands.abandon(reason);
+      playback.restart();
+    }
   }
 
   async #respawn(line: Line, member: Member): Promise<void> {

@@ -1,5 +1,6 @@
 // The last few decoded frames of one character, and interpolation between them.
 import type { Basis } from "../codec/basis";
+import type { MeshFrame } from "../codec/mesh-frame";
 import { Frame, type Layer, type Pose } from "./frame";
 import { clamp, mix, wrapDegrees } from "./numbers";
 
@@ -46,6 +47,7 @@ export class FrameBuffer {
   /** The last pose stays as it is. */
   clear(): void {
     this.count = 0;
+    this.#release(this.frames.length);
   }
 
   /** The pose at `time`, or at the nearest time that is held. The next call overwrites it. */
@@ -57,8 +59,16 @@ export class FrameBuffer {
     const to = frames[next];
     const from = frames[Math.max(next - 1, 0)];
     pose.share = to.time > from.time ? clamp((time - from.time) / (to.time - from.time), 0, 1) : 1;
+    // Meshes cannot be blended.
+    if (to.mesh) pose.share = from.mesh ? Math.round(pose.share) : 1;
     pose.blend(from, to);
+    this.#release(next);
     return pose;
+  }
+
+  /** Meshes and their images take megabytes each, so they go as soon as they have been passed. */
+  #release(end: number): void {
+    for (let at = 0; at < end; at++) if (!this.pose.uses(this.frames[at])) this.frames[at].hold();
   }
 }
 
@@ -74,6 +84,7 @@ class BlendedPose implements Pose {
   layers: readonly Layer[] = [];
   level = 0;
   coefficients: Float32Array | undefined;
+  mesh: MeshFrame | undefined;
   /** How far it is from one frame to the other. */
   share = 0;
 
@@ -85,6 +96,7 @@ class BlendedPose implements Pose {
   constructor(private readonly shaping: Shaping) {}
 
   get points(): Float32Array {
+    if (this.mesh) return this.mesh.positions;
     this.#points ??= new Float32Array(3 * this.shaping.pointCount);
     if (this.#pointsAreStale) {
       this.#points.fill(0);
@@ -109,6 +121,7 @@ class BlendedPose implements Pose {
     this.motion = nearest.motion;
     this.parameters = nearest.parameters;
     this.layers = nearest.layers;
+    this.mesh = nearest.mesh;
     this.level = Math.min(from.level, to.level);
     this.x = mix(from.x, to.x, share);
     this.z = mix(from.z, to.z, share);

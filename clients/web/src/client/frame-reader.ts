@@ -15,11 +15,11 @@ export class FrameReader {
   /** Oldest first. */
   readonly waitingEvents: { time: number; event: Event }[] = [];
 
-  private motion: number;
-  private readonly parameters: number[] = [];
+  #motion: number;
+  readonly #parameters: number[] = [];
 
   constructor(description: Description) {
-    this.motion = description.startMotion;
+    this.#motion = description.startMotion;
   }
 
   /** Fills `frame` from the one at the packet's cursor, and moves the cursor on. */
@@ -34,30 +34,31 @@ export class FrameReader {
       const at = packet.at + 1;
       const entry = numbers[packet.at];
       if (entry === Entry.State) {
-        this.motion = numbers[at] | 0;
-        copyNumbers(numbers, at + 2, numbers[at + 1] | 0, this.parameters);
+        this.#motion = numbers[at] | 0;
+        copyNumbers(numbers, at + 2, numbers[at + 1] | 0, this.#parameters);
       } else if (entry === Entry.Layer) {
         frame.layers[layerCount] ??= new FrameLayer();
-        this.readLayer(numbers, at, frame.layers[layerCount++]);
+        this.#readLayer(numbers, at, frame.layers[layerCount++]);
       } else if (entry === Entry.Via) readVia(numbers, at, frame.layers[layerCount - 1]);
-      else if (entry === Entry.Event) this.readEvent(numbers, at);
-      else this.readView(numbers, at);
+      else if (entry === Entry.Event) this.#readEvent(numbers, at);
+      else this.#readView(numbers, at);
     }
     if (frame.layers.length > layerCount) frame.layers.length = layerCount;
-    frame.motion = this.motion;
-    copyNumbers(this.parameters, 0, this.parameters.length, frame.parameters);
-    readShape(packet, frame);
+    frame.motion = this.#motion;
+    copyNumbers(this.#parameters, 0, this.#parameters.length, frame.parameters);
+    if (numbers[packet.at] === Entry.Mesh) frame.hold(packet.meshes?.[numbers[packet.at + 1]]);
+    else readShape(packet, frame);
     packet.next();
   }
 
-  private readLayer(numbers: Float64Array, at: number, layer: FrameLayer): void {
+  #readLayer(numbers: Float64Array, at: number, layer: FrameLayer): void {
     layer.motion = numbers[at] | 0;
     layer.weight = numbers[at + 1];
     layer.phase = numbers[at + 2];
     copyNumbers(numbers, at + 4, numbers[at + 3] | 0, layer.parameters);
   }
 
-  private readEvent(numbers: Float64Array, at: number): void {
+  #readEvent(numbers: Float64Array, at: number): void {
     const event = {
       kind: numbers[at] | 0,
       subject: numbers[at + 1] | 0,
@@ -67,10 +68,10 @@ export class FrameReader {
     if (this.waitingEvents.push({ time: numbers[0], event }) > MAX_WAITING_EVENTS) this.waitingEvents.shift();
   }
 
-  private readView(numbers: Float64Array, at: number): void {
+  #readView(numbers: Float64Array, at: number): void {
     const [stream, level, precision, interval, hidden, inspected] = numbers.subarray(at, at + 6);
     this.view = {
-      stream: stream === Stream.BASIS ? "basis" : "vertex",
+      stream: stream === Stream.BASIS ? "basis" : stream === Stream.MESH ? "mesh" : "vertex",
       level,
       precision: precision || USUAL_PRECISION,
       interval: interval || 1,

@@ -1,4 +1,5 @@
 // What a character is like at one moment, and the record that holds one decoded frame of it.
+import type { MeshFrame } from "../codec/mesh-frame";
 import type { EventKind } from "../generated/kinemesh_pb";
 
 /** Where a character stands on the floor, in metres, and which way it faces: 0 is +Z and 90 is +X. */
@@ -43,11 +44,13 @@ export interface Event {
 export interface Pose extends Placement, MotionState {
   /**
    * x, y, z for each point, in metres, in the character's own frame. They are worked out when first read, which
-   * on the basis stream is costly.
+   * on the basis stream is costly. On the mesh stream they are the positions of `mesh`.
    */
   readonly points: Float32Array;
   /** On the basis stream, the weights of the basis's components, for a renderer that expands them itself. */
   readonly coefficients: Float32Array | undefined;
+  /** On the mesh stream, the frame that is nearest in time. The placement is then that frame's own. */
+  readonly mesh?: MeshFrame | undefined;
   /** The level of detail that was sent. The points that it leaves out lie on their parents. */
   readonly level: number;
   /** Empty unless the view is `inspected`. The newest is last; two or more are a transition. */
@@ -76,6 +79,14 @@ export class Frame implements Placement, MotionState {
   readonly layers: FrameLayer[] = [];
   /** Coefficients; or points in point units: all x, then all y, then all z, where each third may be padded. */
   shape: Float32Array | Int16Array = new Int16Array(0);
+  /** On the mesh stream, in place of a shape. */
+  mesh?: MeshFrame;
+
+  /** Releases the one that it had. */
+  hold(mesh?: MeshFrame): void {
+    this.mesh?.release();
+    this.mesh = mesh?.retain();
+  }
 }
 
 /** Makes `target` the `count` numbers from `start` on. It takes no memory unless its length changes. */

@@ -6,6 +6,7 @@
 //   session.update(performance.now()); // Once for each picture; then draw character.pose.
 export type { Basis } from "../codec/basis";
 export { type Levels, pointsAtLevel, standIn } from "../codec/levels";
+export type { MeshFrame, MeshImage, MeshPart } from "../codec/mesh-frame";
 export type {
   CharacterSummary,
   Clip,

@@ -1,7 +1,7 @@
 // One connection with all that lives and ends with it: its commands, its decoder, its descriptions and its seats.
 
 import { checkLevels } from "../codec/levels";
-import type { Packet } from "../codec/packet";
+import { NOBODY, type Packet } from "../codec/packet";
 import type { Description, Roster, ServerMessage } from "../generated/kinemesh_pb";
 import { Commander } from "./commander";
 import { Connection, type Socket } from "./connection";
@@ -9,7 +9,7 @@ import { Decoding } from "./decoding";
 import { checkDescription } from "./description";
 import type { Member } from "./member";
 import type { Kind } from "./playback";
-import type { SessionOptions } from "./session-types";
+import { type SessionOptions, USUAL_MESH_STORE } from "./session-types";
 
 const DEFAULT_SILENCE_MS = 5000;
 /** A description can be megabytes, and a browser tells nothing of a message until it has all of it. */
@@ -61,7 +61,7 @@ export class Line {
 
   /** Made when it is first needed, so that a try that fails starts no worker. */
   get decoding(): Decoding {
-    this.#decoding ??= this.startDecoding();
+    this.#decoding ??= this.#startDecoding();
     return this.#decoding;
   }
 
@@ -92,7 +92,7 @@ export class Line {
 
   /** Without a member, the instance's frames are decoded and passed over. */
   seat(instance: number, name: string, member?: Member): void {
-    this.decoding.give(["add", instance, member?.serial ?? -1, name]);
+    this.decoding.give(["add", instance, member?.serial ?? NOBODY, name]);
     if (!member) return;
     this.seats.set(instance, member);
     member.seat = { instance, line: this };
@@ -129,7 +129,7 @@ export class Line {
   }
 
   #hear(body: ServerMessage["body"]): void {
-    if (body.case === "description") this.describe(body.value);
+    if (body.case === "description") this.#describe(body.value);
     else if (body.case === "move" && this.options.reconnect !== false) this.connection.leave();
     else if (body.case === "roster") {
       this.#awaitsRoster = false;
@@ -137,9 +137,9 @@ export class Line {
     }
   }
 
-  private startDecoding(): Decoding {
+  #startDecoding(): Decoding {
     const { connection, listener } = this;
-    return new Decoding(this.options.worker ?? true, {
+    return new Decoding(this.options.worker ?? true, this.options.meshStore ?? USUAL_MESH_STORE, {
       packet: (packet) => {
         listener.packet(packet);
         // Only now, so that a page that falls behind is sent less instead of gathering a backlog.
@@ -153,7 +153,7 @@ export class Line {
     });
   }
 
-  private describe(description: Description): void {
+  #describe(description: Description): void {
     if (this.kinds.has(description.name)) return;
     checkDescription(description);
     checkLevels(description);

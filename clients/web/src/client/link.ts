@@ -25,8 +25,8 @@ export class Link {
   reason: DisconnectedError | undefined;
   retryAtMs: number | undefined;
 
-  private failures = 0;
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  #failures = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     private readonly dial: () => Attempt,
@@ -39,48 +39,48 @@ export class Link {
   }
 
   start(): void {
-    this.stopWaiting();
+    this.#stopWaiting();
     const { opened, closed, canRenew } = this.dial();
     let openedMs = Number.POSITIVE_INFINITY;
     opened.then(
       () => {
         openedMs = performance.now();
-        this.enter("open", undefined);
+        this.#enter("open", undefined);
       },
       () => {}, // `closed` says why.
     );
     void closed.then((reason) => {
-      if (performance.now() - openedMs > STEADY_MS) this.failures = 0;
-      this.lose(reason, reason.code === CloseCode.EXPIRED ? canRenew() : reason.worthRetrying);
+      if (performance.now() - openedMs > STEADY_MS) this.#failures = 0;
+      this.#lose(reason, reason.code === CloseCode.EXPIRED ? canRenew() : reason.worthRetrying);
     });
   }
 
   end(state: "refused" | "closed", reason: DisconnectedError): void {
-    this.stopWaiting();
-    this.enter(state, reason);
+    this.#stopWaiting();
+    this.#enter(state, reason);
   }
 
-  private lose(reason: DisconnectedError, mayPass: boolean): void {
+  #lose(reason: DisconnectedError, mayPass: boolean): void {
     if (this.ended) return;
     if (!mayPass || !this.reconnects) {
       this.end(mayPass ? "closed" : "refused", reason);
       return;
     }
     const longest =
-      reason.code === CloseCode.MOVED ? 0 : Math.min(FIRST_WAIT_MS * 2 ** this.failures++, MAX_WAIT_MS);
+      reason.code === CloseCode.MOVED ? 0 : Math.min(FIRST_WAIT_MS * 2 ** this.#failures++, MAX_WAIT_MS);
     // At random, so that the clients of a server that restarts do not all return together.
     const waitMs = longest * (0.5 + 0.5 * Math.random());
     this.retryAtMs = performance.now() + waitMs;
-    this.timer = setTimeout(() => this.start(), waitMs);
-    this.enter(this.state === "connecting" ? "connecting" : "reconnecting", reason);
+    this.#timer = setTimeout(() => this.start(), waitMs);
+    this.#enter(this.state === "connecting" ? "connecting" : "reconnecting", reason);
   }
 
-  private stopWaiting(): void {
-    clearTimeout(this.timer);
+  #stopWaiting(): void {
+    clearTimeout(this.#timer);
     this.retryAtMs = undefined;
   }
 
-  private enter(state: SessionState, reason: DisconnectedError | undefined): void {
+  #enter(state: SessionState, reason: DisconnectedError | undefined): void {
     if (this.ended) return;
     this.state = state;
     this.reason = reason;

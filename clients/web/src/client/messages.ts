@@ -50,7 +50,7 @@ export function snapshotsOfTick(message: Uint8Array): Snapshot[] | undefined {
   }
 }
 
-function decode(type: string, bytes: Uint8Array): Fields {
+export function decode(type: string, bytes: Uint8Array): Fields {
   const message = emptyMessage(type);
   const reader = new BinaryReader(bytes);
   while (reader.pos < reader.len) {

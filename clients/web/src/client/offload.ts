@@ -1,9 +1,9 @@
 // Gives orders to a worker, or carries them out on this thread if one will not start.
-import type { Order, Report } from "./backstage";
 import { messageOf } from "./message-of";
-import InlineWorker from "./worker?worker&inline";
 
-export class Offload {
+type Listener<Report> = (report: Report | { failure: string }) => void;
+
+export class Offload<Order extends unknown[], Report> {
   #worker: Worker | undefined;
   #inPlace: ((order: Order) => void) | undefined;
   /** A worker that is forbidden says so only later, and what was transferred to it would be lost. */
@@ -12,10 +12,13 @@ export class Offload {
 
   constructor(
     useWorker: boolean,
-    private readonly listener: (report: Report) => void,
+    private readonly listener: Listener<Report>,
+    Script: new (options: { name: string }) => Worker,
+    /** Loads the same code for this thread. */
+    private readonly load: () => Promise<{ openBackstage(post: Listener<Report>): (order: Order) => void }>,
   ) {
     try {
-      if (useWorker && typeof Worker !== "undefined") this.#startWorker();
+      if (useWorker && typeof Worker !== "undefined") this.#startWorker(new Script({ name: "kinemesh" }));
     } catch {
       // Trusted Types, for one, make the constructor throw.
     }
@@ -26,13 +29,13 @@ export class Offload {
     return this.#worker !== undefined;
   }
 
-  /** A tick's two buffers are given away. */
+  /** If its second and third items are buffers, they are given away. */
   give(order: Order): void {
     if (this.#waiting) this.#waiting.push(order);
     else if (this.#inPlace) this.#inPlace(order);
-    else if (order[0] === "tick") {
+    else if (order[1] instanceof ArrayBuffer) {
       this.#transfer[0] = order[1];
-      this.#transfer[1] = order[2];
+      this.#transfer[1] = order[2] as ArrayBuffer;
       this.#worker?.postMessage(order, this.#transfer);
     } else this.#worker?.postMessage(order);
   }
@@ -44,8 +47,8 @@ export class Offload {
     this.#worker = this.#inPlace = this.#waiting = undefined;
   }
 
-  #startWorker(): void {
-    this.#worker = new InlineWorker({ name: "kinemesh" });
+  #startWorker(worker: Worker): void {
+    this.#worker = worker;
     this.#worker.onmessage = ({ data }) => (this.#waiting ? this.#giveWaiting() : this.listener(data));
     this.#worker.onerror = (event) => {
       event.preventDefault();
@@ -58,7 +61,7 @@ export class Offload {
   #stayInPlace(): void {
     this.#worker?.terminate();
     this.#worker = undefined;
-    import("./backstage").then(
+    this.load().then(
       ({ openBackstage }) => {
         if (!this.#waiting) return;
         this.#inPlace = openBackstage(this.listener);

@@ -20,10 +20,10 @@ export class PlaybackClock {
   private readonly neededLags = new Float64Array(HISTORY).fill(Number.POSITIVE_INFINITY);
   private readonly gaps = this.neededLags.slice();
   private readonly sorted = this.neededLags.slice();
-  private arrivals = 0;
-  private lag = 0;
-  private newest = Number.NaN;
-  private lastRead = Number.NaN;
+  #arrivals = 0;
+  #lag = 0;
+  #newest = Number.NaN;
+  #lastRead = Number.NaN;
 
   /** The session time to show, as of the last `read`: never less than before, never past the newest tick. */
   shown = Number.NEGATIVE_INFINITY;
@@ -35,35 +35,35 @@ export class PlaybackClock {
   /** Notes that the tick for `sessionTime` arrived at `now` on the local clock. */
   arrive(sessionTime: number, now: number): void {
     // A tick is needed as soon as playback passes the one before, however many were skipped between them.
-    const previous = this.newest;
-    this.newest = sessionTime;
+    const previous = this.#newest;
+    this.#newest = sessionTime;
     if (Number.isNaN(previous)) {
-      this.lag = now - sessionTime;
+      this.#lag = now - sessionTime;
       return;
     }
     const { neededLags, gaps, sorted } = this;
-    const slot = this.arrivals++ % HISTORY;
+    const slot = this.#arrivals++ % HISTORY;
     neededLags[slot] = now - previous;
     gaps[slot] = sessionTime - previous;
     this.spacing = gaps[slot];
     for (let at = 0; at < HISTORY; at++) this.spacing = Math.min(this.spacing, gaps[at]);
 
     sorted.set(neededLags);
-    const covered = sorted.sort()[Math.floor(COVERED_SHARE * (Math.min(this.arrivals, HISTORY) - 1))];
-    this.lag = Math.min(covered + MARGIN, sorted[0] + MAX_BUFFER);
-    this.buffer = Math.min(this.lag - sorted[0] + sessionTime - previous, MAX_BUFFER);
+    const covered = sorted.sort()[Math.floor(COVERED_SHARE * (Math.min(this.#arrivals, HISTORY) - 1))];
+    this.#lag = Math.min(covered + MARGIN, sorted[0] + MAX_BUFFER);
+    this.buffer = Math.min(this.#lag - sorted[0] + sessionTime - previous, MAX_BUFFER);
   }
 
   /** Brings `shown` to `now`, once a tick has arrived. */
   read(now: number): void {
-    if (Number.isNaN(this.newest)) return;
-    const elapsed = now > this.lastRead ? now - this.lastRead : 0;
-    this.lastRead = now;
+    if (Number.isNaN(this.#newest)) return;
+    const elapsed = now > this.#lastRead ? now - this.#lastRead : 0;
+    this.#lastRead = now;
 
     const steady = this.shown + elapsed;
-    const target = now - this.lag;
+    const target = now - this.#lag;
     const slew = MAX_SLEW * elapsed;
     const next = target - steady > JUMP_DISTANCE ? target : clamp(target, steady - slew, steady + slew);
-    this.shown = Math.min(next, this.newest);
+    this.shown = Math.min(next, this.#newest);
   }
 }

@@ -29,12 +29,12 @@ export class Playback {
   latest = new Frame();
 
   private readonly frames: FrameBuffer;
-  private readonly reader: FrameReader;
-  private hidden = false;
+  readonly #reader: FrameReader;
+  #hidden = false;
   /** The seconds from one frame to the next. */
-  private period = 0;
+  #period = 0;
   /** The session's clock at the last picture; NaN if there was none. */
-  private lastClock = Number.NaN;
+  #lastClock = Number.NaN;
 
   constructor(
     readonly kind: Kind,
@@ -42,13 +42,13 @@ export class Playback {
   ) {
     const { pointCount, pointUnit } = kind.description;
     this.frames = new FrameBuffer({ pointCount, pointUnit, basis: () => kind.basis });
-    this.reader = new FrameReader(kind.description);
+    this.#reader = new FrameReader(kind.description);
     Object.assign(this.latest, { x, z, heading, time: Number.NaN });
   }
 
   /** That of the last frame. */
   get view(): View {
-    return this.reader.view;
+    return this.#reader.view;
   }
 
   /** Where it is last known to have stood. */
@@ -60,22 +60,22 @@ export class Playback {
   /** Takes the frame at the packet's cursor, on a clock of `fps` ticks a second. */
   read(packet: Packet, fps: number): void {
     this.latest = this.frames.add(Math.ceil(MAX_BUFFER * fps) + SPARE_FRAMES);
-    this.reader.read(packet, this.latest);
-    this.period = this.view.interval / fps;
+    this.#reader.read(packet, this.latest);
+    this.#period = this.view.interval / fps;
     // It was with the decoder when the server agreed to send no more.
-    if (this.hidden) this.frames.clear();
+    if (this.#hidden) this.frames.clear();
   }
 
   /** Forgets the frames, so that it will not glide from here to where it is next seen. The pose stays till then. */
   restart(): void {
     this.frames.clear();
-    this.lastClock = Number.NaN;
+    this.#lastClock = Number.NaN;
     // On another connection, times start again.
-    for (const waiting of this.reader.waitingEvents) waiting.time = 0;
+    for (const waiting of this.#reader.waitingEvents) waiting.time = 0;
   }
 
   setHidden(hidden: boolean): void {
-    this.hidden = hidden;
+    this.#hidden = hidden;
     if (!hidden) return;
     this.restart();
     this.pose = undefined;
@@ -89,15 +89,15 @@ export class Playback {
     if (events.length > 0) events.length = 0;
     if (!newest || clock.shown === Number.NEGATIVE_INFINITY) return;
     // With rarer frames than the others it must lag them, to have a later one to interpolate towards.
-    const target = clock.shown - Math.max(0, this.period - clock.spacing);
-    const elapsed = clock.shown - this.lastClock;
+    const target = clock.shown - Math.max(0, this.#period - clock.spacing);
+    const elapsed = clock.shown - this.#lastClock;
     const steady = frames.time + elapsed;
     const slew = MAX_SLEW * elapsed;
     const time = target - steady <= JUMP_DISTANCE ? clamp(target, steady - slew, steady + slew) : target;
     frames.time = Math.min(time, newest.time);
-    this.lastClock = clock.shown;
+    this.#lastClock = clock.shown;
     this.pose = frames.sample();
-    const { waitingEvents } = this.reader;
+    const { waitingEvents } = this.#reader;
     while (waitingEvents.length > 0 && waitingEvents[0].time <= frames.time) {
       events.push(waitingEvents[0].event);
       waitingEvents.shift();

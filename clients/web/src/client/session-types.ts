@@ -6,6 +6,8 @@ import type { SessionState } from "./link";
 import type { Token } from "./token";
 import type { View } from "./view";
 
+export const USUAL_MESH_STORE = 64 << 20;
+
 export interface SessionOptions {
   /** For a server that has a key. */
   token?: Token;
@@ -15,6 +17,8 @@ export interface SessionOptions {
   othersView?: Partial<View>;
   /** Stops the server from lowering views on a slow link. It still keeps to a budget. */
   fixedViews?: boolean;
+  /** Bytes of the mesh stream to keep, so that a loop is sent only once. It is 64 MiB by default. */
+  meshStore?: number;
   /** Unless this is false, no frames are sent while the document is hidden. */
   pauseWhenHidden?: boolean;
   /** Unless this is false, a lost connection is made again. */

@@ -11,7 +11,13 @@ import { Line } from "./line";
 import { type Attempt, Link, type SessionState } from "./link";
 import { PlaybackClock } from "./playback-clock";
 import { followRoster } from "./roster";
-import type { SessionEvents, SessionOptions, SpawnOptions, Statistics } from "./session-types";
+import {
+  type SessionEvents,
+  type SessionOptions,
+  type SpawnOptions,
+  type Statistics,
+  USUAL_MESH_STORE,
+} from "./session-types";
 import { Pass } from "./token";
 import { checkCount, toWire, type View, wholeView } from "./view";
 
@@ -43,17 +49,17 @@ export class Session {
   /** The WebSocket's address. */
   readonly url: string;
 
-  private readonly link: Link;
-  private readonly cast: Cast;
-  private readonly events = new Emitter<SessionEvents>();
-  private readonly pass: Pass;
-  private readonly othersView: View;
-  private line!: Line;
-  private clock = new PlaybackClock();
-  private newestTime = 0;
-  private budget = 0;
-  private pausedByHand = false;
-  private nextOpening: Promise<void> | undefined;
+  readonly #link: Link;
+  readonly #cast: Cast;
+  readonly #events = new Emitter<SessionEvents>();
+  readonly #pass: Pass;
+  readonly #othersView: View;
+  #line!: Line;
+  #clock = new PlaybackClock();
+  #newestTime = 0;
+  #budget = 0;
+  #pausedByHand = false;
+  #nextOpening: Promise<void> | undefined;
 
   /** Keeps trying to connect until it is refused or closed. Throws a TypeError if `url` can name no server. */
   constructor(
@@ -62,72 +68,73 @@ export class Session {
   ) {
     this.url = streamAddress(url, options.room);
     this.room = new URL(this.url).searchParams.get("room") ?? undefined;
-    this.pass = new Pass(options.token);
-    this.othersView = wholeView(options.othersView);
-    this.cast = new Cast(this.url, options.worker ?? true, this.events);
-    this.link = new Link(
-      () => this.dial(),
+    checkCount("meshStore", options.meshStore ?? 0);
+    this.#pass = new Pass(options.token);
+    this.#othersView = wholeView(options.othersView);
+    this.#cast = new Cast(this.url, options.worker ?? true, this.#events);
+    this.#link = new Link(
+      () => this.#dial(),
       options.reconnect ?? true,
-      () => this.announceState(),
+      () => this.#announceState(),
     );
-    this.link.start();
-    this.ready = this.whenOpen();
+    this.#link.start();
+    this.ready = this.#whenOpen();
     this.ready.catch(() => {}); // Not everyone waits for it.
-    globalThis.document?.addEventListener("visibilitychange", this.applyPause);
+    globalThis.document?.addEventListener("visibilitychange", this.#applyPause);
   }
 
   get state(): SessionState {
-    return this.link.state;
+    return this.#link.state;
   }
 
   /** Why the session is not open, once a try has failed. */
   get reason(): DisconnectedError | undefined {
-    return this.link.reason;
+    return this.#link.reason;
   }
 
   /** While it waits to try again: when it will, on the clock of `performance.now()`. */
   get retryAtMs(): number | undefined {
-    return this.link.retryAtMs;
+    return this.#link.retryAtMs;
   }
 
   /** Its own, oldest first. */
   get characters(): Character[] {
-    return this.cast.list(true).map(({ character }) => character);
+    return this.#cast.list(true).map(({ character }) => character);
   }
 
   /** In a room: those of other connections, oldest first. */
   get others(): Character[] {
-    return this.cast.list(false).map(({ character }) => character);
+    return this.#cast.list(false).map(({ character }) => character);
   }
 
   /** Ticks a second. 0 until a connection's clock runs. */
   get fps(): number {
-    return this.line.fps;
+    return this.#line.fps;
   }
 
   /** The number of the newest tick that has come on this connection. */
   get tick(): number {
-    return Math.round(this.newestTime * this.fps);
+    return Math.round(this.#newestTime * this.fps);
   }
 
   get statistics(): Statistics {
-    const { connection, decodesInWorker } = this.line;
+    const { connection, decodesInWorker } = this.#line;
     return {
       bitsPerSecond: 8 * connection.tickBytes.perSecond(performance.now()),
       roundTripMs: connection.roundTripMs,
-      bufferMs: 1000 * this.clock.buffer,
+      bufferMs: 1000 * this.#clock.buffer,
       decoding: decodesInWorker ? "worker" : "thread",
     };
   }
 
   /** While it is set, no frames are sent. The characters play on at the server, and take commands. */
   get paused(): boolean {
-    return this.pausedByHand;
+    return this.#pausedByHand;
   }
 
   set paused(paused: boolean) {
-    this.pausedByHand = paused;
-    this.applyPause();
+    this.#pausedByHand = paused;
+    this.#applyPause();
   }
 
   /** Returns a function that removes the listener. */
@@ -135,12 +142,12 @@ export class Session {
     type: Type,
     listener: (value: SessionEvents[Type]) => void,
   ): () => void {
-    return this.events.on(type, listener);
+    return this.#events.on(type, listener);
   }
 
   /** If it is waiting to try again, it tries now. */
   retry(): void {
-    if (this.retryAtMs !== undefined) this.link.start();
+    if (this.retryAtMs !== undefined) this.#link.start();
   }
 
   /**
@@ -150,10 +157,10 @@ export class Session {
   async spawn(name = "", options: SpawnOptions = {}): Promise<Character> {
     const view = wholeView(options.view);
     for (;;) {
-      if (this.state !== "open") await this.whenOpen();
-      const { line } = this;
+      if (this.state !== "open") await this.#whenOpen();
+      const line = this.#line;
       try {
-        return await this.cast.spawn(line, name || (this.catalogue[0]?.name ?? ""), options, view);
+        return await this.#cast.spawn(line, name || (this.catalogue[0]?.name ?? ""), options, view);
       } catch (error) {
         if (!(error instanceof DisconnectedError)) throw error;
         await line.connection.closed; // By then the state has followed.
@@ -166,27 +173,27 @@ export class Session {
    * be loaded; the character then stays on the vertex stream.
    */
   async basisOf(character: Character): Promise<Basis | undefined> {
-    const member = this.cast.members.find((each) => each.character === character);
+    const member = this.#cast.members.find((each) => each.character === character);
     if (!member) throw new Error(`This session has no such character "${character.description.name}".`);
-    return this.cast.kinds.basisOf(member.playback.kind);
+    return this.#cast.kinds.basisOf(member.playback.kind);
   }
 
   /** Sends all the commands that `give` gives together, and returns its result. Each has its own outcome. */
   batch<T>(give: () => T): T {
-    return this.line.commander.batch(give);
+    return this.#line.commander.batch(give);
   }
 
   /** Asks the server to keep the ticks under a rate, by lowering views. 0 lifts the limit. */
   setBudget(bytesPerSecond: number): void {
     checkCount("budget", bytesPerSecond);
-    this.budget = bytesPerSecond;
-    this.line.connection.tell({ case: "budget", value: { bytesPerSecond } });
+    this.#budget = bytesPerSecond;
+    this.#line.connection.tell({ case: "budget", value: { bytesPerSecond } });
   }
 
   /** Brings every character's pose and events to `nowMs`, on the clock of `performance.now()`. */
   update(nowMs = performance.now()): void {
-    const { clock } = this;
-    const { members } = this.cast;
+    const clock = this.#clock;
+    const { members } = this.#cast;
     clock.read(nowMs / 1000);
     for (let at = 0; at < members.length; at++) members[at].playback.show(clock);
   }
@@ -196,93 +203,95 @@ export class Session {
    * which takes a round trip; it resolves after that.
    */
   async close(): Promise<void> {
-    const { line } = this;
-    this.link.end("closed", new DisconnectedError("The session was closed.", CloseCode.UNSPECIFIED));
+    const line = this.#line;
+    this.#link.end("closed", new DisconnectedError("The session was closed.", CloseCode.UNSPECIFIED));
     line.close();
     await line.connection.closed;
   }
 
-  private dial(): Attempt {
+  #dial(): Attempt {
     const Socket = this.options.WebSocket ?? globalThis.WebSocket;
     if (!Socket)
       throw new TypeError('There is no WebSocket here. Pass that of the "ws" package as an option.');
     const line: Line = new Line(new Socket(this.url), this.options, this.room !== undefined, {
-      description: (description) => this.cast.kinds.learn(description, line),
-      roster: (roster) => followRoster(roster, line, this.cast, this.othersView),
-      packet: (packet) => this.receive(packet),
-      damage: (error) => this.events.emit("error", error),
+      description: (description) => this.#cast.kinds.learn(description, line),
+      roster: (roster) => followRoster(roster, line, this.#cast, this.#othersView),
+      packet: (packet) => this.#receive(packet),
+      damage: (error) => this.#events.emit("error", error),
     });
-    this.line = line;
+    this.#line = line;
     const { connection } = line;
     const wishes = {
       fixedViews: this.options.fixedViews,
       snapshots: true,
-      view: toWire(this.othersView, false),
+      meshes: true,
+      meshStore: this.options.meshStore ?? USUAL_MESH_STORE,
+      view: toWire(this.#othersView, false),
     };
-    const canRenew = this.pass.present(connection, (token) => connection.greet({ ...wishes, token }));
-    return { opened: this.resume(line), closed: connection.closed, canRenew };
+    const canRenew = this.#pass.present(connection, (token) => connection.greet({ ...wishes, token }));
+    return { opened: this.#resume(line), closed: connection.closed, canRenew };
   }
 
   /** Brings a new connection to where the last one was. */
-  private async resume(line: Line): Promise<void> {
+  async #resume(line: Line): Promise<void> {
     const { connection } = line;
-    this.cast.kinds.forgetFailedBases();
+    this.#cast.kinds.forgetFailedBases();
     const { characters, limits, role } = await connection.welcome;
     this.catalogue = characters;
     this.capacity = limits?.instances ?? 0;
     this.role = role === Role.VIEWER ? "viewer" : "player";
-    this.newestTime = 0;
-    this.restartClock();
-    this.applyPause();
-    if (this.budget > 0) this.setBudget(this.budget);
-    await this.cast.restore(line, characters);
+    this.#newestTime = 0;
+    this.#restartClock();
+    this.#applyPause();
+    if (this.#budget > 0) this.setBudget(this.#budget);
+    await this.#cast.restore(line, characters);
     if (connection.ending) throw connection.ending;
   }
 
-  private receive(packet: Packet): void {
+  #receive(packet: Packet): void {
     const time = packet.numbers[0];
     if (Number.isNaN(time)) return;
-    this.newestTime = time;
+    this.#newestTime = time;
     // One that came only for a roster or a snapshot says nothing of how evenly frames come.
-    if (packet.numbers[1] === Entry.Frame) this.clock.arrive(time, performance.now() / 1000);
-    this.cast.deliver(packet, this.fps);
+    if (packet.numbers[1] === Entry.Frame) this.#clock.arrive(time, performance.now() / 1000);
+    this.#cast.deliver(packet, this.fps);
   }
 
-  private readonly applyPause = (): void => {
+  readonly #applyPause = (): void => {
     const hidden = this.options.pauseWhenHidden !== false && globalThis.document?.hidden === true;
-    const paused = this.pausedByHand || hidden;
-    if (this.line.connection.setPaused(paused) && !paused) this.restartClock();
+    const paused = this.#pausedByHand || hidden;
+    if (this.#line.connection.setPaused(paused) && !paused) this.#restartClock();
   };
 
   /** The gap before is not jitter, and nothing is to glide across it. */
-  private restartClock(): void {
-    this.clock = new PlaybackClock();
-    for (const { playback } of this.cast.members) playback.restart();
+  #restartClock(): void {
+    this.#clock = new PlaybackClock();
+    for (const { playback } of this.#cast.members) playback.restart();
   }
 
-  private announceState(): void {
-    if (this.link.ended) {
-      globalThis.document?.removeEventListener("visibilitychange", this.applyPause);
-      this.cast.end(this.absence());
+  #announceState(): void {
+    if (this.#link.ended) {
+      globalThis.document?.removeEventListener("visibilitychange", this.#applyPause);
+      this.#cast.end(this.#absence());
     }
-    this.events.emit("state", this.state);
+    this.#events.emit("state", this.state);
   }
 
-  private whenOpen(): Promise<void> {
-    if (this.link.ended) return Promise.reject(this.absence());
-    this.nextOpening ??= new Promise((resolve, reject) => {
+  #whenOpen(): Promise<void> {
+    if (this.#link.ended) return Promise.reject(this.#absence());
+    this.#nextOpening ??= new Promise((resolve, reject) => {
       const off = this.on("state", (state) => {
-        if (state !== "open" && !this.link.ended) return;
+        if (state !== "open" && !this.#link.ended) return;
         off();
-        this.nextOpening = undefined;
+        this.#nextOpening = undefined;
         if (state === "open") resolve();
-        else reject(this.absence());
+        else reject(this.#absence());
       });
     });
-    return this.nextOpening;
+    return this.#nextOpening;
   }
 
-  private absence(): DisconnectedError {
+  #absence(): DisconnectedError {
     return this.reason ?? new DisconnectedError("The session is not open.", CloseCode.UNSPECIFIED);
   }
 }

@@ -1,4 +1,5 @@
 // Turns a pose's points into what a renderer needs: a position and a smooth normal for each vertex.
+import { add, addTriangleNormals, dot, normalise } from "../codec/normals";
 import { type Group, layOut, type MeshDescription } from "./layout";
 
 /**
@@ -22,7 +23,7 @@ export class Surface {
   readonly sources: Uint32Array;
 
   /** The description's own, which join across UV seams. */
-  private readonly joinedTriangles: Uint32Array;
+  readonly #joinedTriangles: Uint32Array;
   private readonly vertexPoints: Uint32Array;
   private readonly pointNormals: Float32Array;
 
@@ -32,7 +33,7 @@ export class Surface {
     this.uvs = layout.uvs;
     this.groups = layout.groups;
     this.sources = layout.sources;
-    this.joinedTriangles = Uint32Array.from(mesh.triangles);
+    this.#joinedTriangles = Uint32Array.from(mesh.triangles);
     this.vertexPoints = Uint32Array.from(mesh.vertexPoints);
     this.positions = new Float32Array(3 * layout.sources.length);
     this.normals = new Float32Array(this.positions.length);
@@ -40,14 +41,14 @@ export class Surface {
   }
 
   update(points: Float32Array): void {
-    this.placeVertices(points);
-    this.sumTriangleNormals();
-    if (this.pointNormals.length < 3 * this.vertexPoints.length) this.smoothSeams();
-    this.fillCopies();
+    this.#placeVertices(points);
+    addTriangleNormals(this.positions, this.#joinedTriangles, this.normals.fill(0));
+    if (this.pointNormals.length < 3 * this.vertexPoints.length) this.#smoothSeams();
+    this.#fillCopies();
     normalise(this.normals);
   }
 
-  private fillCopies(): void {
+  #fillCopies(): void {
     const { positions, normals, sources } = this;
     for (let copy = this.vertexPoints.length; copy < sources.length; copy++) {
       for (let axis = 0; axis < 3; axis++) {
@@ -57,7 +58,7 @@ export class Surface {
     }
   }
 
-  private placeVertices(points: Float32Array): void {
+  #placeVertices(points: Float32Array): void {
     const { positions, vertexPoints } = this;
     for (let vertex = 0; vertex < vertexPoints.length; vertex++) {
       const point = 3 * vertexPoints[vertex];
@@ -67,30 +68,7 @@ export class Surface {
     }
   }
 
-  /** Cross products are left at their length, which weights each triangle by its area. */
-  private sumTriangleNormals(): void {
-    const { positions, normals, joinedTriangles: triangles } = this;
-    normals.fill(0);
-    for (let corner = 0; corner < triangles.length; corner += 3) {
-      const a = 3 * triangles[corner];
-      const b = 3 * triangles[corner + 1];
-      const c = 3 * triangles[corner + 2];
-      const ux = positions[b] - positions[a];
-      const uy = positions[b + 1] - positions[a + 1];
-      const uz = positions[b + 2] - positions[a + 2];
-      const vx = positions[c] - positions[a];
-      const vy = positions[c + 1] - positions[a + 1];
-      const vz = positions[c + 2] - positions[a + 2];
-      const x = uy * vz - uz * vy;
-      const y = uz * vx - ux * vz;
-      const z = ux * vy - uy * vx;
-      add(normals, a, x, y, z);
-      add(normals, b, x, y, z);
-      add(normals, c, x, y, z);
-    }
-  }
-
-  private smoothSeams(): void {
+  #smoothSeams(): void {
     const { normals, pointNormals, vertexPoints } = this;
     pointNormals.fill(0);
     for (let own = 0; own < 3 * vertexPoints.length; own += 3) {
@@ -104,26 +82,5 @@ export class Surface {
       if (dot(normals, own, pointNormals, shared) <= CREASE_COSINE * lengths) continue;
       for (let axis = 0; axis < 3; axis++) normals[own + axis] = pointNormals[shared + axis];
     }
-  }
-}
-
-function add(vectors: Float32Array, at: number, x: number, y: number, z: number): void {
-  vectors[at] += x;
-  vectors[at + 1] += y;
-  vectors[at + 2] += z;
-}
-
-function dot(a: Float32Array, atA: number, b: Float32Array, atB: number): number {
-  return a[atA] * b[atB] + a[atA + 1] * b[atB + 1] + a[atA + 2] * b[atB + 2];
-}
-
-/** A vertex of none but degenerate triangles points up: a zero normal would shade as NaN. */
-function normalise(vectors: Float32Array): void {
-  for (let at = 0; at < vectors.length; at += 3) {
-    const length = Math.sqrt(dot(vectors, at, vectors, at));
-    const scale = length > 0 ? 1 / length : 0;
-    vectors[at] *= scale;
-    vectors[at + 1] = length > 0 ? vectors[at + 1] * scale : 1;
-    vectors[at + 2] *= scale;
   }
 }

@@ -4,8 +4,11 @@ import { USUAL_PRECISION } from "../codec/basis";
 import { Stream, type ViewSchema } from "../generated/kinemesh_pb";
 
 export interface View {
-  /** A character that asks for "basis" is on the vertex stream while it has no basis. */
-  stream: "vertex" | "basis";
+  /**
+   * A character that asks for "basis" is on the vertex stream while it has no basis. "mesh" cannot be chosen:
+   * a character whose description has `meshes` is always on it.
+   */
+  stream: "vertex" | "basis" | "mesh";
   /** Of detail, for the vertex stream. 0 is all points, and n is the description's `levels[n - 1]`. */
   level: number;
   /** The error allowed, in sixteenths of the usual, up to 255. */

@@ -1,5 +1,9 @@
 // A decoded Tick, as one buffer that can be handed between threads and used again. It is a list of 64-bit floats:
 // the tick's time, which is NaN if the tick was damaged, and then entries, each an `Entry` and its numbers.
+import type { MeshFrame } from "./mesh-frame";
+
+/** In place of a serial number: the frame is to be passed over. */
+export const NOBODY = -1;
 
 export enum Entry {
   End,
@@ -19,11 +23,16 @@ export enum Entry {
   Points,
   /** A shape: 0, 0, a count, and so many 32-bit floats. */
   Coefficients,
+  /**
+   * A shape: the instance, its kind's number, a size in bytes, a count, and so many numbers that hold a Mesh message.
+   * Once that is decoded, the first is its place in `meshes`.
+   */
+  Mesh,
 }
 
 /** For each entry: how many numbers it always has, and the size of each item that its last number counts. */
-const FIXED_COUNTS = [0, 4, 2, 6, 4, 4, 1, 3, 3];
-const BYTES_EACH = [0, 0, 8, 0, 0, 8, 8, 2, 4];
+const FIXED_COUNTS = [0, 4, 2, 6, 4, 4, 1, 3, 3, 4];
+const BYTES_EACH = [0, 0, 8, 0, 0, 8, 8, 2, 4, 8];
 
 export class Packet {
   numbers = new Float64Array(0);
@@ -31,6 +40,7 @@ export class Packet {
   floats = new Float32Array(0);
   /** The next of `numbers` to be read or written. */
   at = 0;
+  meshes: readonly (MeshFrame | undefined)[] | undefined;
 
   get buffer(): ArrayBuffer {
     return this.numbers.buffer;

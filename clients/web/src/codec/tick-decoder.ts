@@ -14,15 +14,19 @@ const TICK_FRAME = (2 << 3) | SIZED;
 const FRAME_INSTANCE = (1 << 3) | VARINT;
 const FRAME_VERTICES = (7 << 3) | SIZED;
 const FRAME_COEFFICIENTS = (8 << 3) | SIZED;
+const FRAME_MESH = (11 << 3) | SIZED;
 
 /** The part of a description that decoding needs. */
 export interface Outline extends Levels, Graph {
   readonly name: string;
-  readonly streamModel: Uint8Array;
+  /** Undefined on the mesh stream. */
+  readonly streamModel: Uint8Array | undefined;
+  /** By which packets name it. */
+  readonly number: number;
 }
 
 interface Kind extends Outline {
-  readonly model: VertexModel;
+  readonly model: VertexModel | undefined;
   /** 0 while there is no basis. */
   componentCount: number;
 }
@@ -46,8 +50,8 @@ export class TickDecoder {
 
   /** Throws if the stream's model is damaged. */
   describe(outline: Outline): void {
-    const model = readVertexModel(outline.streamModel);
-    if (model.pointCount !== outline.pointCount) {
+    const model = outline.streamModel && readVertexModel(outline.streamModel);
+    if (model && model.pointCount !== outline.pointCount) {
       throw new Error(`the stream has ${model.pointCount} points, but the mesh has ${outline.pointCount}`);
     }
     this.#kinds.set(outline.name, { ...outline, model, componentCount: 0 });
@@ -109,14 +113,14 @@ export class TickDecoder {
     const reader = this.#reader;
     const frameStart = reader.at;
     let number = 0;
-    let onBasis = false;
+    let shapeKey = 0;
     let start = 0;
     let end = 0;
     while (reader.remaining > 0) {
       const key = reader.varint();
       if (key === FRAME_INSTANCE) number = reader.varint();
-      else if (key === FRAME_VERTICES || key === FRAME_COEFFICIENTS) {
-        onBasis = key === FRAME_COEFFICIENTS;
+      else if (key === FRAME_VERTICES || key === FRAME_COEFFICIENTS || key === FRAME_MESH) {
+        shapeKey = key;
         end = reader.fieldEnd();
         start = reader.at;
         reader.at = end;
@@ -127,11 +131,14 @@ export class TickDecoder {
     try {
       if (!instance) throw reader.damaged(`it moves character ${number}, which is unknown`);
       const flags = end > start ? reader.bytes[start] : 0;
-      if (instance.awaitsKey && !(onBasis ? flags : flags & FRAME_KEY)) return;
+      const onBasis = shapeKey === FRAME_COEFFICIENTS;
+      const { model } = instance.kind;
+      if (model && instance.awaitsKey && !(onBasis ? flags : flags & FRAME_KEY)) return;
       reader.at = frameStart;
       copyNotes(reader, instance.serial, instance.kind, packet);
-      if (onBasis) addCoefficients(instance, reader.bytes, start, end, packet);
-      else addPoints(instance, reader.bytes, start, end, packet);
+      if (!model) addMesh(number, instance.kind, reader.bytes.subarray(start, end), packet);
+      else if (onBasis) addCoefficients(instance, reader.bytes, start, end, packet);
+      else addPoints(instance, model, reader.bytes, start, end, packet);
       instance.awaitsKey = false;
     } catch (error) {
       this.#fault ??= error;
@@ -153,9 +160,25 @@ function addCoefficients(instance: Instance, bytes: Uint8Array, start: number, e
   packet.floats.set(instance.decoder.coefficients, 2 * place);
 }
 
-function addPoints(instance: Instance, bytes: Uint8Array, start: number, end: number, packet: Packet) {
+/** It is passed on as it is, for code that only such characters load. */
+function addMesh(instance: number, kind: Kind, message: Uint8Array, packet: Packet) {
+  const count = Math.ceil(message.length / 8);
+  const head = packet.begin(Entry.Mesh, 4);
+  const place = packet.reserve(count);
+  packet.numbers.set([instance, kind.number, message.length, count], head);
+  new Uint8Array(packet.buffer).set(message, 8 * place);
+}
+
+function addPoints(
+  instance: Instance,
+  model: VertexModel,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  packet: Packet,
+) {
   const { kind } = instance;
-  if (!(instance.decoder instanceof VertexDecoder)) instance.decoder = new VertexDecoder(kind.model);
+  if (!(instance.decoder instanceof VertexDecoder)) instance.decoder = new VertexDecoder(model);
   instance.decoder.decode(bytes, start, end);
   const { points, pointStride, detail } = instance.decoder;
   const level = levelWithin(kind, detail);

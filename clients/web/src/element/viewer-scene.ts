@@ -27,16 +27,16 @@ export class ViewerScene {
   readonly camera = new PerspectiveCamera(FIELD_OF_VIEW);
   readonly renderer: WebGLRenderer;
 
-  private readonly scene = new Scene();
+  readonly #scene = new Scene();
   /** Goes with that character, and is scaled to its radius, so that a mouse and a whale are staged alike. */
-  private readonly rig = new Group();
+  readonly #rig = new Group();
   private readonly sun = new DirectionalLight(0xffffff, 2.2);
   private readonly floor = new Mesh(new PlaneGeometry(12, 12), new ShadowMaterial({ opacity: 0.25 }));
   private readonly meshes = new Map<Character, CharacterMesh>();
   /** The one that the camera follows. */
   private mesh: CharacterMesh | undefined;
-  private spread = 1;
-  private radius = 0;
+  #spread = 1;
+  #radius = 0;
   private yaw = 0.6;
   private pitch = 0.2;
 
@@ -53,9 +53,9 @@ export class ViewerScene {
     this.sun.position.set(-2, 5, 3); // To one side of the camera, or the character would hide its shadow.
     this.sun.castShadow = true;
     this.sun.shadow.mapSize.setScalar(1024);
-    this.scene.add(
+    this.#scene.add(
       new HemisphereLight(0xffffff, 0x8a8378, 1.4),
-      this.rig.add(this.sun, this.sun.target, this.floor),
+      this.#rig.add(this.sun, this.sun.target, this.floor),
     );
   }
 
@@ -69,11 +69,11 @@ export class ViewerScene {
       if (meshes.has(character)) continue;
       const mesh = new CharacterMesh(character);
       meshes.set(character, mesh);
-      this.scene.add(mesh);
+      this.#scene.add(mesh);
     }
-    if (this.mesh?.character !== characters[0]) this.radius = 0;
+    if (this.mesh?.character !== characters[0]) this.#radius = 0;
     this.mesh = meshes.get(characters[0]);
-    this.spread = inRoom ? ROOM_SPREAD : 1;
+    this.#spread = inRoom ? ROOM_SPREAD : 1;
     if (!this.mesh) this.renderer.clear();
   }
 
@@ -95,12 +95,12 @@ export class ViewerScene {
     for (const each of this.meshes.values()) each.update();
     const bounds = mesh?.geometry.boundingSphere;
     if (!mesh?.character.pose || !bounds) return;
-    if (this.radius === 0) this.fit(bounds.radius);
-    const { x, z } = this.rig.position.copy(mesh.position);
-    camera.position.setFromSphericalCoords(DISTANCE * this.spread * this.radius, Math.PI / 2 - pitch, yaw);
+    if (this.#radius === 0) this.#fit(bounds.radius);
+    const { x, z } = this.#rig.position.copy(mesh.position);
+    camera.position.setFromSphericalCoords(DISTANCE * this.#spread * this.#radius, Math.PI / 2 - pitch, yaw);
     camera.position.add(mesh.position).add(bounds.center);
     camera.lookAt(x, bounds.center.y, z);
-    this.renderer.render(this.scene, camera);
+    this.renderer.render(this.#scene, camera);
   }
 
   dispose(): void {
@@ -110,11 +110,11 @@ export class ViewerScene {
     renderer.forceContextLoss();
   }
 
-  private fit(radius: number): void {
+  #fit(radius: number): void {
     const { camera, sun } = this;
-    const reach = 2.5 * this.spread * radius;
-    this.radius = radius;
-    this.rig.scale.setScalar(this.spread * radius);
+    const reach = 2.5 * this.#spread * radius;
+    this.#radius = radius;
+    this.#rig.scale.setScalar(this.#spread * radius);
     Object.assign(camera, { near: radius / 10, far: 40 * radius }).updateProjectionMatrix();
     const box = {
       left: -reach,
@@ -122,7 +122,7 @@ export class ViewerScene {
       top: reach,
       bottom: -reach,
       near: radius,
-      far: 12 * this.spread * radius,
+      far: 12 * this.#spread * radius,
     };
     Object.assign(sun.shadow.camera, box).updateProjectionMatrix();
     sun.shadow.normalBias = radius / 50;

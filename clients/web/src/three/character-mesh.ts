@@ -11,16 +11,20 @@ import {
 import { type Character, type Description, Surface } from "../client";
 import { appearanceAttributes } from "./attributes";
 import { Looks } from "./looks";
+import type { Reel } from "./reel";
 
 /**
  * Its positions and normals are real attributes, so any material, light, shadow, pass or ray works on it. `update`
  * sets its position and rotation: to move or scale the floor that it walks on, give it a parent.
  */
-export class CharacterMesh extends Mesh<BufferGeometry, MeshStandardMaterial[]> {
-  private built: { description: Description; surface: Surface; looks: Looks } | undefined;
+export class CharacterMesh<Shown extends Pick<Character, "description" | "pose"> = Character> extends Mesh<
+  BufferGeometry,
+  MeshStandardMaterial[]
+> {
+  private built: { description: Description; surface: Surface; looks: Looks; reel?: Reel } | undefined;
   private painted = false;
 
-  constructor(readonly character: Character) {
+  constructor(readonly character: Shown) {
     super();
     this.castShadow = true;
     this.receiveShadow = true;
@@ -34,12 +38,16 @@ export class CharacterMesh extends Mesh<BufferGeometry, MeshStandardMaterial[]> 
     if (this.built.description !== this.character.description) this.build();
     const { pose } = this.character;
     const { geometry } = this;
+    const { surface, reel } = this.built;
     // `visible` is left to the application.
-    geometry.drawRange.count = pose && this.painted ? this.built.surface.triangles.length : 0;
+    geometry.drawRange.count =
+      reel?.show(pose?.mesh) ?? (pose && this.painted ? surface.triangles.length : 0);
     if (!pose) return;
-    this.built.surface.update(pose.points);
-    geometry.attributes.position.needsUpdate = true;
-    geometry.attributes.normal.needsUpdate = true;
+    if (!pose.mesh) {
+      surface.update(pose.points);
+      geometry.attributes.position.needsUpdate = true;
+      geometry.attributes.normal.needsUpdate = true;
+    }
     this.fitBounds(pose.points);
     this.position.x = pose.x;
     this.position.z = pose.z;
@@ -77,10 +85,17 @@ export class CharacterMesh extends Mesh<BufferGeometry, MeshStandardMaterial[]> 
     void looks.ready.then(() => {
       if (this.built?.looks === looks) this.painted = true;
     });
+    if (!description.meshes) return;
+    void import("./reel").then(({ Reel }) => {
+      if (this.built?.looks !== looks) return;
+      this.built.reel = new Reel(geometry, looks.materials, description);
+      this.update();
+    });
   }
 
   private free(): void {
     this.geometry.dispose();
+    this.built?.reel?.dispose();
     this.built?.looks.dispose();
     this.built = undefined;
   }

@@ -49,6 +49,7 @@ export class Figures extends Group {
     readonly description: Description,
   ) {
     super();
+    if (description.meshes) throw new TypeError("The mesh stream needs a CharacterMesh.");
     this.looks = new Looks(description);
     this.sheet = new PointSheet(renderer, description, MAX_FIGURES);
     const layout = layOut(description);

@@ -25,10 +25,10 @@ export class KeyboardSteering {
   /** The object whose space the characters walk in, if that is turned against the world. */
   floor: Object3D | undefined;
 
-  private readonly held = new Set<string>();
-  private readonly listening = new AbortController();
-  private forward = 0;
-  private left = 0;
+  readonly #held = new Set<string>();
+  readonly #listening = new AbortController();
+  #forward = 0;
+  #left = 0;
   private running = false;
   /** What the server was last told; undefined at rest. */
   private course: Course | undefined;
@@ -39,55 +39,55 @@ export class KeyboardSteering {
     private readonly camera?: Object3D,
     target: EventTarget = window,
   ) {
-    const { signal } = this.listening;
-    const hear = (event: Event) => this.hear(event as KeyboardEvent);
+    const { signal } = this.#listening;
+    const hear = (event: Event) => this.#hear(event as KeyboardEvent);
     target.addEventListener("keydown", hear, { signal });
     target.addEventListener("keyup", hear, { signal });
     // The release of a key would go unheard.
-    for (const each of [target, window]) each.addEventListener("blur", () => this.releaseAll(), { signal });
+    for (const each of [target, window]) each.addEventListener("blur", () => this.#releaseAll(), { signal });
   }
 
   /** Call it for each picture, so that the course follows the camera. */
   update(): void {
     const { course, running, character } = this;
-    if (this.forward === 0 && this.left === 0) {
+    if (this.#forward === 0 && this.#left === 0) {
       this.course = undefined;
       // Should no server take it, a character that is resumed later would walk on.
       if (course)
         character
           .head(course.heading, 0)
-          .catch((error) => this.retryAfter(error, undefined, { ...course, identity: "" }));
+          .catch((error) => this.#retryAfter(error, undefined, { ...course, identity: "" }));
       return;
     }
-    const angle = yawOf(this.camera) - yawOf(this.floor) + Math.atan2(this.left, this.forward);
+    const angle = yawOf(this.camera) - yawOf(this.floor) + Math.atan2(this.#left, this.#forward);
     const heading = wrapDegrees(180 + angle * MathUtils.RAD2DEG);
     // A fresh start, which changes the identity, knows nothing of a key that is still held.
     const stands = course?.running === running && course.identity === character.identity;
     if (stands && Math.abs(wrapDegrees(heading - course.heading)) < HEADING_STEP) return;
-    this.send(heading, running);
+    this.#send(heading, running);
   }
 
   /** Stops listening, and stops the character if it was being steered. */
   dispose(): void {
-    this.listening.abort();
-    this.releaseAll();
+    this.#listening.abort();
+    this.#releaseAll();
   }
 
-  private send(heading: number, running: boolean): void {
+  #send(heading: number, running: boolean): void {
     const paces = choosePaces(this.character.description);
     const course = { heading, running, identity: this.character.identity };
     this.course = course;
     this.character
       .head(heading, running ? paces?.run : paces?.walk)
-      .catch((error) => this.retryAfter(error, course, undefined));
+      .catch((error) => this.#retryAfter(error, course, undefined));
   }
 
   /** Has the next update send again what waited in vain for a connection, unless the keys have changed since. */
-  private retryAfter(error: Error, sent: Course | undefined, before: Course | undefined): void {
+  #retryAfter(error: Error, sent: Course | undefined, before: Course | undefined): void {
     if (error.name === "DisconnectedError" && this.course === sent) this.course = before;
   }
 
-  private hear(event: KeyboardEvent): void {
+  #hear(event: KeyboardEvent): void {
     const { code, type } = event;
     const [source] = event.composedPath();
     const foreign =
@@ -96,26 +96,26 @@ export class KeyboardSteering {
       event.altKey ||
       (source instanceof Element && source.closest(CONTROLS));
     this.running = event.shiftKey;
-    if (type === "keyup") this.held.delete(code);
+    if (type === "keyup") this.#held.delete(code);
     else if (KEYS.includes(code) && !foreign) {
       event.preventDefault();
-      this.held.add(code);
+      this.#held.add(code);
       const jump = code === JUMP && !event.repeat && findJump(this.character.description);
       if (jump) this.character.play(jump.name).catch(() => {});
     }
-    this.readKeys();
+    this.#readKeys();
   }
 
-  private releaseAll(): void {
-    this.held.clear();
-    this.readKeys();
+  #releaseAll(): void {
+    this.#held.clear();
+    this.#readKeys();
   }
 
   /** It acts at once, so that a tap between two pictures counts, and a tab that is hidden stops. */
-  private readKeys(): void {
-    const holds = (codes: string[]) => Number(codes.some((code) => this.held.has(code)));
-    this.forward = holds(FORWARD) - holds(BACK);
-    this.left = holds(LEFT) - holds(RIGHT);
+  #readKeys(): void {
+    const holds = (codes: string[]) => Number(codes.some((code) => this.#held.has(code)));
+    this.#forward = holds(FORWARD) - holds(BACK);
+    this.#left = holds(LEFT) - holds(RIGHT);
     this.update();
   }
 }

@@ -18,7 +18,7 @@ import { AlphaMode, type Description, type Image, type Material, messageOf, Wrap
 
 /** For a character without colours: fired clay, which shows form well against the pale floor. */
 const CLAY = 0xd08a62;
-const ANISOTROPY = 4;
+export const ANISOTROPY = 4;
 const SURROUNDINGS = { width: 64, height: 32, floor: 0x8a8378, sky: 0xf2f6ff };
 
 export class Looks {
@@ -27,14 +27,14 @@ export class Looks {
   /** Resolves when the images are in place. One that cannot be decoded is left out. */
   readonly ready: Promise<void>;
 
-  private readonly bitmaps = new Map<number, Promise<Texture<ImageBitmap> | undefined>>();
-  private surroundings: DataTexture | undefined;
-  private disposed = false;
+  readonly #bitmaps = new Map<number, Promise<Texture<ImageBitmap> | undefined>>();
+  #surroundings: DataTexture | undefined;
+  #disposed = false;
 
   constructor(private readonly description: Description) {
     const { materials, colours, uvs } = description;
     const vertexColors = colours.length > 0;
-    this.materials = materials.map((material) => this.convert(material, vertexColors));
+    this.materials = materials.map((material) => this.#convert(material, vertexColors));
     if (materials.length === 0) {
       // Captures have holes, and cloth is a single sheet.
       const color = vertexColors ? 0xffffff : CLAY;
@@ -42,31 +42,31 @@ export class Looks {
         new MeshStandardMaterial({ color, vertexColors, roughness: 0.62, side: DoubleSide }),
       );
     }
-    const painting = uvs.length > 0 ? materials.map((each, at) => this.paint(each, this.materials[at])) : [];
+    const painting = uvs.length > 0 ? materials.map((each, at) => this.#paint(each, this.materials[at])) : [];
     this.ready = Promise.all(painting).then(() => {});
   }
 
   dispose(): void {
-    this.disposed = true;
+    this.#disposed = true;
     for (const material of this.materials) {
       material.map?.dispose();
       material.dispose();
     }
-    this.surroundings?.dispose();
-    for (const bitmap of this.bitmaps.values()) void bitmap.then((texture) => texture?.image.close());
+    this.#surroundings?.dispose();
+    for (const bitmap of this.#bitmaps.values()) void bitmap.then((texture) => texture?.image.close());
   }
 
-  private convert(material: Material, vertexColors: boolean): MeshStandardMaterial {
+  #convert(material: Material, vertexColors: boolean): MeshStandardMaterial {
     const { colour, alphaMode, metallic } = material;
     const blended = alphaMode === AlphaMode.BLEND;
     // Metal shows only what it reflects, and would be black under lamps alone.
-    if (metallic > 0) this.surroundings ??= paintSurroundings();
+    if (metallic > 0) this.#surroundings ??= paintSurroundings();
     return new MeshStandardMaterial({
       color: new Color().fromArray(colour),
       vertexColors,
       metalness: metallic,
       roughness: material.roughness,
-      envMap: metallic > 0 ? this.surroundings : null,
+      envMap: metallic > 0 ? this.#surroundings : null,
       envMapIntensity: metallic,
       side: material.doubleSided ? DoubleSide : FrontSide,
       shadowSide: DoubleSide,
@@ -77,12 +77,12 @@ export class Looks {
     });
   }
 
-  private async paint({ texture, wrapU, wrapV }: Material, target: MeshStandardMaterial): Promise<void> {
+  async #paint({ texture, wrapU, wrapV }: Material, target: MeshStandardMaterial): Promise<void> {
     if (texture.case !== "image") return;
-    const decoding = this.bitmaps.get(texture.value) ?? decode(this.description.images[texture.value]);
-    this.bitmaps.set(texture.value, decoding);
+    const decoding = this.#bitmaps.get(texture.value) ?? decode(this.description.images[texture.value]);
+    this.#bitmaps.set(texture.value, decoding);
     const map = (await decoding)?.clone(); // Clones share one upload.
-    if (!map || this.disposed) return;
+    if (!map || this.#disposed) return;
     map.wrapS = wrappingOf(wrapU);
     map.wrapT = wrappingOf(wrapV);
     target.map = map;
@@ -108,7 +108,7 @@ async function decode({ data, mediaType }: Image): Promise<Texture<ImageBitmap> 
   }
 }
 
-function wrappingOf(wrap: Wrap): Wrapping {
+export function wrappingOf(wrap: Wrap): Wrapping {
   if (wrap === Wrap.CLAMP) return ClampToEdgeWrapping;
   return wrap === Wrap.MIRROR ? MirroredRepeatWrapping : RepeatWrapping;
 }

@@ -84,26 +84,26 @@ export class PointSheet {
     depthBuffer: false,
   });
   private readonly quads: Mesh<InstancedBufferGeometry, RawShaderMaterial>;
-  private readonly jobs: InstancedBufferAttribute;
-  private readonly camera = new Camera();
-  private readonly maxRows: number;
+  readonly #jobs: InstancedBufferAttribute;
+  readonly #camera = new Camera();
+  readonly #maxRows: number;
   private inputs = floatTable(1);
   private components = integerTable(1);
   /** The one in `components`. */
-  private basis: Basis | undefined;
-  private readonly used = { figures: 0, rows: 0, inputs: 0 };
+  #basis: Basis | undefined;
+  readonly #used = { figures: 0, rows: 0, inputs: 0 };
 
   constructor(
     private readonly renderer: WebGLRenderer,
     { pointCount, pointUnit }: Description,
     private readonly maxFigures: number,
   ) {
-    this.maxRows = renderer.capabilities.maxTextureSize;
+    this.#maxRows = renderer.capabilities.maxTextureSize;
     this.widthBits = Math.ceil(Math.log2(MathUtils.clamp(pointCount / ROWS_A_FIGURE, 16, TABLE_WIDTH)));
-    this.jobs = new InstancedBufferAttribute(new Int32Array(4 * maxFigures), 4).setUsage(DynamicDrawUsage);
+    this.#jobs = new InstancedBufferAttribute(new Int32Array(4 * maxFigures), 4).setUsage(DynamicDrawUsage);
     const square = new PlaneGeometry(2, 2);
     const geometry = new InstancedBufferGeometry().setIndex(square.index);
-    geometry.setAttribute("position", square.attributes.position).setAttribute("job", this.jobs);
+    geometry.setAttribute("position", square.attributes.position).setAttribute("job", this.#jobs);
     const uniforms = {
       width: { value: 1 << this.widthBits },
       height: { value: 1 },
@@ -127,40 +127,40 @@ export class PointSheet {
 
   /** Adds the first `pointCount` points of a pose, and returns their first row; undefined if there is no room. */
   add(pose: Pose, pointCount: number, basis: Basis | undefined): number | undefined {
-    const { figures, rows, inputs } = this.used;
+    const { figures, rows, inputs } = this.#used;
     const endRow = rows + Math.ceil(pointCount / (1 << this.widthBits));
-    if (figures === this.maxFigures || endRow > this.maxRows) return undefined;
+    if (figures === this.maxFigures || endRow > this.#maxRows) return undefined;
     const { coefficients } = pose;
-    const expanding = coefficients && basis && this.adopt(basis);
-    if (expanding) this.addWeights(coefficients, basis.scales);
-    else this.addPoints(pose.points, pointCount);
-    this.jobs.setXYZW(figures, rows, pointCount, inputs, expanding ? 1 : 0);
-    this.used.figures++;
-    this.used.rows = endRow;
+    const expanding = coefficients && basis && this.#adopt(basis);
+    if (expanding) this.#addWeights(coefficients, basis.scales);
+    else this.#addPoints(pose.points, pointCount);
+    this.#jobs.setXYZW(figures, rows, pointCount, inputs, expanding ? 1 : 0);
+    this.#used.figures++;
+    this.#used.rows = endRow;
     return rows;
   }
 
   /** Fills the texture with all that was added since the last time. */
   draw(): void {
     const { renderer, target, quads } = this;
-    const { figures, rows } = this.used;
-    this.used.figures = this.used.rows = this.used.inputs = 0;
+    const { figures, rows } = this.#used;
+    this.#used.figures = this.#used.rows = this.#used.inputs = 0;
     if (figures === 0) return;
     if (target.width === 1 || rows > target.height) {
-      target.setSize(1 << this.widthBits, Math.min(MathUtils.ceilPowerOfTwo(rows), this.maxRows));
+      target.setSize(1 << this.widthBits, Math.min(MathUtils.ceilPowerOfTwo(rows), this.#maxRows));
     }
     quads.material.uniforms.height.value = target.height;
     quads.material.uniforms.inputs.value = this.inputs.texture;
     quads.geometry.instanceCount = figures;
     this.inputs.texture.needsUpdate = true;
-    this.jobs.needsUpdate = true;
+    this.#jobs.needsUpdate = true;
     // The application's renderer is left as it was found.
     const previous = renderer.getRenderTarget();
     const { autoClear } = renderer;
     const { enabled } = renderer.xr;
     renderer.autoClear = renderer.xr.enabled = false;
     renderer.setRenderTarget(target);
-    renderer.render(quads, this.camera);
+    renderer.render(quads, this.#camera);
     renderer.setRenderTarget(previous);
     renderer.autoClear = autoClear;
     renderer.xr.enabled = enabled;
@@ -173,28 +173,28 @@ export class PointSheet {
   }
 
   /** False if the basis is too large for a texture. */
-  private adopt(basis: Basis): boolean {
-    if (basis === this.basis) return true;
+  #adopt(basis: Basis): boolean {
+    if (basis === this.#basis) return true;
     const groupCount = basis.componentCount / COMPONENT_GROUP;
     const entries = basis.pointCount * (1 + 3 * groupCount);
-    if (entries > TABLE_WIDTH * this.maxRows) return false;
+    if (entries > TABLE_WIDTH * this.#maxRows) return false;
     this.components.texture.dispose();
     this.components = integerTable(entries);
     packBasis(basis, this.components.values);
     this.quads.material.uniforms.basis.value = this.components.texture;
     this.quads.material.uniforms.groupCount.value = groupCount;
-    this.basis = basis;
+    this.#basis = basis;
     return true;
   }
 
-  private addWeights(coefficients: Float32Array, scales: Float32Array): void {
-    const start = this.reserve(scales.length / 4);
+  #addWeights(coefficients: Float32Array, scales: Float32Array): void {
+    const start = this.#reserve(scales.length / 4);
     const weights = this.inputs.values;
     for (let k = 0; k < scales.length; k++) weights[start + k] = coefficients[k] * scales[k];
   }
 
-  private addPoints(points: Float32Array, count: number): void {
-    const start = this.reserve(count);
+  #addPoints(points: Float32Array, count: number): void {
+    const start = this.#reserve(count);
     const entries = this.inputs.values;
     for (let point = 0; point < count; point++) {
       for (let axis = 0; axis < 3; axis++) entries[start + 4 * point + axis] = points[3 * point + axis];
@@ -202,12 +202,12 @@ export class PointSheet {
   }
 
   /** Returns where the entries start among the values of `inputs`, which it may replace. */
-  private reserve(entries: number): number {
-    const start = this.used.inputs;
-    this.used.inputs += entries;
-    if (4 * this.used.inputs > this.inputs.values.length) {
+  #reserve(entries: number): number {
+    const start = this.#used.inputs;
+    this.#used.inputs += entries;
+    if (4 * this.#used.inputs > this.inputs.values.length) {
       const old = this.inputs;
-      this.inputs = floatTable(Math.min(1.5 * this.used.inputs, TABLE_WIDTH * this.maxRows));
+      this.inputs = floatTable(Math.min(1.5 * this.#used.inputs, TABLE_WIDTH * this.#maxRows));
       this.inputs.values.set(old.values);
       old.texture.dispose();
     }

@@ -10,10 +10,10 @@ const BODY_AREA = 0.6;
 const POINT_SPACING_PIXELS = 2.5;
 
 export class Sight {
-  private readonly frustum = new Frustum();
-  private readonly matrix = new Matrix4();
-  private readonly sphere = new Sphere();
-  private focalPixels = 0;
+  readonly #frustum = new Frustum();
+  readonly #matrix = new Matrix4();
+  readonly #sphere = new Sphere();
+  #focalPixels = 0;
 
   constructor(private readonly camera: PerspectiveCamera) {}
 
@@ -21,17 +21,17 @@ export class Sight {
   update(heightPixels: number): void {
     const { camera } = this;
     camera.updateMatrixWorld();
-    this.matrix.multiplyMatrices(camera.projectionMatrix, camera.matrixWorldInverse);
-    this.frustum.setFromProjectionMatrix(this.matrix);
-    this.focalPixels = (camera.projectionMatrix.elements[5] * heightPixels) / 2;
+    this.#matrix.multiplyMatrices(camera.projectionMatrix, camera.matrixWorldInverse);
+    this.#frustum.setFromProjectionMatrix(this.#matrix);
+    this.#focalPixels = (camera.projectionMatrix.elements[5] * heightPixels) / 2;
   }
 
   /** How large a character of `size` looks there. 0 if it is out of the picture. */
   pixels({ x, z }: Placement, size: number): number {
-    this.sphere.center.set(x, size / 2, z);
-    this.sphere.radius = REACH * size;
-    if (!this.frustum.intersectsSphere(this.sphere)) return 0;
-    return (this.focalPixels * size) / this.sphere.center.distanceTo(this.camera.position);
+    this.#sphere.center.set(x, size / 2, z);
+    this.#sphere.radius = REACH * size;
+    if (!this.#frustum.intersectsSphere(this.#sphere)) return 0;
+    return (this.#focalPixels * size) / this.#sphere.center.distanceTo(this.camera.position);
   }
 }
 

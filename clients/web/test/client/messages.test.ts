@@ -8,10 +8,17 @@ import {
   toBinary,
 } from "@bufbuild/protobuf";
 import { expect, test } from "vitest";
+import "../../src/client/mesh/fields";
 import { decodeServerMessage, encode } from "../../src/client/messages";
+import { FIELDS } from "../../src/generated/kinemesh_fields";
 import { ClientMessageSchema, ServerMessageSchema } from "../../src/generated/kinemesh_pb";
+import { SPARE_FIELDS } from "../../src/generated/kinemesh_spare_fields";
 import "../../src/plan/fields";
 import { seededRandom } from "../support/random";
+
+// They have types of field that the others may come to have.
+for (const [type, fields] of Object.entries(SPARE_FIELDS))
+  FIELDS[type] = [...(FIELDS[type] ?? []), ...fields];
 
 const random = seededRandom(7);
 const below = (count: number) => Math.floor(count * random());

@@ -22,6 +22,7 @@ decoder.describe({
   pointCount: 17,
   levels: [],
   streamModel: EXAMPLE_MODEL,
+  number: 0,
   motionCount: 1,
 });
 decoder.setBasis("", basis.componentCount);
