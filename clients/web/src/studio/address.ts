@@ -1,16 +1,21 @@
 // Choices that are kept in the page's address, so that a link or a reload shows the same thing.
 
-type Setting = "character" | "crowd" | "backdrop" | "room" | "label" | "watch";
+type Setting = "character" | "crowd" | "backdrop" | "room" | "label" | "watch" | PlanSetting;
+type PlanSetting = "plan" | "key" | "distance" | "time" | "deadline";
 
 export function recall(setting: Setting): string | null {
   return new URLSearchParams(location.search).get(setting);
 }
 
+export function recallAll(setting: Setting): string[] {
+  return new URLSearchParams(location.search).getAll(setting);
+}
+
 /** Undefined stands for the default. */
-export function remember(setting: Setting, value: string | undefined): void {
+export function remember(setting: Setting, value: string | string[] | undefined): void {
   const address = new URL(location.href);
-  if (value === undefined) address.searchParams.delete(setting);
-  else address.searchParams.set(setting, value);
+  address.searchParams.delete(setting);
+  for (const each of [value ?? []].flat()) address.searchParams.append(setting, each);
   history.replaceState(null, "", address);
 }
 

@@ -25,6 +25,16 @@ export function formatCount(count: number): string {
   return count.toLocaleString("en");
 }
 
+/** Such as "1 take" or "1,412 transitions". */
+export function formatCounted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A name with nothing in it that a file system or a shell would mind. */
+export function fileNameOf(name: string): string {
+  return name.replace(/[^\p{L}\p{N}_-]+/gu, "_");
+}
+
 /** As minutes and seconds. */
 export function formatClock(seconds: number): string {
   return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;

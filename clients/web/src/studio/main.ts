@@ -21,7 +21,9 @@ function run(stage: Stage): void {
   const { canvas } = stage;
   // After a click on a button or a slider, Space and the arrows should steer again, not work that control.
   document.addEventListener("click", ({ target, detail }) => {
-    const keepsFocus = target instanceof Element && target.closest("select, .handle");
+    const keepsFocus =
+      target instanceof Element &&
+      target.closest("select, .handle, [type=number], .target, #timelines, code");
     if (detail > 0 && !keepsFocus) setTimeout(() => canvas.focus({ preventScroll: true }));
   });
   // three.js rebuilds what it needs if the browser gives the context back.

@@ -1,24 +1,37 @@
 // The character that is steered, or that a viewer follows. Every command passes through here, so tools and the recorder see them all.
 import type { Character, Description, Outcome, Session } from "../client";
+import { Planner, type PlanRequest, type Progress } from "../plan";
 import { type Command, send } from "./command";
 import { formatParameters } from "./format";
 import { showFailure, showNotice } from "./notice";
 
 export interface PilotListener {
   granted?(command: Command, outcome: Outcome): void;
+  /** It has taken a plan, which ends any steering. */
+  planned?(): void;
   /** The character has started afresh, and knows nothing of what it was told. */
   restarted?(): void;
 }
 
 export class Pilot {
   readonly description: Description;
+  planner: Planner;
+  /** While it is, no plan is offered: a script could not repeat one. */
+  isRecorded = false;
   private readonly listeners: PilotListener[] = [];
+  private performing: Promise<unknown> | undefined;
 
   constructor(
     private readonly session: Session,
     public character: Character,
   ) {
     this.description = character.description;
+    this.planner = new Planner(character);
+  }
+
+  /** Whether a request that is made now would reach the server. */
+  get isPresent(): boolean {
+    return this.session.state === "open" && !this.character.removed;
   }
 
   listen(listener: PilotListener): void {
@@ -38,6 +51,14 @@ export class Pilot {
     return outcome;
   }
 
+  async perform(request: PlanRequest): Promise<Progress> {
+    const performing = this.planner.perform(request);
+    this.performing = performing.catch(() => {});
+    const progress = await performing;
+    for (const listener of this.listeners) listener.planned?.();
+    return progress;
+  }
+
   /** Whether a command ends the steering that was under way. A motion that plays once only interrupts it. */
   endsSteering(command: Command, { motion }: Outcome): boolean {
     return command.kind !== "motion" || this.description.motions[motion].loops;
@@ -45,12 +66,15 @@ export class Pilot {
 
   /** Replaces the character by one as a script begins with. The old one goes first, to make room. */
   async restart(): Promise<void> {
+    // The new one may get the same number, and with it a plan that is still being searched for.
+    await this.performing;
     const old = this.character;
     const [, fresh] = await Promise.all([
       old.remove(),
       this.session.spawn(this.description.name, { view: old.view, label: old.label }),
     ]);
     this.character = fresh;
+    this.planner = new Planner(fresh);
     this.announceRestart();
   }
 

@@ -17,6 +17,7 @@ import { SpacePanel } from "./panels/space-panel";
 import { StreamPanel } from "./panels/stream-panel";
 import type { Part, Studio } from "./part";
 import { Pilot } from "./pilot";
+import { PlanSwitch } from "./planning/plan-switch";
 import { Requests } from "./requests";
 import { ROOM_SHOT } from "./scene/follow-camera";
 import type { Stage } from "./scene/stage";
@@ -25,7 +26,7 @@ import { Toolbox } from "./tools/toolbox";
 type Places = Record<string, (new (studio: Studio) => Part)[]>;
 
 const FOR_PLAYER: Places = {
-  "#actions": [Recorder],
+  "#actions": [PlanSwitch, Recorder],
   "#overlay": [NameTags, Toolbox, Driver],
   "#motion-dock": [GraphPanel, BlendPanel, SpacePanel],
   "#scene-dock": [RoomPanel, StreamPanel, PlotsPanel, CrowdPanel, DisplayPanel],

@@ -50,7 +50,7 @@ export class Driver implements Part {
 
   private steer(readings: Reading[]): void {
     const { pilot, session, stage } = this.studio;
-    if (session.state !== "open" || pilot.character.removed) return;
+    if (!pilot.isPresent) return;
     const course = this.steering.update(readings.find(({ push }) => push)?.push, stage.camera.heading);
     if (!course) return;
     void pilot.give({ kind: "head", ...course }).then((outcome) => {

@@ -70,6 +70,8 @@ export class Keyboard implements Device {
 /** Someone who tabs to a control gets its usual keys. */
 function belongsToFocusedControl({ target, code }: KeyboardEvent): boolean {
   if (target instanceof HTMLButtonElement) return code === "Space";
-  if (target instanceof HTMLInputElement) return code === "Space" || code.startsWith("Arrow");
+  if (target instanceof HTMLInputElement) {
+    return target.type === "number" || code === "Space" || code.startsWith("Arrow");
+  }
   return target instanceof HTMLSelectElement;
 }

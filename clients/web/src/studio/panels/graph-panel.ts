@@ -1,5 +1,6 @@
 // The motion graph: a button for each motion, lit by its weight, and the edge that is being taken.
 import { html, setAttributes, setShare, svg } from "../dom";
+import { formatCounted } from "../format";
 import type { Part, Picture, Studio } from "../part";
 import { icon, section } from "../widgets";
 import { Arc, GRAPH_WIDTH, gatherEdges, NODE_WIDTH, placeNodes } from "./graph-layout";
@@ -48,7 +49,7 @@ export class GraphPanel implements Part {
     });
     const drawing = svg("svg", { width: GRAPH_WIDTH, height }, ...edges, this.taken);
     const graph = html("div", { id: "graph" }, drawing, ...this.nodes);
-    const count = `${transitions.length} transition${transitions.length === 1 ? "" : "s"}`;
+    const count = formatCounted(transitions.length, "transition");
     this.element = section("Motion graph", html("span", {}, count), graph);
   }
 

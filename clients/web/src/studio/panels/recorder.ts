@@ -1,7 +1,7 @@
 // Records the commands that the server grants, at the ticks that it gives them, as a script.
 import { messageOf } from "../../client";
 import { html, setText } from "../dom";
-import { formatClock } from "../format";
+import { fileNameOf, formatClock, formatCounted } from "../format";
 import { showFailure, showNotice } from "../notice";
 import type { Part, Studio } from "../part";
 import { type Cue, writeScript } from "../script";
@@ -51,6 +51,7 @@ export class Recorder implements Part {
   update(): void {
     const { take } = this;
     const { pilot, session } = this.studio;
+    pilot.isRecorded = take !== undefined || this.starting;
     if (take)
       take.seconds = Math.max(take.seconds, (session.tick + 1 - pilot.character.spawnTick) / session.fps);
     setText(this.button, take ? `Stop ${formatClock(take.seconds)}` : "Record");
@@ -60,6 +61,7 @@ export class Recorder implements Part {
   private async start(): Promise<void> {
     if (this.starting) return;
     this.starting = true;
+    this.update();
     await this.studio.pilot.restart().catch(showFailure);
     this.starting = false;
     this.link.hidden ||= this.take !== undefined;
@@ -74,9 +76,9 @@ export class Recorder implements Part {
       const file = new Blob([writeScript(cues, seconds)], { type: "text/plain" });
       URL.revokeObjectURL(this.link.href);
       this.link.href = URL.createObjectURL(file);
-      this.link.download = `${pilot.description.name.replace(/[^\p{L}\p{N}_-]+/gu, "_")}-take.txt`;
+      this.link.download = `${fileNameOf(pilot.description.name)}-take.txt`;
       this.link.hidden = false;
-      const commands = `${cues.length} command${cues.length === 1 ? "" : "s"}`;
+      const commands = formatCounted(cues.length, "command");
       showNotice(
         "news",
         `Recorded ${commands} in ${seconds.toFixed(1)} s. “kinemesh play” repeats the script.`,

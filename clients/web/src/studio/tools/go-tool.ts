@@ -20,6 +20,7 @@ export class GoTool implements Tool {
         if (command.kind === "goto") stage.marks.showGoal(command.point.x, command.point.z);
         else if (pilot.endsSteering(command, outcome)) stage.marks.hideGoal();
       },
+      planned: () => stage.marks.hideGoal(),
     });
   }
 

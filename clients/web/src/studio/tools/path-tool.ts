@@ -58,6 +58,9 @@ export class PathTool implements Tool {
       granted: (command, outcome) => {
         if (command !== this.given && pilot.endsSteering(command, outcome)) this.progress = undefined;
       },
+      planned: () => {
+        this.progress = undefined;
+      },
       restarted: () => {
         this.progress = undefined;
       },
