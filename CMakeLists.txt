@@ -107,6 +107,7 @@ endforeach()
 add_dependencies(cli_tests kinemesh)
 add_dependencies(audit_tests demo)
 
+include(cmake/draco.cmake)
 include(cmake/network.cmake) # km_server, km_client
 include(cmake/demo.cmake)
 include(cmake/web.cmake)

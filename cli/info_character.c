@@ -84,6 +84,38 @@ static json_t *graph_facts(const km_character *character) {
     return json_pack("{so so}", "clips", clips, "transitions", transitions);
 }
 
+typedef struct piece_sums {
+    uint32_t image_count;
+    double geometry_bytes, image_bytes; // A frame, on average.
+} piece_sums;
+
+static piece_sums sum_pieces(const km_sections *data) {
+    piece_sums sums = {0};
+    for (const km_piece_record *piece = data->pieces; piece != data->pieces + data->pieces_count; piece++) {
+        bool is_image = piece->kind != KM_PIECE_GEOMETRY;
+        sums.image_count += is_image;
+        *(is_image ? &sums.image_bytes : &sums.geometry_bytes) += piece->size / (double)data->meshes_count;
+    }
+    return sums;
+}
+
+// Vertices and triangles are the most of any frame. Colours and UVs are each frame's own affair.
+static json_t *with_mesh_facts(const km_character *character, json_t *facts) {
+    const km_meshes_info *meshes = &character->info.meshes;
+    if (meshes->count > 0) {
+        piece_sums sums = sum_pieces(&character->data);
+        json_object_del(facts, "colours");
+        json_object_del(facts, "uvs");
+        json_object_update_new(facts, json_pack("{sb sI sI sI sI sf sf}", "aligned", false, "vertices",
+                                                (json_int_t)meshes->most_vertices, "triangles",
+                                                (json_int_t)meshes->most_triangles, "frames",
+                                                (json_int_t)meshes->count, "images",
+                                                (json_int_t)sums.image_count, "geometry_bytes",
+                                                sums.geometry_bytes, "image_bytes", sums.image_bytes));
+    }
+    return facts;
+}
+
 json_t *km_character_facts(const km_character *character) {
     const km_character_info *info = &character->info;
     const km_summary *summary = character->data.summary;
@@ -91,15 +123,16 @@ json_t *km_character_facts(const km_character *character) {
     for (uint32_t m = 0; m < info->motion_count; m++) {
         json_array_append_new(motions, motion_facts(character, m));
     }
-    return json_pack("{ss so sI sI sI sf sf sI sb sb sI sI sI so so so?}", "format", "character", "name",
-                     km_json_name(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
-                     (json_int_t)info->triangle_count, "frames", (json_int_t)summary->pose_count, "fps",
-                     info->fps, "height", info->height, "feet", (json_int_t)summary->foot_count, "colours",
-                     info->colours != NULL, "uvs", info->uvs != NULL, "materials",
-                     (json_int_t)info->material_count, "images", (json_int_t)info->image_count, "bytes",
-                     (json_int_t)character->file.size, "start",
-                     km_json_name(character->data.motions[info->start_motion].name), "motions", motions,
-                     "graph", info->take_count ? graph_facts(character) : NULL);
+    json_t *facts = json_pack(
+        "{ss so sI sI sI sf sf sI sb sb sI sI sI so so so?}", "format", "character", "name",
+        km_json_name(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
+        (json_int_t)info->triangle_count, "frames", (json_int_t)summary->pose_count, "fps", info->fps,
+        "height", info->height, "feet", (json_int_t)summary->foot_count, "colours", info->colours != NULL,
+        "uvs", info->uvs != NULL, "materials", (json_int_t)info->material_count, "images",
+        (json_int_t)info->image_count, "bytes", (json_int_t)character->file.size, "start",
+        km_json_name(character->data.motions[info->start_motion].name), "motions", motions, "graph",
+        info->take_count ? graph_facts(character) : NULL);
+    return with_mesh_facts(character, facts);
 }
 
 static void print_clip(const km_sections *data, const km_clip_use *use) {
@@ -134,10 +167,12 @@ static int wider_first(const void *left, const void *right) {
 }
 
 static void print_worst_seams(const km_sections *data) {
+    const char *heading =
+        data->meshes_count > 0 ? "  widest cuts in loops:\n" : "  widest seams, now closed:\n";
     km_clip_use *uses = km_duplicate(data->clip_uses, data->clip_uses_count, sizeof *uses);
     qsort(uses, data->clip_uses_count, sizeof *uses, wider_first);
     for (size_t i = 0; i < KM_MIN(data->clip_uses_count, WORST_SEAMS) && uses[i].seam >= 5e-4f; i++) {
-        fputs(i == 0 ? "  widest seams, now closed:\n" : "", stdout);
+        fputs(i == 0 ? heading : "", stdout);
         print_clip(data, &uses[i]);
     }
     free(uses);
@@ -161,7 +196,7 @@ static void print_graph(const km_character *character, bool every_clip) {
     }
 }
 
-void km_print_character(const km_character *character, bool every_clip) {
+static void print_mesh(const km_character *character) {
     const km_sections *data = &character->data;
     const km_character_info *info = &character->info;
     printf("%s: %u vertices, %u triangles, %.2f m tall, %u %s, %g fps, %u frames, %.1f MB\n",
@@ -170,6 +205,22 @@ void km_print_character(const km_character *character, bool every_clip) {
            data->summary->pose_count, (double)character->file.size / 1e6);
     printf("  basis: %u components within %.2g mm RMS, %.2f MB\n", info->component_count,
            info->basis_error * 1000, (double)info->basis_size / 1e6);
+}
+
+static void print_meshes(const km_character *character) {
+    const km_character_info *info = &character->info;
+    piece_sums sums = sum_pieces(&character->data);
+    printf("%s: %u unaligned frames of up to %u vertices and %u triangles, %.2f m tall, %g fps, %.1f MB\n",
+           printable(info->name).text, info->meshes.count, info->meshes.most_vertices,
+           info->meshes.most_triangles, info->height, info->fps, (double)character->file.size / 1e6);
+    printf("  mesh stream: %.1f KB of geometry and %.1f KB of images a frame, in steps of %.2g mm\n",
+           sums.geometry_bytes / 1e3, sums.image_bytes / 1e3, info->point_unit * 1000);
+}
+
+void km_print_character(const km_character *character, bool every_clip) {
+    const km_sections *data = &character->data;
+    const km_character_info *info = &character->info;
+    info->meshes.count > 0 ? print_meshes(character) : print_mesh(character);
     for (uint32_t m = 0; m < info->motion_count; m++) {
         print_motion(character, m);
         for (size_t i = 0; every_clip && i < data->clip_uses_count; i++) {

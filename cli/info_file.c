@@ -35,10 +35,10 @@ static void set_bounds(json_t *facts, km_box box) {
 
 static void set_format(json_t *facts, const char *path) {
     static const char *const names[] = {
-        [KM_FILE_OBJ] = "obj",        [KM_FILE_PLY] = "ply",           [KM_FILE_PC2] = "pc2",
-        [KM_FILE_MDD] = "mdd",        [KM_FILE_MANIFEST] = "manifest", [KM_FILE_SCRIPT] = "script",
-        [KM_FILE_BVH] = "bvh",        [KM_FILE_GLTF] = "gltf",         [KM_FILE_FBX] = "fbx",
-        [KM_FILE_COLLADA] = "collada"};
+        [KM_FILE_OBJ] = "obj",         [KM_FILE_PLY] = "ply",           [KM_FILE_PC2] = "pc2",
+        [KM_FILE_MDD] = "mdd",         [KM_FILE_MANIFEST] = "manifest", [KM_FILE_SCRIPT] = "script",
+        [KM_FILE_BVH] = "bvh",         [KM_FILE_GLTF] = "gltf",         [KM_FILE_FBX] = "fbx",
+        [KM_FILE_COLLADA] = "collada", [KM_FILE_DRACO] = "draco"};
     json_object_set_new(facts, "format", json_string(names[km_file_kind_of(path)]));
 }
 
@@ -175,16 +175,19 @@ static void set_source(json_t *facts, const km_source *source) {
     json_t *clips = json_array();
     size_t frame_count = 0;
     for (const km_source_clip *clip = source->clips; clip < source->clips + source->clip_count; clip++) {
-        json_array_append_new(
-            clips, json_pack("{ss si}", "name", clip->name, "frames", (int)clip->frames.frame_count));
-        frame_count += clip->frames.frame_count;
+        uint32_t frames = source->is_unaligned ? clip->mesh_count : clip->frames.frame_count;
+        json_array_append_new(clips, json_pack("{ss si}", "name", clip->name, "frames", (int)frames));
+        frame_count += frames;
     }
     json_t *motions = json_array();
     for (uint32_t i = 0; i < source->motion_count; i++) {
         json_array_append_new(motions, json_motion(source, &source->motions[i]));
     }
     json_object_set_new(facts, "name", json_string(source->name));
-    set_mesh(facts, &source->mesh, frame_count);
+    set_mesh(facts, source->is_unaligned ? source->clips->meshes : &source->mesh, frame_count);
+    if (source->is_unaligned) {
+        json_object_set_new(facts, "aligned", json_false());
+    }
     json_object_set_new(facts, "fps", json_float(source->fps));
     json_object_set_new(facts, "clips", clips);
     json_object_set_new(facts, "motions", motions);

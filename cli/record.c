@@ -20,6 +20,7 @@ typedef struct recording {
     const km_character_info *info;
     km_output *output;
     km_client_buffers buffers; // The vertices of the input come first.
+    km_mesh_recorder meshes;   // In place of those two, for the mesh stream.
 
     uint64_t frame_count;
     uint64_t frames_allowed;
@@ -66,7 +67,7 @@ static void warn_of_reply(const recording *take, const km_client_news *reply) {
     }
 }
 
-// Receives until frame `number` has come, and reads it into the buffers.
+// Receives until frame `number` has come.
 static km_status await_frame(recording *take, uint64_t number, km_error *error) {
     km_visit *visit = &take->visit;
     const km_client_news *news;
@@ -83,9 +84,59 @@ static km_status await_frame(recording *take, uint64_t number, km_error *error) 
         return KM_FAIL(error, KM_ERROR_FORMAT, "frame %" PRIu64 " came in place of frame %" PRIu64,
                        news->tick, number);
     }
-    return km_client_read(visit->client, visit->character, &take->buffers, NULL) == KM_CLIENT_OK
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_INVALID, "%s", km_client_error(visit->client));
+    return KM_OK;
+}
+
+static km_status record_vertices(recording *take, const char *path, km_error *error) {
+    uint32_t vertex_count =
+        km_client_state_of(take->visit.client, take->visit.character)->model->vertex_count;
+    take->buffers =
+        (km_client_buffers){KM_NEW(km_vec3, vertex_count), .vertex_capacity = vertex_count, .in_world = true};
+    KM_TRY(km_open_character_output(path, take->info, true, &take->output, error));
+    for (uint64_t number = 0; number < take->frame_count; number++) {
+        KM_TRY(from_server(take, await_frame(take, number, error), error));
+        if (km_client_read(take->visit.client, take->visit.character, &take->buffers, NULL) != KM_CLIENT_OK) {
+            return KM_FAIL(error, KM_ERROR_INVALID, "%s", km_client_error(take->visit.client));
+        }
+        KM_TRY(km_output_add_placed_frame(take->output, km_replica_latest(take->replica)->placement,
+                                          take->buffers.positions, error));
+    }
+    km_output *finished = take->output;
+    take->output = NULL;
+    return km_output_commit(finished, error);
+}
+
+static km_recorded_part part_of(const km_client_section *section) {
+    km_material material = {section->name,
+                            .metallic = section->metallic,
+                            .roughness = section->roughness,
+                            .alpha_cutoff = section->alpha_cutoff,
+                            .alpha_mode = section->alpha_mode,
+                            .double_sided = section->double_sided,
+                            .wrap = {section->wrap[0], section->wrap[1]}};
+    memcpy(material.colour, section->colour, sizeof material.colour);
+    bool is_png = section->image_size > 0 && section->image[0] == 0x89;
+    return (km_recorded_part){section->triangle_count,
+                              material,
+                              {is_png ? KM_IMAGE_PNG : KM_IMAGE_JPEG, section->image_size, section->image}};
+}
+
+static km_status record_meshes(recording *take, const char *path, km_error *error) {
+    KM_TRY(km_mesh_recorder_open(path, take->info, &take->meshes, error));
+    for (uint64_t number = 0; number < take->frame_count; number++) {
+        KM_TRY(from_server(take, await_frame(take, number, error), error));
+        const km_client_mesh *mesh = km_client_state_of(take->visit.client, take->visit.character)->mesh;
+        km_recorded_part *parts = KM_NEW(km_recorded_part, mesh->section_count);
+        for (uint32_t i = 0; i < mesh->section_count; i++) {
+            parts[i] = part_of(&mesh->sections[i]);
+        }
+        km_status status =
+            km_mesh_recorder_add(&take->meshes, km_replica_latest(take->replica)->placement,
+                                 &take->replica->mesh.frame, parts, mesh->section_count, error);
+        free(parts);
+        KM_TRY(status);
+    }
+    return km_mesh_sequence_commit(take->meshes.sequence, error);
 }
 
 static km_status record(recording *take, const km_arguments *arguments, km_error *error) {
@@ -96,20 +147,10 @@ static km_status record(recording *take, const km_arguments *arguments, km_error
     take->replica = km_client_replica(take->visit.client, take->visit.character);
     take->info = &take->replica->asset->info;
     take->frame_count = km_frame_at_time(take->script.end_seconds, take->info->fps);
-    uint32_t vertex_count =
-        km_client_state_of(take->visit.client, take->visit.character)->model->vertex_count;
-    take->buffers =
-        (km_client_buffers){KM_NEW(km_vec3, vertex_count), .vertex_capacity = vertex_count, .in_world = true};
-    KM_TRY(km_open_character_output(km_option_text(arguments, "--output"), take->info, true, &take->output,
-                                    error));
-    for (uint64_t number = 0; number < take->frame_count; number++) {
-        KM_TRY(from_server(take, await_frame(take, number, error), error));
-        KM_TRY(km_output_add_placed_frame(take->output, km_replica_latest(take->replica)->placement,
-                                          take->buffers.positions, error));
-    }
-    km_output *finished = take->output;
-    take->output = NULL;
-    return km_output_commit(finished, error);
+    const char *path = km_option_text(arguments, "--output");
+    return km_client_state_of(take->visit.client, take->visit.character)->model->meshes
+               ? record_meshes(take, path, error)
+               : record_vertices(take, path, error);
 }
 
 static void report(km_client_traffic traffic, const km_arguments *arguments) {
@@ -139,6 +180,7 @@ static int run(const km_arguments *arguments) {
         report(*km_client_count(take.visit.client), arguments);
     }
     km_output_abandon(take.output);
+    km_mesh_recorder_close(&take.meshes);
     free(take.buffers.positions);
     km_visit_close(&take.visit);
     km_script_free(&take.script);

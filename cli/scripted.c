@@ -44,18 +44,28 @@ km_status km_open_character_output(const char *path, const km_character_info *in
 km_status km_recorder_open(const char *path, const km_character *character, km_recorder *recorder,
                            km_error *error) {
     const km_character_info *info = km_character_describe(character);
+    if (info->meshes.count > 0) {
+        *recorder = (km_recorder){character};
+        return km_mesh_recorder_open(path, info, &recorder->meshes, error);
+    }
     *recorder = (km_recorder){character, NULL, KM_NEW(int16_t, 3 * (size_t)info->point_stride),
                               KM_NEW(km_vec3, info->vertex_count)};
     return km_open_character_output(path, info, false, &recorder->output, error);
 }
 
 km_status km_recorder_add(km_recorder *recorder, const km_pose *pose, km_error *error) {
+    if (recorder->meshes.sequence) {
+        return km_mesh_recorder_add_pose(&recorder->meshes, recorder->character, pose, error);
+    }
     km_pose_blend(recorder->character, pose, recorder->points);
     km_pose_place(recorder->character, pose->placement, recorder->points, &recorder->positions->x);
     return km_output_add_placed_frame(recorder->output, pose->placement, recorder->positions, error);
 }
 
 km_status km_recorder_commit(km_recorder *recorder, km_error *error) {
+    if (recorder->meshes.sequence) {
+        return km_mesh_sequence_commit(recorder->meshes.sequence, error);
+    }
     km_output *finished = recorder->output;
     recorder->output = NULL;
     return km_output_commit(finished, error);
@@ -63,6 +73,7 @@ km_status km_recorder_commit(km_recorder *recorder, km_error *error) {
 
 void km_recorder_close(km_recorder *recorder) {
     km_output_abandon(recorder->output);
+    km_mesh_recorder_close(&recorder->meshes);
     free(recorder->points);
     free(recorder->positions);
     *recorder = (km_recorder){0};

@@ -2,6 +2,7 @@
 #ifndef KM_CLI_SCRIPTED_H
 #define KM_CLI_SCRIPTED_H
 
+#include "cli/mesh_recorder.h"
 #include "formats/output.h"
 
 #include <kinemesh/player.h>
@@ -16,6 +17,7 @@ typedef struct km_recorder {
     km_output *output;
     int16_t *points;
     km_vec3 *positions;
+    km_mesh_recorder meshes; // In place of those three, for an unaligned character.
 } km_recorder;
 
 km_status km_recorder_open(const char *path, const km_character *character, km_recorder *recorder,

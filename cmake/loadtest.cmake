@@ -7,8 +7,6 @@ set_target_properties(codec_write_streams PROPERTIES RUNTIME_OUTPUT_DIRECTORY te
 add_dependencies(codec_tests codec_write_streams)
 
 # Draco has only a C++ interface, which one file wraps.
-enable_language(CXX)
-pkg_check_modules(draco REQUIRED QUIET IMPORTED_TARGET draco)
 add_library(km_bench_draco OBJECT loadtest/bench/draco_packer.cpp)
 target_link_libraries(km_bench_draco PUBLIC PkgConfig::draco)
 get_target_property(draco_options km_bench_draco COMPILE_OPTIONS)

@@ -72,12 +72,15 @@ static void settle_terms(km_connection *connection, const Kinemesh__Hello *hello
     hub->counts.sessions++;
     bool *allowed = KM_NEW(bool, catalog->count);
     for (size_t i = 0; i < catalog->count; i++) {
-        allowed[i] = km_grant_allows_character(grant, catalog->entries[i].info->name);
+        allowed[i] = km_grant_allows_character(grant, catalog->entries[i].info->name) &&
+                     (hello->meshes || catalog->entries[i].info->meshes.count == 0);
     }
     km_terms *terms = &connection->terms;
     terms->catalog = catalog;
     terms->allowed = allowed;
     terms->stepped = hello->clock == KINEMESH__CLOCK__CLOCK_STEPPED;
+    terms->takes_meshes = hello->meshes;
+    terms->mesh_store = hello->mesh_store;
     terms->fixed_views = hello->fixed_views;
     terms->takes_snapshots = hello->snapshots && !terms->stepped;
     terms->notary = km_notary_create(&hub->options.keys, hub->options.snapshot_seconds, grant->subject,
@@ -112,8 +115,8 @@ static void send_welcome(km_connection *connection) {
         kinemesh__character_summary__init(welcome.characters[welcome.n_characters] = &summaries[i]);
         summaries[i].name = (char *)info->name;
         summaries[i].fps = info->fps;
-        summaries[i].vertex_count = info->vertex_count;
-        summaries[i].triangle_count = info->triangle_count;
+        summaries[i].vertex_count = KM_MAX(info->vertex_count, info->meshes.most_vertices);
+        summaries[i].triangle_count = KM_MAX(info->triangle_count, info->meshes.most_triangles);
         welcome.n_characters += connection->terms.allowed[i];
     }
 

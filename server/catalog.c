@@ -8,10 +8,32 @@
 #include <openssl/sha.h>
 #include <stdio.h>
 
+static void write_hash(const uint8_t *bytes, size_t size, char hash[KM_HASH_SIZE]) {
+    unsigned char digest[SHA256_DIGEST_LENGTH];
+    SHA256(bytes, size, digest);
+    for (size_t i = 0; i < sizeof digest; i++) {
+        snprintf(hash + 2 * i, 3, "%02x", digest[i]);
+    }
+}
+
+static void hash_images(km_catalog_entry *entry) {
+    entry->piece_hashes = km_allocate(entry->info->meshes.piece_count, KM_HASH_SIZE);
+    for (uint32_t i = 0; i < entry->info->meshes.piece_count; i++) {
+        km_piece piece = km_character_piece(entry->character, i);
+        if (piece.kind != KM_PIECE_GEOMETRY) {
+            write_hash(piece.bytes, piece.size, entry->piece_hashes[i]);
+        }
+    }
+}
+
 static km_status open_entry(const char *path, km_catalog_entry *entry, km_error *error) {
     entry->playing = KM_NEW(_Atomic uint32_t, 1);
     KM_TRY(km_character_read(path, &entry->character, error));
     const km_character_info *info = entry->info = km_character_describe(entry->character);
+    if (info->meshes.count > 0) {
+        hash_images(entry);
+        return KM_OK;
+    }
     km_status status =
         km_vertex_model_open(info->stream_model, info->stream_model_size, &entry->model, error);
     if (status != KM_OK) {
@@ -22,11 +44,7 @@ static km_status open_entry(const char *path, km_catalog_entry *entry, km_error 
         return KM_FAIL(error, KM_ERROR_FORMAT, "%s: the stream model has %u points, but the character has %u",
                        path, km_vertex_model_point_count(entry->model), info->point_count);
     }
-    unsigned char digest[SHA256_DIGEST_LENGTH];
-    SHA256(info->basis, info->basis_size, digest);
-    for (size_t i = 0; i < sizeof digest; i++) {
-        snprintf(entry->basis_hash + 2 * i, 3, "%02x", digest[i]);
-    }
+    write_hash(info->basis, info->basis_size, entry->basis_hash);
     return KM_OK;
 }
 
@@ -39,6 +57,7 @@ static km_status withhold_bases(km_catalog *catalog, const char *names, km_error
             if (strcmp(name, "*") == 0 ||
                 (strlen(entry->info->name) == length && strncmp(entry->info->name, name, length) == 0)) {
                 entry->basis_hash[0] = '\0';
+                entry->is_private = true;
                 found++;
             }
         }
@@ -67,8 +86,12 @@ static km_status fill(const char *const *paths, size_t count, const char *privat
             }
         }
         catalog->most_points = KM_MAX(catalog->most_points, entry->info->point_stride);
-        catalog->frame_bound = KM_MAX(catalog->frame_bound, km_vertex_model_frame_bound(entry->model));
-        catalog->largest_basis = KM_MAX(catalog->largest_basis, entry->info->basis_size);
+        catalog->frame_bound =
+            KM_MAX(catalog->frame_bound, entry->model ? km_vertex_model_frame_bound(entry->model) : 0);
+        catalog->largest_answer =
+            KM_MAX(catalog->largest_answer, entry->info->basis_size + entry->info->meshes.most_bytes);
+        entry->first_piece = catalog->piece_count;
+        catalog->piece_count += entry->info->meshes.piece_count;
         catalog->least_fps = fminf(catalog->least_fps, entry->info->fps);
     }
     KM_TRY(withhold_bases(catalog, private_bases, error));
@@ -95,6 +118,7 @@ void km_catalog_close(km_catalog *catalog) {
     }
     for (km_catalog_entry *entry = catalog->entries; entry != catalog->entries + catalog->count; entry++) {
         free(entry->description);
+        free(entry->piece_hashes);
         free(entry->parameter_counts);
         free((void *)entry->playing);
         km_vertex_model_close(entry->model);

@@ -12,20 +12,24 @@
 typedef struct km_catalog_entry {
     km_character *character;
     const km_character_info *info;
-    km_vertex_model *model;
-    uint8_t *description; // A packed ServerMessage.
+    km_vertex_model *model; // NULL for an unaligned character.
+    uint8_t *description;   // A packed ServerMessage.
     size_t description_size;
     uint8_t *parameter_counts;     // For each motion.
-    char basis_hash[KM_HASH_SIZE]; // Empty if the basis is private.
-    _Atomic uint32_t *playing;     // Its instances.
+    char basis_hash[KM_HASH_SIZE]; // Empty if the basis is private, or there is none.
+    bool is_private;
+    uint32_t first_piece;               // Pieces are numbered through the whole catalog.
+    char (*piece_hashes)[KM_HASH_SIZE]; // Of those that are images.
+    _Atomic uint32_t *playing;          // Its instances.
 } km_catalog_entry;
 
 typedef struct km_catalog {
     km_catalog_entry *entries;
     size_t count;
-    uint32_t most_points; // Of any character, rounded up like point_stride.
-    size_t frame_bound;   // The largest km_vertex_model_frame_bound().
-    size_t largest_basis;
+    uint32_t most_points;  // Of any character, rounded up like point_stride.
+    size_t frame_bound;    // The largest km_vertex_model_frame_bound().
+    size_t largest_answer; // A basis, or a mesh with its images.
+    uint32_t piece_count;
     float least_fps;
 
     uint32_t users;           // These two are the socket thread's.

@@ -105,6 +105,12 @@ static bool is_open(const km_connection *connection) {
 // Waiting to be told that a socket is writeable costs four system calls, and it nearly always is. So a Tick
 // or an answer with nothing before it is written at once. If that fails, the callback finds out again and
 // closes.
+// Credit bounds the Ticks, and one of meshes may be larger than all the answers that a client may leave
+// unread.
+static size_t answer_size(const km_letter *letter) {
+    return letter->kind == KM_LETTER_TICK ? 0 : letter->size;
+}
+
 static void queue(km_connection *connection, km_letter *letter) {
     bool is_next =
         !connection->outgoing.first && !connection->choked && !lws_partial_buffered(connection->socket);
@@ -128,7 +134,7 @@ void km_connection_send_with(km_connection *connection, km_letter_kind kind,
         memcpy(letter->bytes + size, fields.bytes, fields.size);
     }
     letter->size = connection->terms.checked ? km_check_append(letter->bytes, letter->size) : letter->size;
-    connection->queued_size += letter->size;
+    connection->queued_size += answer_size(letter);
     queue(connection, letter);
 }
 
@@ -185,7 +191,7 @@ static void finish_letter(km_connection *connection) {
         connection->holds_credit = true;
         km_connection_offer_credit(connection);
     } else if (is_allocated(letter)) {
-        connection->queued_size -= letter->size;
+        connection->queued_size -= answer_size(letter);
         free(letter);
     }
 }

@@ -135,6 +135,12 @@ void km_description_pack(km_catalog_entry *entry) {
     basis.error = info->basis_error;
     description.basis = entry->basis_hash[0] ? &basis : NULL;
 
+    Kinemesh__MeshSummary meshes = KINEMESH__MESH_SUMMARY__INIT;
+    meshes.count = info->meshes.count;
+    meshes.most_vertices = info->meshes.most_vertices;
+    meshes.most_triangles = info->meshes.most_triangles;
+    description.meshes = meshes.count > 0 ? &meshes : NULL;
+
     wire_motion *motions = KM_NEW(wire_motion, info->motion_count);
     description.motions = KM_NEW(Kinemesh__Motion *, info->motion_count);
     description.n_motions = info->motion_count;

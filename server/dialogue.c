@@ -48,7 +48,7 @@ static bool open_request(km_connection *connection) {
     if (++connection->open_requests > KM_MAX_OPEN_REQUESTS) {
         km_connection_fail(connection, KM_CLOSE_CODE(TOO_MANY_REQUESTS),
                            "more than %d requests are waiting for an answer", KM_MAX_OPEN_REQUESTS);
-    } else if (connection->queued_size > MAX_QUEUED_BYTES + connection->catalog->largest_basis) {
+    } else if (connection->queued_size > MAX_QUEUED_BYTES + connection->catalog->largest_answer) {
         km_connection_fail(connection, KM_CLOSE_CODE(TOO_MANY_REQUESTS),
                            "%zu bytes of answers have not been read", connection->queued_size);
     }

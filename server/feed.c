@@ -49,7 +49,8 @@ void km_feed_free(km_feed *feed) {
 }
 
 void km_feed_ask(km_feed *feed, km_view view) {
-    if (view.basis) {
+    view = km_view_fit(view, feed->entry);
+    if (view.basis || view.mesh) {
         km_vertex_encoder_free(feed->encoder);
         feed->encoder = NULL;
     } else if (!feed->encoder) {
@@ -65,12 +66,15 @@ void km_feed_start_over(km_feed *feed) {
     }
     feed->coefficients.precision = 0;
     feed->motion = NO_MOTION;
+    feed->mesh = (km_pose_mesh){0};
     feed->view = (km_view){0}; // No real view has a precision of 0.
 }
 
 size_t km_feed_bound(const km_feed *feed) {
     return FRAME_OVERHEAD_BOUND + (feed->asked.inspected ? LAYERS_BOUND : 0) +
-           (feed->encoder ? km_vertex_model_frame_bound(feed->entry->model) : KM_COEFFICIENT_FRAME_BOUND);
+           (feed->asked.mesh ? km_mesh_parcel_bound(&feed->entry->info->meshes)
+            : feed->encoder  ? km_vertex_model_frame_bound(feed->entry->model)
+                             : KM_COEFFICIENT_FRAME_BOUND);
 }
 
 void km_feed_witness(km_feed *feed, const km_step *step) {
@@ -143,7 +147,7 @@ static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view vi
 }
 
 size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, const km_step *step,
-                    km_view view, km_feed_scratch *scratch, uint8_t *bytes) {
+                    km_view view, km_feed_scratch *scratch, km_store *store, uint8_t *bytes) {
     Kinemesh__Frame frame = KINEMESH__FRAME__INIT;
     frame.instance = instance;
     frame.x = llround(step->pose.placement.x * KM_WIRE_STEPS_PER_METRE);
@@ -170,6 +174,14 @@ size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, c
     if (!km_views_equal(view, feed->view)) {
         wire_view = km_view_to_wire(feed->view = view);
         frame.view = &wire_view;
+    }
+    if (view.mesh) {
+        km_mesh_parcel parcel;
+        km_pose_mesh mesh = km_pose_mesh_of(feed->entry->character, &step->pose);
+        km_mesh_parcel_fill(&parcel, feed->entry, mesh, feed->mesh, store);
+        feed->mesh = mesh;
+        frame.mesh = &parcel.message;
+        return kinemesh__frame__pack(&frame, bytes);
     }
     *(view.basis ? &frame.coefficients : &frame.vertices) = encode(feed, &step->pose, view, scratch);
     return kinemesh__frame__pack(&frame, bytes);

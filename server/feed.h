@@ -4,6 +4,7 @@
 
 #include "codec/coefficients.h"
 #include "codec/vertex_encoder.h"
+#include "server/mesh_parcel.h"
 #include "server/view.h"
 
 // Memory that all the feeds of one thread work in.
@@ -33,6 +34,7 @@ typedef struct km_feed {
     uint32_t event_count; // Not yet sent.
     km_coefficient_state coefficients;
     km_event events[KM_WIRE_MAX_EVENTS];
+    km_pose_mesh mesh; // As last sent. It has no parts if none was.
 } km_feed;
 
 km_feed *km_feed_create(const km_catalog_entry *entry, km_view view);
@@ -51,6 +53,6 @@ void km_feed_witness(km_feed *feed, const km_step *step);
 
 // Blends, encodes and packs a Frame, and returns its size. Allocates nothing.
 size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, const km_step *step,
-                    km_view view, km_feed_scratch *scratch, uint8_t *bytes);
+                    km_view view, km_feed_scratch *scratch, km_store *store, uint8_t *bytes);
 
 #endif

@@ -88,3 +88,14 @@ void km_reply_pose(km_connection *connection, uint32_t id, const km_character *c
     km_reply_send(connection, id, &reply, (km_buffer){0});
     free(values);
 }
+
+void km_reply_mesh(km_connection *connection, uint32_t id, const km_catalog_entry *entry,
+                   const km_pose *pose) {
+    km_mesh_parcel parcel;
+    km_mesh_parcel_fill(&parcel, entry, km_pose_mesh_of(entry->character, pose), (km_pose_mesh){0},
+                        &(km_store){0});
+    Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
+    reply.result_case = KINEMESH__REPLY__RESULT_MESH;
+    reply.mesh = &parcel.message;
+    km_reply_send(connection, id, &reply, (km_buffer){0});
+}

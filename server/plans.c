@@ -119,12 +119,13 @@ void km_request_pose(km_connection *connection, const Kinemesh__FetchPose *fetch
     km_error error;
     // A private basis keeps the takes from being copied wholesale, and this would undo that.
     km_status status = find_entry(connection, fetch->character, &entry, &error);
-    if (status == KM_OK && !entry->basis_hash[0]) {
+    if (status == KM_OK && entry->is_private) {
         status = KM_FAIL(&error, KM_ERROR_INVALID, "this server does not hand out the frames of %s",
                          entry->info->name);
     }
     if (status == KM_OK && km_key_frame_pose(entry->character, key, &pose, &error) == KM_OK) {
-        km_reply_pose(connection, fetch->id, entry->character, &pose);
+        entry->info->meshes.count > 0 ? km_reply_mesh(connection, fetch->id, entry, &pose)
+                                      : km_reply_pose(connection, fetch->id, entry->character, &pose);
     } else {
         km_reply_refusal(connection, fetch->id, &error);
     }

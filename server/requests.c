@@ -45,11 +45,30 @@ km_status km_request_check_role(const km_connection *connection, km_error *error
                : KM_FAIL(error, KM_ERROR_INVALID, "this connection's role is viewer: it may only watch");
 }
 
+// An unaligned character is not offered to a client that cannot take it, but "no such character" would
+// mislead.
+static km_status explain_absence(const km_connection *connection, const char *name, km_error *error) {
+    const km_catalog *catalog = connection->catalog;
+    for (size_t i = 0; !connection->terms.takes_meshes && i < catalog->count; i++) {
+        const km_character_info *info = catalog->entries[i].info;
+        if (info->meshes.count > 0 && (!*name || strcmp(info->name, name) == 0) &&
+            km_grant_allows_character(&connection->grant, info->name)) {
+            return KM_FAIL(
+                error, KM_ERROR_INVALID,
+                "%s changes topology from frame to frame, and this client does not take the mesh stream",
+                info->name);
+        }
+    }
+    return KM_ERROR_INVALID;
+}
+
 static km_status read_spawn(const km_connection *connection, const Kinemesh__Spawn *spawn, km_order *order) {
     const km_hub *hub = connection->hub;
     KM_TRY(km_request_check_role(connection, &order->error));
-    KM_TRY(km_catalog_find(connection->catalog, connection->terms.allowed, spawn->character, &order->entry,
-                           &order->error));
+    if (km_catalog_find(connection->catalog, connection->terms.allowed, spawn->character, &order->entry,
+                        &order->error) != KM_OK) {
+        return explain_absence(connection, spawn->character, &order->error);
+    }
     KM_TRY(km_view_from_wire(spawn->view, &order->view, &order->error));
     KM_TRY(km_view_check(order->view, order->entry, &order->error));
     if (!(fabsf(spawn->x) <= FURTHEST_PLACE && fabsf(spawn->z) <= FURTHEST_PLACE &&

@@ -14,6 +14,9 @@ static const struct {
 } rungs[] = {{1, 0, 1},   {32, 0, 1},  {48, 1, 1},  {64, 2, 1},  {96, 2, 2},
              {128, 3, 2}, {128, 3, 3}, {192, 3, 5}, {255, 3, 8}, {255, 3, 15}};
 
+// A mesh has only frames to give up.
+static const uint32_t mesh_intervals[KM_COUNT_OF(rungs)] = {1, 2, 3, 4, 5, 6, 8, 10, 12, 15};
+
 static void lower(km_throttle *throttle, float excess) {
     do {
         throttle->rung = KM_MIN(throttle->rung + 1, KM_COUNT_OF(rungs) - 1);
@@ -49,6 +52,10 @@ void km_throttle_count(km_throttle *throttle, float fps, size_t bytes, bool miss
 }
 
 km_view km_throttle_view(const km_throttle *throttle, km_view asked, uint32_t level_count) {
+    if (asked.mesh) {
+        asked.interval = KM_MAX(asked.interval, mesh_intervals[throttle->rung]);
+        return asked;
+    }
     asked.precision = KM_MAX(asked.precision, rungs[throttle->rung].precision);
     asked.interval = KM_MAX(asked.interval, rungs[throttle->rung].interval);
     asked.level =

@@ -9,6 +9,7 @@
 typedef struct km_view {
     bool basis, hidden, inspected;
     uint32_t level, precision, interval;
+    bool mesh;
 } km_view;
 
 // `message` may be NULL, for the default. The character is not looked at yet.

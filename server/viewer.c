@@ -8,6 +8,10 @@
 // varints.
 enum { TICK_KEY = 1 << 3 | 2, NUMBER_KEY = 1 << 3, FRAME_KEY = 2 << 3 | 2, HEAD_ROOM = 32, PREFIX_ROOM = 11 };
 
+// In real time, a Tick takes no more meshes once it is this large, so that a crowd of them cannot hold up a
+// worker.
+enum { FULL_TICK = 4 << 20 };
+
 km_viewer *km_viewer_create(struct km_connection *connection, struct km_stage *stage, km_terms terms) {
     km_viewer *viewer = KM_NEW(km_viewer, 1);
     *viewer = (km_viewer){
@@ -18,6 +22,7 @@ km_viewer *km_viewer_create(struct km_connection *connection, struct km_stage *s
         .tick = {.kind = KM_LETTER_TICK, .viewer = viewer},
         .leave = {.kind = KM_LETTER_LEAVE, .viewer = viewer},
         .throttle = {.heeds_misses = !terms.fixed_views},
+        .store = km_store_create(terms.catalog, terms.mesh_store),
         .tick_bound = HEAD_ROOM + KM_CHECK_SIZE,
     };
     return viewer;
@@ -28,6 +33,7 @@ void km_viewer_free(km_viewer *viewer) {
         for (uint32_t i = 0; i < viewer->feed_count; i++) {
             km_feed_free(viewer->feeds[i]);
         }
+        km_store_free(&viewer->store);
         free(viewer->feeds);
         free(viewer->buffer);
         free(viewer);
@@ -45,6 +51,9 @@ void km_viewer_set_pace(km_viewer *viewer, km_pace pace) {
     }
     viewer->paused = pace.paused;
     viewer->snapshots_due = 0;
+    if (pace.resync) {
+        km_store_empty(&viewer->store);
+    }
     for (uint32_t i = 0; pace.resync && i < viewer->feed_count; i++) {
         if (viewer->feeds[i]) {
             km_feed_start_over(viewer->feeds[i]);
@@ -86,6 +95,8 @@ void km_viewer_begin_tick(km_viewer *viewer) {
         viewer->buffer = km_reallocate(NULL, viewer->buffer_size = needed, 1);
     }
     viewer->frames_size = viewer->snapshots_size = 0;
+    viewer->mesh_turn = viewer->next_mesh_turn;
+    viewer->next_mesh_turn = 0;
 }
 
 // Returns the number of bytes written.
@@ -98,16 +109,34 @@ static size_t write_field_head(uint8_t *bytes, uint8_t key, uint64_t value) {
     return size;
 }
 
+// The first that finds the Tick full comes first in the next.
+static bool must_wait(km_viewer *viewer, uint32_t instance, const km_step *step) {
+    const km_feed *feed = viewer->feeds[instance];
+    bool is_full = viewer->frames_size >= FULL_TICK && !viewer->terms.stepped;
+    if ((!is_full && instance >= viewer->mesh_turn) ||
+        km_mesh_is_held(feed->entry, km_pose_mesh_of(feed->entry->character, &step->pose), feed->mesh,
+                        &viewer->store)) {
+        return false;
+    }
+    if (instance >= viewer->mesh_turn && viewer->next_mesh_turn == 0) {
+        viewer->next_mesh_turn = instance;
+    }
+    return true;
+}
+
 bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_player *player,
                     const km_step *step, km_feed_scratch *scratch) {
     km_feed *feed = viewer->feeds[instance];
     km_view view = km_throttle_view(&viewer->throttle, feed->asked, feed->entry->info->level_count);
-    if (view.hidden || (view.interval > 1 && (number + instance) % view.interval != 0)) {
+    if (view.hidden || (view.interval > 1 && (number + instance) % view.interval != 0) ||
+        (view.mesh && must_wait(viewer, instance, step))) {
         return false;
     }
     uint8_t prefix[PREFIX_ROOM], *start = viewer->buffer + HEAD_ROOM + viewer->frames_size;
-    size_t guess = view.basis ? 2 : 3,
-           size = km_feed_pack(feed, instance, player, step, view, scratch, start + guess);
+    size_t guess = view.basis  ? 2
+                   : view.mesh ? 4
+                               : 3,
+           size = km_feed_pack(feed, instance, player, step, view, scratch, &viewer->store, start + guess);
     size_t prefix_size = write_field_head(prefix, FRAME_KEY, size);
     if (prefix_size != guess) {
         memmove(start + prefix_size, start + guess, size);

@@ -16,7 +16,8 @@ typedef struct km_terms {
     const km_catalog *catalog;
     const bool *allowed; // For each of its entries.
     bool stepped;        // Its credit drives the session, instead of the wall clock.
-    bool fixed_views, checked, takes_snapshots;
+    bool fixed_views, checked, takes_snapshots, takes_meshes;
+    uint32_t mesh_store;
     km_view others_view;
     km_notary notary;
 } km_terms;
@@ -41,6 +42,8 @@ typedef struct km_viewer {
     km_feed **feeds;   // By instance. In a room they may lag the session until there is credit.
     size_t tick_bound; // The sum of the feeds' bounds.
     size_t frames_size, snapshots_size; // Of the Tick being gathered.
+    km_store store;
+    uint32_t mesh_turn, next_mesh_turn; // The instance whose mesh comes first, if not all fit in a Tick.
     bool owes_tick;                     // For a Roster.
 
     uint64_t told_serial; // These three are what Rosters have told of the session.

@@ -3,6 +3,7 @@
 #include "author/hybrid.h"
 #include "author/pack.h"
 #include "author/portraits.h"
+#include "author/unaligned_build.h"
 #include "base/fail.h"
 #include "base/file.h"
 #include "base/notify.h"
@@ -133,7 +134,8 @@ km_status km_build(const char *manifest, const char *output, const km_build_opti
 
     km_source source;
     KM_TRY(km_source_load(manifest, &options->progress, &source, error));
-    km_status status = build_source(&source, options, output, error);
+    km_status status = source.is_unaligned ? km_build_unaligned(&source, &options->progress, output, error)
+                                           : build_source(&source, options, output, error);
     km_source_free(&source);
     return status;
 }

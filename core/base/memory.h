@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-_Noreturn void km_out_of_memory(size_t count, size_t size);
+void km_out_of_memory(size_t count, size_t size) __attribute__((noreturn));
 
 // Zeroed memory, released with free().
 void *km_allocate(size_t count, size_t size) __attribute__((returns_nonnull, malloc));

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "character/container.h"
 #include "character/materials.h"
+#include "character/meshes.h"
 #include "character/private.h"
 #include "character/space.h"
 #include "character/takes.h"
@@ -28,7 +29,7 @@ static km_character_info summarise(const km_sections *data, uint64_t checksum) {
         .image_count = (uint32_t)data->images_count,
         .materials = km_materials_load(data),
         .images = km_images_load(data),
-        .triangle_materials = data->materials_count ? data->triangle_materials : NULL,
+        .triangle_materials = data->triangle_materials_count ? data->triangle_materials : NULL,
         .vertex_points = data->vertex_points,
         .point_count = summary->point_count,
         .point_stride = km_point_stride(summary->point_count),
@@ -40,6 +41,7 @@ static km_character_info summarise(const km_sections *data, uint64_t checksum) {
         .basis_size = data->basis_count,
         .component_count = summary->component_count,
         .basis_error = summary->basis_error,
+        .meshes = km_meshes_describe(data),
     };
 }
 

@@ -154,6 +154,27 @@ typedef struct km_image_record {
     uint32_t offset, size; // In `image_bytes`.
 } km_image_record;
 
+// One captured frame of an unaligned character, centred and facing +Z.
+typedef struct km_mesh_record {
+    uint32_t geometry; // A piece.
+    uint32_t first_part, part_count;
+    uint32_t vertex_count, triangle_count;
+} km_mesh_record;
+
+typedef struct km_piece_record {
+    uint64_t offset; // In `piece_bytes`.
+    uint32_t size;
+    uint32_t kind; // A km_piece_kind.
+} km_piece_record;
+
+#define KM_CUT_GAP_UNIT (1.0f / 32768) // Body heights.
+
+// What it comes to if one mesh is shown in the place of another.
+typedef struct km_cut_record {
+    uint16_t gap;    // How unlike they are, with the frames round them.
+    int16_t degrees; // Added to the heading.
+} km_cut_record;
+
 // X(name, tag, type): the sections of the file, each an array. One that is absent is empty.
 #define KM_SECTIONS(X)                                                                                       \
     X(summary, "SUMM", km_summary)                                                                           \
@@ -174,16 +195,22 @@ typedef struct km_image_record {
     X(clip_uses, "CLIP", km_clip_use)                                                                        \
     X(takes, "TAKE", km_take_record)                                                                         \
     X(bridges, "BRDG", km_bridge)                                                                            \
-    X(strides, "STRD", km_stride)            /* [pose] */                                                    \
-    X(descriptors, "DESC", km_descriptor)    /* [pose] */                                                    \
-    X(probes, "PROB", km_probe)              /* [pose][foot][probe] */                                       \
-    X(part_rotations, "PART", uint32_t) /* [pose][part], packed */                                              \
-    X(correction_map, "CMAP", float)         /* [part][feature][correction] */                               \
+    X(strides, "STRD", km_stride)         /* [pose] */                                                       \
+    X(descriptors, "DESC", km_descriptor) /* [pose] */                                                       \
+    X(probes, "PROB", km_probe)           /* [pose][foot][probe] */                                          \
+    X(part_rotations, "PART", uint32_t)   /* [pose][part], packed */                                         \
+    X(correction_map, "CMAP", float)      /* [part][feature][correction] */                                  \
     X(level_sizes, "LEVL", uint32_t)                                                                         \
     X(level_parents, "PRNT", uint32_t) /* [level][point left out] */                                         \
     X(basis, "BASI", uint8_t)                                                                                \
     X(coefficients, "COEF", float) /* [frame][component] */                                                  \
-    X(frames, "FRAM", int16_t)     /* [frame][axis][point_stride] */
+    X(meshes, "MESH", km_mesh_record)                                                                        \
+    X(mesh_parts, "MPRT", km_mesh_part)                                                                      \
+    X(pieces, "PIEC", km_piece_record)                                                                       \
+    X(piece_bytes, "PIEB", uint8_t)                                                                          \
+    X(pose_meshes, "PMSH", uint32_t) /* [pose] */                                                            \
+    X(cuts, "CUTS", km_cut_record)   /* [mesh that is left][mesh that is shown] */                           \
+    X(frames, "FRAM", int16_t)       /* [frame][axis][point_stride] */
 
 typedef struct km_sections {
 #define KM_SECTION_FIELDS(name, tag, type)                                                                   \

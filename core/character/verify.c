@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "character/materials.h"
+#include "character/meshes.h"
 #include "character/takes.h"
 #include "codec/basis.h"
 #include "formats/bounds.h"
@@ -46,7 +47,8 @@ static bool summary_is_sound(const km_sections *s) {
     const km_summary *m = s->summary;
     return s->summary_count == 1 && is_name(m->name) && within(m->fps, 1e-3f, 1e4f) &&
            within(m->height, 1e-7f, LARGEST_VALUE) && within(m->point_unit, 1e-12f, 1e3f) &&
-           within(m->foot_reach, 1e-9f, LARGEST_VALUE) && fits(0, m->point_count, s->vertex_points_count) &&
+           within(m->foot_reach, 1e-9f, LARGEST_VALUE) &&
+           (km_is_unaligned(s) || fits(0, m->point_count, s->vertex_points_count)) &&
            m->point_count < 1U << 28 && m->foot_count <= KM_MAX_FEET && m->part_count <= KM_MAX_PARTS &&
            m->correction_count <= KM_MAX_CORRECTIONS && m->start_motion < m->named_motion_count &&
            m->named_motion_count <= KM_MIN(s->motions_count, KM_MAX_MOTIONS);
@@ -66,14 +68,14 @@ static bool poses_are_sound(const km_sections *s) {
     const km_summary *m = s->summary;
     size_t poses = m->pose_count, frames = km_frame_count(m);
     bool good = s->frames_count == frames * 3 * km_point_stride(m->point_count) &&
-                s->strides_count == poses && s->descriptors_count == poses &&
+                s->strides_count == poses && s->descriptors_count == (km_is_unaligned(s) ? 0 : poses) &&
                 s->probes_count == poses * m->foot_count * KM_PROBES_PER_FOOT &&
                 s->part_rotations_count == poses * m->part_count &&
                 s->correction_map_count == m->part_count * KM_FEATURES_PER_PART * m->correction_count &&
                 all_moderate(s->strides, poses * sizeof *s->strides) &&
-                all_moderate(s->descriptors, poses * sizeof *s->descriptors) &&
+                all_moderate(s->descriptors, s->descriptors_count * sizeof *s->descriptors) &&
                 all_moderate(s->probes, s->probes_count * sizeof *s->probes) &&
-                
+
                 all_moderate(s->correction_map, s->correction_map_count * sizeof *s->correction_map);
     for (size_t p = 0; good && p < poses; p++) {
         good = s->strides[p].seconds >= SHORTEST_STRIDE;
@@ -106,7 +108,7 @@ static bool axis_is_sound(km_axis axis) {
 
 static bool motion_is_sound(const km_sections *s, const km_motion *m) {
     bool good = is_name(m->name) && m->axis_count <= KM_MAX_PARAMETERS &&
-                m->vertex < s->vertex_points_count && fits(0, m->entry_count, m->phase_count) &&
+                m->vertex < KM_MAX(s->vertex_points_count, 1) && fits(0, m->entry_count, m->phase_count) &&
                 fits(m->first_node, m->node_count, s->nodes_count) &&
                 fits(m->first_simplex, m->simplex_count, s->simplices_count) &&
                 fits(0, m->corner_count, KM_MAX_CORNERS) && within(m->blend_error, 0, LARGEST_VALUE) &&
@@ -151,12 +153,13 @@ static bool graph_is_sound(const km_sections *s) {
 }
 
 const char *km_sections_fault(const km_sections *sections) {
-    return !summary_is_sound(sections)         ? "summary"
-           : !mesh_is_sound(sections)          ? "mesh"
-           : !km_materials_are_sound(sections) ? "materials"
-           : !poses_are_sound(sections)        ? "poses"
-           : !streams_are_sound(sections)      ? "streams"
-           : !graph_is_sound(sections)         ? "motion graph"
-           : !km_takes_are_sound(sections)     ? "surface motion graph"
-                                               : NULL;
+    return !summary_is_sound(sections)                                   ? "summary"
+           : !mesh_is_sound(sections)                                    ? "mesh"
+           : !km_materials_are_sound(sections)                           ? "materials"
+           : !poses_are_sound(sections)                                  ? "poses"
+           : !km_is_unaligned(sections) && !streams_are_sound(sections)  ? "streams"
+           : !graph_is_sound(sections)                                   ? "motion graph"
+           : !km_takes_are_sound(sections)                               ? "surface motion graph"
+           : km_is_unaligned(sections) && !km_meshes_are_sound(sections) ? "meshes"
+                                                                         : NULL;
 }

@@ -14,7 +14,8 @@ enum {
     KM_MAX_FILE_UVS = 3 * KM_MAX_FILE_TRIANGLES,
     KM_MAX_FACE_CORNERS = 4096,
     KM_MAX_FILE_FRAMES = 1000000,
-    KM_MAX_POSITIONS = 500000000, // Frames times vertices, over all clips of a character: 6 GB.
+    KM_MAX_POSITIONS = 500000000,   // Frames times vertices, over all clips of a character: 6 GB.
+    KM_MAX_UNALIGNED_FRAMES = 8192, // Over all clips. Each is compared with every other.
     KM_MAX_CLIPS = 1024,
     KM_MAX_RULES = 4096,
     KM_MAX_JOINTS = 1024,
@@ -35,6 +36,8 @@ enum {
     KM_MIN_FPS = 1,
     KM_MAX_FPS = 1000,
 };
+
+#define KM_MAX_UNALIGNED_BYTES 6000000000 // Of all frames as they are read, with their images.
 
 // In the file's units. Products of a few such coordinates still fit a float.
 #define KM_MAX_COORDINATE 1e9f

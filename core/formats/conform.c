@@ -57,15 +57,7 @@ static void settle_units(km_manifest *manifest, const km_progress *progress) {
     }
 }
 
-// One guess serves all clips: a jump or a fall alone would not show where the floor is.
-static void settle_up_axes(km_manifest *manifest, const km_progress *progress) {
-    km_stance stance = {0};
-    for (uint32_t i = 0; i < manifest->source.clip_count; i++) {
-        if (manifest->clips[i].file.coordinates.up == KM_AXIS_UNKNOWN) {
-            km_stance_add(&stance, &manifest->source.clips[i].frames);
-        }
-    }
-    km_axis *mesh_up = &manifest->mesh.coordinates.up;
+km_axis km_conform_clips_up(km_manifest *manifest, km_stance stance, const km_progress *progress) {
     km_axis guess = km_stance_up(stance) == KM_AXIS_Z ? KM_AXIS_Z : KM_AXIS_Y;
     if (guess == KM_AXIS_Z) {
         km_notify(progress, KM_NOTICE_FACT,
@@ -76,6 +68,19 @@ static void settle_up_axes(km_manifest *manifest, const km_progress *progress) {
         km_axis *up = &manifest->clips[i].file.coordinates.up;
         *up = *up == KM_AXIS_UNKNOWN ? guess : *up;
     }
+    return guess;
+}
+
+// One guess serves all clips: a jump or a fall alone would not show where the floor is.
+static void settle_up_axes(km_manifest *manifest, const km_progress *progress) {
+    km_stance stance = {0};
+    for (uint32_t i = 0; i < manifest->source.clip_count; i++) {
+        if (manifest->clips[i].file.coordinates.up == KM_AXIS_UNKNOWN) {
+            km_stance_add(&stance, &manifest->source.clips[i].frames);
+        }
+    }
+    km_axis *mesh_up = &manifest->mesh.coordinates.up;
+    km_axis guess = km_conform_clips_up(manifest, stance, progress);
     if (*mesh_up != KM_AXIS_UNKNOWN) {
         return;
     }
@@ -101,7 +106,7 @@ static void convert(km_frames frames, km_coordinates coordinates) {
     }
 }
 
-static km_status convert_forward(km_manifest *manifest, km_error *error) {
+km_status km_conform_forward(km_manifest *manifest, km_error *error) {
     if (manifest->forward_line == 0) {
         return KM_OK;
     }
@@ -166,5 +171,5 @@ km_status km_conform(km_manifest *manifest, const km_progress *progress, km_erro
         convert(source->clips[i].frames, manifest->clips[i].file.coordinates);
     }
     check_stretch(manifest, progress);
-    return convert_forward(manifest, error);
+    return km_conform_forward(manifest, error);
 }

@@ -14,6 +14,7 @@ km_file_kind km_file_kind_of(const char *path) {
         {".mdd", KM_FILE_MDD},    {".yaml", KM_FILE_MANIFEST}, {".yml", KM_FILE_MANIFEST},
         {".txt", KM_FILE_SCRIPT}, {".bvh", KM_FILE_BVH},       {".glb", KM_FILE_GLTF},
         {".gltf", KM_FILE_GLTF},  {".fbx", KM_FILE_FBX},       {".dae", KM_FILE_COLLADA},
+        {".drc", KM_FILE_DRACO},
     };
     const char *extension = strrchr(path, '.');
     for (size_t i = 0; extension && i < KM_COUNT_OF(kinds); i++) {

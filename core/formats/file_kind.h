@@ -8,6 +8,7 @@ typedef enum km_file_kind {
     KM_FILE_UNKNOWN,
     KM_FILE_OBJ,
     KM_FILE_PLY,
+    KM_FILE_DRACO,
     KM_FILE_PC2,
     KM_FILE_MDD,
     KM_FILE_MANIFEST,
@@ -22,7 +23,7 @@ typedef enum km_file_kind {
 km_file_kind km_file_kind_of(const char *path);
 
 static inline bool km_is_mesh_kind(km_file_kind kind) {
-    return kind == KM_FILE_OBJ || kind == KM_FILE_PLY;
+    return kind >= KM_FILE_OBJ && kind <= KM_FILE_DRACO;
 }
 
 static inline bool km_is_cache_kind(km_file_kind kind) {

@@ -4,6 +4,7 @@
 #include "formats/file_kind.h"
 #include "formats/manifest_graph.h"
 #include "formats/manifest_synthesis.h"
+#include "formats/manifest_unaligned.h"
 #include "formats/number.h"
 #include "formats/starter.h"
 #include "formats/text.h"
@@ -77,14 +78,12 @@ static km_status read_forward(km_yaml *yaml, km_node node, km_manifest *manifest
     return KM_OK;
 }
 
-static km_status read_aligned(km_yaml *yaml, km_node node) {
+// One such clip makes the whole character unaligned.
+static km_status read_aligned(km_yaml *yaml, km_node node, km_source *source) {
     bool aligned = true;
     KM_TRY(km_yaml_flag(yaml, node, "aligned", &aligned));
-    return aligned
-               ? KM_OK
-               : KM_YAML_FAIL(yaml, node,
-                              "\"aligned: false\" is not supported; every frame must have the same vertices "
-                              "and faces");
+    source->is_unaligned |= !aligned;
+    return KM_OK;
 }
 
 static km_status read_range(km_yaml *yaml, km_node list, km_manifest_clip *clip) {
@@ -126,7 +125,7 @@ static km_status read_animation(km_yaml *yaml, km_node node, const km_manifest *
                : KM_YAML_FAIL(yaml, node, "%s has no animations to choose from", clip->file.path);
 }
 
-static km_status read_clip(km_yaml *yaml, km_node node, const char *name, const km_manifest *manifest,
+static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_manifest *manifest,
                            km_manifest_clip *clip) {
     enum { SOURCE, ANIMATION, RANGE, FPS, UNITS, UP, ALIGNED, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"source", "animation", "range",  "fps",
@@ -141,7 +140,7 @@ static km_status read_clip(km_yaml *yaml, km_node node, const char *name, const 
         return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"%s", name,
                             manifest->has_rig ? " or \"animation\"" : "");
     }
-    KM_TRY(read_aligned(yaml, values[ALIGNED]));
+    KM_TRY(read_aligned(yaml, values[ALIGNED], &manifest->source));
     KM_TRY(read_path(yaml, values[SOURCE], "source", &clip->file));
     KM_TRY(read_animation(yaml, values[ANIMATION], manifest, clip));
     KM_TRY(read_range(yaml, values[RANGE], clip));
@@ -281,19 +280,21 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         RETARGET,
         BUDGET,
         GRAPH,
+        FLOOR,
+        FLIP_V,
         COUNT
     };
     static const char *const keys[COUNT + 1] = {"name",     "mesh",         "fps",     "units", "up",
                                                 "forward",  "tolerance",    "aligned", "clips", "motions",
                                                 "start",    "transitions",  "joints",  "rig",   "leave_out",
-                                                "retarget", "max_vertices", "graph"};
+                                                "retarget", "max_vertices", "graph",   "floor", "flip_v"};
     static const char *const unsupported[] = {"studio", NULL};
     km_node values[COUNT];
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
     km_source *source = &manifest->source;
     name_after_file(yaml->path, source->name);
     source->fps = KM_DEFAULT_FPS;
-    KM_TRY(read_aligned(yaml, values[ALIGNED]));
+    KM_TRY(read_aligned(yaml, values[ALIGNED], source));
     KM_TRY(km_yaml_name(yaml, values[NAME], "name", source->name));
     KM_TRY(read_path(yaml, values[MESH], "mesh", &manifest->mesh));
     KM_TRY(read_rig(yaml, values[RIG], values[LEAVE_OUT], values[RETARGET], manifest));
@@ -308,6 +309,9 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     km_graph_nodes graph = {values[CLIPS], values[MOTIONS], values[START], values[RULES]};
     KM_TRY(km_manifest_read_graph(yaml, graph, manifest));
     KM_TRY(km_manifest_read_synthesis(yaml, values[GRAPH], source));
+    km_unaligned_nodes unaligned = {values[FLOOR], values[FLIP_V], values[RIG] ? values[RIG] : values[MESH],
+                                    values[MOTIONS], values[GRAPH]};
+    KM_TRY(km_manifest_read_unaligned(yaml, unaligned, manifest));
     return read_joints(yaml, values[JOINTS], manifest);
 }
 

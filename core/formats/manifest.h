@@ -46,6 +46,8 @@ typedef struct km_manifest {
     km_joint_map retarget;
     uint32_t max_vertices, max_vertices_line;
     km_manifest_clip *clips;
+    bool knows_floor, knows_v, flips_v; // These and `floor`, in metres, are for unaligned clips.
+    float floor;
     uint32_t forward_line;
     uint32_t vertex_lines[KM_MAX_MOTIONS];
     uint32_t joint_count;

@@ -10,12 +10,14 @@ km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *er
     km_polygons_clear(polygons);
     km_file_kind kind = km_file_kind_of(path);
     if (!km_is_mesh_kind(kind)) {
-        return KM_FAIL(error, KM_ERROR_INVALID, "%s: not supported as a mesh, which is an .obj or .ply file",
-                       path);
+        return KM_FAIL(error, KM_ERROR_INVALID,
+                       "%s: not supported as a mesh, which is an .obj, .ply or .drc file", path);
     }
     km_mapped_file file;
     KM_TRY(km_map_at_most(path, KM_MAX_MESH_BYTES, &file, error));
-    km_status status = (kind == KM_FILE_OBJ ? km_obj_parse : km_ply_parse)(path, file, polygons, error);
+    km_status status = (kind == KM_FILE_OBJ   ? km_obj_parse
+                        : kind == KM_FILE_PLY ? km_ply_parse
+                                              : km_draco_parse)(path, file, polygons, error);
     km_file_unmap(&file);
     if (status == KM_OK && polygons->vertex_count == 0) {
         status = KM_FAIL(error, KM_ERROR_FORMAT, "%s: no vertices; the file is empty, cut off or not a mesh",

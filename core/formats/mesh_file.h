@@ -19,6 +19,7 @@ km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *er
 
 // The parsers add to `polygons`, which the caller frees either way. `path` is for messages.
 km_status km_obj_parse(const char *path, km_mapped_file file, km_polygons *polygons, km_error *error);
+km_status km_draco_parse(const char *path, km_mapped_file file, km_polygons *polygons, km_error *error);
 km_status km_ply_parse(const char *path, km_mapped_file file, km_polygons *polygons, km_error *error);
 
 // The encoders append a whole file to `bytes`. PLY is binary, little-endian. Without `names`, an OBJ has no

@@ -14,7 +14,10 @@ typedef enum place { FINAL, STAGED, SET_ASIDE } place;
 // Here companions count as frames.
 static char *frame_path(const km_new_sequence *sequence, place where, uint32_t frame) {
     if (where != FINAL) {
-        return km_format("%s/%s-%u", sequence->staging, where == STAGED ? "new" : "old", frame);
+        bool is_companion = frame < sequence->companion_count;
+        return km_format("%s/%s-%s%u", sequence->staging, where == STAGED ? "new" : "old",
+                         is_companion ? "beside-" : "",
+                         is_companion ? frame : frame - sequence->companion_count);
     }
     return frame < sequence->companion_count
                ? km_format("%s/%s", sequence->folder, sequence->companions[frame])
@@ -54,12 +57,13 @@ km_status km_new_sequence_open(const char *folder, km_frame_pattern pattern, km_
     return KM_OK;
 }
 
-static km_status stage(km_new_sequence *sequence, const void *bytes, size_t size, km_error *error) {
-    char *path = frame_path(sequence, STAGED, sequence->count);
+static km_status stage(km_new_sequence *sequence, uint32_t frame, const void *bytes, size_t size,
+                       km_error *error) {
+    char *path = frame_path(sequence, STAGED, frame);
     FILE *stream = fopen(path, "wbe");
     bool written = stream && (size == 0 || fwrite(bytes, 1, size, stream) == size);
     written = stream && fclose(stream) == 0 && written;
-    km_status status = written ? KM_OK : refuse_frame(sequence, sequence->count, errno, error);
+    km_status status = written ? KM_OK : refuse_frame(sequence, frame, errno, error);
     free(path);
     sequence->count += written;
     return status;
@@ -68,12 +72,12 @@ static km_status stage(km_new_sequence *sequence, const void *bytes, size_t size
 km_status km_new_sequence_add_companion(km_new_sequence *sequence, const char *name, const void *bytes,
                                         size_t size, km_error *error) {
     sequence->companions = km_reallocate(sequence->companions, sequence->companion_count + 1, sizeof name);
-    sequence->companions[sequence->companion_count++] = name;
-    return stage(sequence, bytes, size, error);
+    sequence->companions[sequence->companion_count++] = km_format("%s", name);
+    return stage(sequence, sequence->companion_count - 1, bytes, size, error);
 }
 
 km_status km_new_sequence_add(km_new_sequence *sequence, const km_buffer *bytes, km_error *error) {
-    return stage(sequence, bytes->bytes, bytes->size, error);
+    return stage(sequence, sequence->count, bytes->bytes, bytes->size, error);
 }
 
 // These return 0 or an errno.
@@ -140,6 +144,9 @@ void km_new_sequence_close(km_new_sequence *sequence) {
         rmdir(sequence->staging);
     }
     free(sequence->staging);
+    for (uint32_t i = 0; i < sequence->companion_count; i++) {
+        free(sequence->companions[i]);
+    }
     free(sequence->companions);
     *sequence = (km_new_sequence){0};
 }

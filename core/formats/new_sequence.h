@@ -11,7 +11,7 @@ typedef struct km_new_sequence {
     const char *folder; // Need not exist yet.
     km_frame_pattern pattern;
     char *staging;
-    const char **companions; // The names of the first files.
+    char **companions; // Their names.
     uint32_t companion_count;
     uint32_t count; // Of files, with the companions.
 } km_new_sequence;
@@ -23,7 +23,7 @@ char *km_existing_part(const char *folder);
 km_status km_new_sequence_open(const char *folder, km_frame_pattern pattern, km_new_sequence *sequence,
                                km_error *error);
 
-// A file beside the frames, such as their materials. Add these first. `name` must outlive the sequence.
+// A file beside the frames, such as their materials.
 km_status km_new_sequence_add_companion(km_new_sequence *sequence, const char *name, const void *bytes,
                                         size_t size, km_error *error);
 km_status km_new_sequence_add(km_new_sequence *sequence, const km_buffer *bytes, km_error *error);

@@ -43,7 +43,8 @@ static km_status check_name(km_output *output, km_error *error) {
     if (output->is_glb && output->mesh.triangle_count == 0) {
         return KM_FAIL(error, KM_ERROR_INVALID, "%s: the mesh has no triangles; write a.pc2 or a.mdd", path);
     }
-    if (!output->is_glb && !km_is_cache_kind(output->kind) && !km_is_mesh_kind(output->kind)) {
+    if (!output->is_glb && !km_is_cache_kind(output->kind) && output->kind != KM_FILE_OBJ &&
+        output->kind != KM_FILE_PLY) {
         return KM_FAIL(error, KM_ERROR_INVALID,
                        "%s: not supported as an output; name it like a.pc2, a.mdd, a.glb, dir/%%04d.obj or "
                        "dir/%%04d.ply",

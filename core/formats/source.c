@@ -7,6 +7,7 @@
 #include "formats/mesh_file.h"
 #include "formats/rigs/baker.h"
 #include "formats/take.h"
+#include "formats/unaligned.h"
 #include "geometry/simplify.h"
 
 // Rates nearer than this share are one rate, written two ways: 29.97 and 30000/1001.
@@ -211,6 +212,13 @@ static km_status load(const loading *l) {
     for (uint32_t i = 0; i < count; i++) {
         KM_TRY(open_clip(l, &l->manifest->clips[i], &l->takes[i]));
     }
+    km_source *source = &l->manifest->source;
+    if (source->is_unaligned) {
+        for (uint32_t i = 0; i < count; i++) {
+            source->clips[i].mesh_count = resampled_count(&l->manifest->clips[i], source->fps);
+        }
+        return km_unaligned_read(l->manifest, l->takes, l->progress, l->error);
+    }
     KM_TRY(l->baker ? KM_OK : read_mesh(l));
     KM_TRY(check_reach_vertices(l));
     KM_TRY(check_size(l));
@@ -251,7 +259,12 @@ km_status km_source_load(const char *path, const km_progress *progress, km_sourc
 
 void km_source_free(km_source *source) {
     for (uint32_t i = 0; i < source->clip_count; i++) {
-        km_frames_free(&source->clips[i].frames);
+        km_source_clip *clip = &source->clips[i];
+        km_frames_free(&clip->frames);
+        for (uint32_t f = 0; clip->meshes && f < clip->mesh_count; f++) {
+            km_mesh_free(&clip->meshes[f]);
+        }
+        free(clip->meshes);
     }
     km_mesh_free(&source->mesh);
     free(source->clips);

@@ -29,6 +29,8 @@ typedef struct km_source_clip {
     char name[KM_NAME_SIZE];
     km_frames frames;     // At least one; all finite; as many vertices as the mesh.
     uint32_t first_frame; // The start of the manifest's `range`, so that reports count as the user does.
+    uint32_t mesh_count;  // If the source is unaligned, these stand in for `frames`. Each has a triangle.
+    km_mesh *meshes;
 } km_source_clip;
 
 // A loop has only speed and turn for parameters; a motion that plays once has only the others.
@@ -79,9 +81,10 @@ typedef struct km_source_graph {
 typedef struct km_source {
     char name[KM_NAME_SIZE];
     float fps;
-    km_vec3 forward; // How the mesh faces: a unit vector on the floor.
-    float tolerance; // Of hybrid blends, in metres; 0 for the default.
-    km_mesh mesh;    // Has at least one triangle.
+    km_vec3 forward;   // How the mesh faces: a unit vector on the floor.
+    float tolerance;   // Of hybrid blends, in metres; 0 for the default.
+    bool is_unaligned; // Then `mesh` is empty, and every motion has one clip and no parameters.
+    km_mesh mesh;      // Has at least one triangle.
     uint32_t clip_count;
     km_source_clip *clips;
     uint32_t motion_count; // Where the manifest gives none: one loop for each clip, named after it.

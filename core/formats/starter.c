@@ -132,6 +132,7 @@ static void put_body(writer *w) {
     }
     put(w, survey->rig ? "\nfps: 30\n"
                        : "\nfps: 30 # Set the rate that the clips were made at: only MDD files state it.\n");
+    put(w, survey->is_unaligned ? "aligned: false # Each frame is a mesh of its own.\n" : "");
     put(w, "# units: cm          # Units and the up axis are read or guessed; set them if that goes wrong.\n"
            "# up: z\n"
            "# max_vertices: 5000 # Simplifies every frame alike.\n");
@@ -184,15 +185,16 @@ static void put_motions(writer *w) {
         "# The character starts in the first loop. Fewer clips build faster and make a smaller "
         "file.\nmotions:\n");
     put_group(w, KM_USE_IDLE, "  idle: {loop: true, clips: [");
-    if (!put_group(w, KM_USE_MOVE, "  move: {loop: true, parameters: [speed, turn], clips: [")) {
+    if (!w->survey.is_unaligned &&
+        !put_group(w, KM_USE_MOVE, "  move: {loop: true, parameters: [speed, turn], clips: [")) {
         put(w, "  # No name tells of a gait. To steer by speed, list those that travel:\n"
                "  # move: {loop: true, parameters: [speed, turn], clips: [WALK, RUN]}\n");
     }
     for (uint32_t i = 0; i < w->survey.clip_count; i++) {
-        if (w->uses[i] < KM_USE_IDLE) {
+        if (w->uses[i] < KM_USE_IDLE || (w->survey.is_unaligned && w->uses[i] == KM_USE_MOVE)) {
             put(w, "  ");
             put_value(w, w->names[i]);
-            put(w, w->uses[i] == KM_USE_LOOP ? ": {loop: true, clips: [" : ": {clips: [");
+            put(w, w->uses[i] >= KM_USE_LOOP ? ": {loop: true, clips: [" : ": {clips: [");
             put_value(w, w->names[i]);
             put(w, "]}\n");
         }

@@ -187,12 +187,22 @@ static void add_sequence(km_survey *survey, const char *first) {
     free(folder);
 }
 
+static bool differ_in_vertices(const char *first, const char *second) {
+    km_polygons a = {0}, b = {0};
+    bool differ = km_polygons_read(first, &a, NULL) == KM_OK && km_polygons_read(second, &b, NULL) == KM_OK &&
+                  a.vertex_count != b.vertex_count && b.face_count > 0;
+    km_polygons_free(&a);
+    km_polygons_free(&b);
+    return differ;
+}
+
 static void add_sequences(search *s) {
     const char *latest = "";
     for (uint32_t i = 0; i + 1 < s->file_count; i++) {
         if (are_of_one_sequence(s->files[i], s->files[i + 1]) && !are_of_one_sequence(s->files[i], latest)) {
             latest = s->files[i];
             add_sequence(s->survey, latest);
+            s->survey->is_unaligned |= differ_in_vertices(latest, s->files[i + 1]);
         }
     }
 }

@@ -7,6 +7,8 @@
 #include <kinemesh/error.h>
 #include <kinemesh/progress.h>
 
+#include <stdbool.h>
+
 typedef struct km_found_clip {
     char *label;     // What its file, folder or animation is called.
     char *source;    // A real path, whose last part may be a glob. NULL for the rig's own animation.
@@ -18,7 +20,8 @@ typedef struct km_survey {
     char *rig, *mesh; // Real paths, or NULL.
     uint32_t clip_count, spare_count;
     km_found_clip *clips;
-    char **spares; // The rig's meshes that are alternatives to others.
+    char **spares;     // The rig's meshes that are alternatives to others.
+    bool is_unaligned; // The first two frames of some sequence differ in their number of vertices.
 } km_survey;
 
 // Looks in `path` and in the folders directly below it. `rig` may name the rig to use, or be NULL. Finds at

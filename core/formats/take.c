@@ -12,7 +12,8 @@
 static const float LEAST_SHARED_EDGES = 0.6f;
 
 #define FIXED_TOPOLOGY_ADVICE                                                                                \
-    "Export every frame with the same vertices and faces, or end the clip before this frame with \"range\"."
+    "Export every frame with the same vertices and faces, end the clip before this frame with \"range\", "   \
+    "or say \"aligned: false\"."
 #define SAME_MESH_ADVICE "Export the mesh and its clips from one object, keeping the vertex order."
 
 typedef struct reading {
@@ -48,9 +49,10 @@ km_status km_take_open(const char *source, uint32_t literal_length, const km_pro
     }
     km_take_close(take);
     return km_path_exists(source)
-               ? KM_FAIL(error, KM_ERROR_INVALID,
-                         "%s: this kind of file is not supported; frames come from OBJ, PLY, PC2 or MDD",
-                         source)
+               ? KM_FAIL(
+                     error, KM_ERROR_INVALID,
+                     "%s: this kind of file is not supported; frames come from OBJ, PLY, Draco, PC2 or MDD",
+                     source)
                : KM_FAIL(error, KM_ERROR_IO, "%s: no such file or folder", source);
 }
 

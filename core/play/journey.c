@@ -1,10 +1,15 @@
 #include "play/journey.h"
 
 #include "base/memory.h"
+#include "character/meshes.h"
 #include "character/takes.h"
+#include "play/cutting.h"
 #include "play/trellis.h"
 
 static const float RETURN_LEAD = 0.4f; // Seconds before its end at which a motion that plays once is left.
+// For cuts, in seconds: how far ahead the best is looked for, and how far from its moment an arrival's may
+// be.
+static const float CUT_HORIZON = 1, ARRIVAL_LEEWAY = 0.1f;
 
 static bool loops(const km_sections *data, uint32_t motion) {
     return km_motion_loops(&data->motions[motion]);
@@ -86,8 +91,10 @@ static void return_to_loop(const km_sections *data, km_state *state) {
 }
 
 static bool is_seen_out(const km_sections *data, const km_layer *layer) {
+    // With no fade to see it through, a short motion would be left as soon as it began.
+    float lead = km_is_unaligned(data) ? fminf(RETURN_LEAD, layer->mixture.seconds / 3) : RETURN_LEAD;
     return layer->age >= layer->fade &&
-           (loops(data, layer->motion) || km_layer_time_left(data, layer, 2 * RETURN_LEAD) <= RETURN_LEAD);
+           (loops(data, layer->motion) || km_layer_time_left(data, layer, 2 * lead) <= lead);
 }
 
 // A gait begins at the speed and turn that the character has, and goes through its space to what was asked
@@ -125,6 +132,34 @@ static km_wish next_step(const km_sections *data, km_state *state) {
                             : journey->wish;
 }
 
+// Looks ahead again at every step, and so needs no state. Waiting has a cost, so the wait ends.
+static void cut_if_best(const km_sections *data, km_state *state, km_step *step) {
+    const km_steering *steering = &state->steering;
+    float horizon = CUT_HORIZON;
+    if (steering->mode == KM_STEERING_ARRIVING) {
+        horizon = KM_ARRIVAL_SECONDS / 2 + ARRIVAL_LEEWAY - steering->arrival_age;
+        if (horizon > 2 * ARRIVAL_LEEWAY) {
+            return;
+        }
+    }
+    km_journey before = state->journey;
+    km_wish next = next_step(data, state);
+    if (next.motion == KM_NONE) {
+        return;
+    }
+    km_cut_choice cut = km_cut_choose(data, km_top_layer(state), 0,
+                                      (uint32_t)fmaxf(horizon * steering->pace * data->summary->fps, 0),
+                                      next.motion, 0, data->motions[next.motion].entry_count - 1);
+    if (cut.wait > 0) {
+        state->journey = before;
+        return;
+    }
+    km_cut_make(data, state, entering_layer(data, state, next), cut, step);
+    if (next.motion < data->summary->named_motion_count) {
+        km_add_event(state, step, KM_EVENT_MOTION_STARTED, next.motion, (km_vec3){0});
+    }
+}
+
 void km_journey_update(const km_sections *data, km_state *state, km_step *step) {
     km_journey *journey = &state->journey;
     const km_layer *top = km_top_layer(state);
@@ -134,6 +169,10 @@ void km_journey_update(const km_sections *data, km_state *state, km_step *step) 
     }
     if (!journey->pending || state->layer_count == KM_MAX_LAYERS ||
         (journey->passing && !is_seen_out(data, top))) {
+        return;
+    }
+    if (km_is_unaligned(data)) {
+        cut_if_best(data, state, step);
         return;
     }
     // A jump that is about to leave the ground lands first. A hopping loop may never stay down for long

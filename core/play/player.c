@@ -1,6 +1,8 @@
 #include "base/memory.h"
+#include "character/meshes.h"
 #include "character/private.h"
 #include "character/takes.h"
+#include "play/cutting.h"
 #include "play/footing.h"
 #include "play/journey.h"
 #include "play/limbs.h"
@@ -185,6 +187,11 @@ void km_player_step(km_player *player, const km_character *character, float seco
     km_journey_retire(data, state, step);
 
     km_layer_weights(state->layers, state->layer_count, 0, weights);
+    report_motion(data, state, weights, step);
+    if (km_is_unaligned(data)) {
+        km_cut_show(data, state, &step->pose);
+        return;
+    }
     for (uint32_t i = 0; i < state->layer_count; i++) {
         km_layer_add_terms(data, &state->layers[i], weights[i], &step->pose);
     }
@@ -196,5 +203,4 @@ void km_player_step(km_player *player, const km_character *character, float seco
         km_limbs_correct(data, state->layers, weights, state->layer_count, &step->pose);
     }
     step->pose.placement = state->placement;
-    report_motion(data, state, weights, step);
 }

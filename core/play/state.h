@@ -22,6 +22,9 @@ typedef struct km_journey {
     float fade;     // If not 0, the wish is to be faded to directly, in this many seconds.
 } km_journey;
 
+// Of the fade to rest at the end of a path, which covers half the way that it would at speed.
+#define KM_ARRIVAL_SECONDS (2.0f / 3)
+
 typedef enum km_steering_mode {
     KM_STEERING_NONE,
     KM_STEERING_HEAD,

@@ -1,6 +1,7 @@
 #include "play/steering.h"
 
 #include "base/memory.h"
+#include "character/meshes.h"
 #include "play/journey.h"
 
 static const float HEADING_GAIN = 3;   // Radians a second for each radian off. Twice this would overshoot.
@@ -10,8 +11,6 @@ static const float BRAKING = 1.8f;     // m/s^2.
 static const float EASING_LAG = 0.35f; // Seconds by which the speed follows what is asked.
 // Pure pursuit (Coulter 1992) aims at a point this far ahead: in seconds, and at least in body heights.
 static const float LOOK_SECONDS = 0.55f, LEAST_LOOK = 0.3f;
-// The fade to rest, which covers half the way that it would at speed.
-static const float ARRIVAL_SECONDS = 2.0f / 3;
 static const float NEAR_ENOUGH = 0.04f;   // Body heights from the end: not worth a step.
 static const float FASTEST_HOMING = 0.4f; // Body heights a second.
 static const float WIDEST_MISS = 0.18f;   // Body heights that homing can make up.
@@ -62,7 +61,7 @@ static float speed_for_path(const km_sections *data, const km_state *state, floa
         before = way;
     }
     float last = km_gait_speeds(data, steering->gait).slowest;
-    return mark.at_end ? fminf(speed, speed_before(state, last, distance - last * ARRIVAL_SECONDS / 2))
+    return mark.at_end ? fminf(speed, speed_before(state, last, distance - last * KM_ARRIVAL_SECONDS / 2))
                        : speed;
 }
 
@@ -103,7 +102,7 @@ static course course_along_path(const km_sections *data, km_state *state) {
     float turn =
         KM_SLOWEST_PACE * sharpest_turn(data, steering->gait, off) + KM_EXTRA_TURN * KM_RADIANS_PER_DEGREE;
     if (steering->carrot.at_end &&
-        2 * fabsf(sinf(off)) * (crawl / turn - crawl * ARRIVAL_SECONDS / 4) > distance) {
+        2 * fabsf(sinf(off)) * (crawl / turn - crawl * KM_ARRIVAL_SECONDS / 4) > distance) {
         return (course){crawl, 0};
     }
     if (distance > 2 * look || fabsf(off) > KM_PI / 2) {
@@ -155,7 +154,7 @@ static float stand(const km_sections *data, km_state *state) {
 // One that comes too fast, or from the side, goes past and comes round again.
 static bool should_arrive(const km_sections *data, const km_state *state) {
     float distance = km_length(km_way_to(state, state->steering.carrot.position));
-    float coasting = state->speed * ARRIVAL_SECONDS / 2, height = data->summary->height;
+    float coasting = state->speed * KM_ARRIVAL_SECONDS / 2, height = data->summary->height;
     return state->steering.carrot.at_end && !km_journey_is_busy(data, state) &&
            distance <= fmaxf(coasting, NEAR_ENOUGH * height) &&
            km_length(miss_after(data, state, coasting)) <= WIDEST_MISS * height;
@@ -164,7 +163,7 @@ static bool should_arrive(const km_sections *data, const km_state *state) {
 static void arrive(const km_sections *data, km_state *state) {
     km_steering *steering = &state->steering;
     stand(data, state);
-    state->journey.fade = ARRIVAL_SECONDS;
+    state->journey.fade = KM_ARRIVAL_SECONDS;
     steering->mode = KM_STEERING_ARRIVING;
     steering->arrival_age = 0;
     steering->arrival_speed = state->speed;
@@ -214,14 +213,19 @@ void km_steer_home(const km_sections *data, km_state *state, float seconds, km_s
     if (steering->mode != KM_STEERING_ARRIVING) {
         return;
     }
-    float before = km_smoothstep(steering->arrival_age / ARRIVAL_SECONDS);
+    float before = km_smoothstep(steering->arrival_age / KM_ARRIVAL_SECONDS);
     steering->arrival_age += seconds;
-    float t = fminf(steering->arrival_age / ARRIVAL_SECONDS, 1), stopped = km_smoothstep(t);
+    float t = fminf(steering->arrival_age / KM_ARRIVAL_SECONDS, 1), stopped = km_smoothstep(t);
     if (must_freeze(data, steering)) {
         steering->pace = steering->arrival_pace * (1 - stopped);
     }
     // What the fade has still to cover is the integral of its smoothstep. The rest is made up as it goes.
-    float coasting = steering->arrival_speed * ARRIVAL_SECONDS * (0.5f - t + t * t * t * (1 - t / 2));
+    float coasting = steering->arrival_speed * KM_ARRIVAL_SECONDS * (0.5f - t + t * t * t * (1 - t / 2));
+    if (km_is_unaligned(data) && steering->rest != KM_NONE) {
+        // It keeps its speed until it cuts to rest, half-way.
+        coasting =
+            state->journey.pending ? steering->arrival_speed * KM_ARRIVAL_SECONDS * fmaxf(0.5f - t, 0) : 0;
+    }
     km_vec3 miss = miss_after(data, state, coasting);
     float share = (stopped - before) / fmaxf(1 - before, 1e-6f);
     float length = fminf(km_length(miss) * share, FASTEST_HOMING * data->summary->height * seconds);

@@ -1,8 +1,10 @@
 #include "play/voyage.h"
 
 #include "base/memory.h"
+#include "character/meshes.h"
 #include "character/private.h"
 #include "character/takes.h"
+#include "play/cutting.h"
 #include "play/journey.h"
 #include "play/steering.h"
 
@@ -27,7 +29,18 @@ static float entry_pose(const km_sections *data, const km_itinerary *itinerary) 
     return data->takes[itinerary->take].flags & KM_TAKE_STARTS_STILL ? pose : fmaxf(pose, 0);
 }
 
+// An unaligned character cuts to the first take, at the key frame or a little before it.
+static km_cut_choice best_entry(const km_sections *data, km_state *state, const km_itinerary *itinerary,
+                                uint32_t soonest, uint32_t latest) {
+    return km_cut_choose(data, km_top_layer(state), soonest, latest, km_take_motion(data, itinerary->take),
+                         (uint32_t)fmaxf(entry_pose(data, itinerary), 0), itinerary->first_pose);
+}
+
 static float best_wait(const km_sections *data, km_state *state, const km_itinerary *itinerary) {
+    if (km_is_unaligned(data)) {
+        float fps = data->summary->fps;
+        return (float)best_entry(data, state, itinerary, 1, (uint32_t)(LONGEST_WAIT * fps)).wait / fps;
+    }
     const km_layer *top = km_top_layer(state);
     km_layer take = take_layer(data, itinerary->take, entry_pose(data, itinerary), 0);
     km_descriptor goal = {0};
@@ -66,9 +79,8 @@ void km_player_follow(km_player *player, const km_character *character, const km
 }
 
 // The journey is left pending, so that it takes over as soon as the plan ends or is ended.
-static void board(km_state *state, km_layer layer) {
+static void board(km_state *state) {
     km_journey *journey = &state->journey;
-    state->layers[state->layer_count++] = layer;
     journey->wish = journey->resume.motion == KM_NONE ? journey->wish : journey->resume;
     journey->pending = true;
     journey->passing = state->reaching = false;
@@ -79,8 +91,8 @@ void km_player_start_on(km_player *player, const km_character *character, km_pla
                         const km_itinerary *itinerary) {
     km_player_start_at(player, character, placement);
     km_state *state = (km_state *)player;
-    state->layer_count = 0;
-    board(state, take_layer(&character->data, itinerary->take, (float)itinerary->first_pose, 0));
+    state->layers[0] = take_layer(&character->data, itinerary->take, (float)itinerary->first_pose, 0);
+    board(state);
     state->steering.mode = KM_STEERING_PLAN;
     state->steering.voyage = (km_voyage){*itinerary, KM_VOYAGE_ENTERING, .is_exact = true};
 }
@@ -103,7 +115,8 @@ static void play_from(const km_sections *data, km_voyage *voyage, uint32_t take,
     float until = (float)itinerary->last_pose;
     if (voyage->next < itinerary->bridge_count) {
         until = (float)data->bridges[itinerary->bridges[voyage->next]].departure;
-    } else if (!voyage->is_exact && !(data->takes[take].flags & KM_TAKE_ENDS_STILL)) {
+    } else if (!voyage->is_exact && !km_is_unaligned(data) &&
+               !(data->takes[take].flags & KM_TAKE_ENDS_STILL)) {
         float end = (float)km_take_pose_count(data, take) - 1;
         until = fminf(until, end - roundf(LEAVING_SECONDS * data->summary->fps));
     }
@@ -119,10 +132,20 @@ static void enter(const km_sections *data, km_state *state) {
     if (state->layer_count + 2 <= KM_MAX_LAYERS &&
         km_layer_time_grounded(data, top, needed) >= 0.99f * needed) {
         float pose = entry_pose(data, &voyage->itinerary);
-        board(state, take_layer(data, voyage->itinerary.take, pose, ENTRY_SECONDS));
+        state->layers[state->layer_count++] = take_layer(data, voyage->itinerary.take, pose, ENTRY_SECONDS);
+        board(state);
         voyage->stage = KM_VOYAGE_ENTERING;
         voyage->frames_left = (float)voyage->itinerary.first_pose - pose;
     }
+}
+
+static void enter_by_cut(const km_sections *data, km_state *state, km_step *step) {
+    km_voyage *voyage = &state->steering.voyage;
+    km_cut_choice cut = best_entry(data, state, &voyage->itinerary, 0, 0);
+    km_cut_make(data, state, take_layer(data, voyage->itinerary.take, 0, 0), cut, step);
+    board(state);
+    voyage->stage = KM_VOYAGE_ENTERING;
+    voyage->frames_left = (float)(voyage->itinerary.first_pose - cut.landing);
 }
 
 static void cross(const km_sections *data, km_state *state) {
@@ -169,7 +192,7 @@ void km_voyage_pass(const km_sections *data, km_state *state, float seconds, km_
         keep_to_the_frame(data, km_top_layer(state));
         km_journey_retire(data, state, step);
     } else if (voyage->frames_left == 0) {
-        enter(data, state);
+        km_is_unaligned(data) ? enter_by_cut(data, state, step) : enter(data, state);
     }
     while (km_voyage_has_layers(state) && voyage->frames_left == 0) {
         const km_itinerary *itinerary = &voyage->itinerary;

@@ -183,6 +183,11 @@ static void write_head(FILE *page, const km_character *character) {
 }
 
 km_status km_report_write(const km_character *character, const char *path, km_error *error) {
+    if (km_character_describe(character)->meshes.count > 0) {
+        return KM_FAIL(
+            error, KM_ERROR_INVALID,
+            "a report follows vertices from frame to frame, and an unaligned character has none to follow");
+    }
     km_new_file file;
     KM_TRY(km_new_file_open(path, &file, error));
     FILE *page = file.stream;

@@ -136,8 +136,9 @@ TEST(says_what_is_not_supported) {
     static const bad_text cases[] = {
         {"name: k\nstudio: s.yaml\n", "m.yaml:2: \"studio\" is not supported"},
         {CLIPS "studio: s.yaml\n", "m.yaml:2: \"studio\" is not supported"},
-        {CLIPS "aligned: false\n", "m.yaml:2: \"aligned: false\" is not supported"},
-        {"clips: {a: {source: a, aligned: false}}\n", "\"aligned: false\" is not supported"},
+        {CLIPS "floor: 1\n", "m.yaml:2: \"floor\" is only for clips with \"aligned: false\""},
+        {"clips: {a: {source: a, aligned: false}}\nmesh: a.obj\n",
+         "m.yaml:2: each frame of an unaligned clip"},
         {"clips: {a: {animation: Idle}}\n", "\"animation\" needs a \"rig\""},
     };
     expect_refusals(cases, KM_COUNT_OF(cases));

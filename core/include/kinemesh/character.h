@@ -20,6 +20,34 @@ typedef struct km_level {
     const uint32_t *parents; // For each point from `point_count` on.
 } km_level;
 
+#define KM_MAX_MESH_PARTS 64
+#define KM_NO_PIECE UINT32_MAX
+
+// The first two are km_image_type's.
+typedef enum km_piece_kind { KM_PIECE_PNG, KM_PIECE_JPEG, KM_PIECE_GEOMETRY } km_piece_kind;
+
+// Of an unaligned character: an image file, or a frame of the mesh stream.
+typedef struct km_piece {
+    km_piece_kind kind;
+    size_t size;
+    const uint8_t *bytes;
+} km_piece;
+
+// A run of a mesh's triangles.
+typedef struct km_mesh_part {
+    uint32_t triangle_count;
+    uint32_t material;
+    uint32_t image; // A piece, or KM_NO_PIECE.
+} km_mesh_part;
+
+// An *unaligned* character has a mesh for each frame, and no vertices, points, images or basis of its own.
+typedef struct km_meshes_info {
+    uint32_t count; // 0 for any other character.
+    uint32_t piece_count;
+    uint32_t most_vertices, most_triangles, most_parts; // Of any one mesh,
+    size_t most_bytes;                                  // and of its pieces together.
+} km_meshes_info;
+
 // A *vertex* is one of the input's, in the input's order. A *point* is what is blended and streamed: vertices
 // that always coincide share one, and points are numbered in the vertex stream's order.
 typedef struct km_character_info {
@@ -61,6 +89,8 @@ typedef struct km_character_info {
     size_t basis_size;
     uint32_t component_count; // A multiple of 8.
     float basis_error;        // Metres RMS, at the usual precision.
+
+    km_meshes_info meshes;
 } km_character_info;
 
 typedef struct km_parameter_info {
@@ -106,6 +136,8 @@ const km_character_info *km_character_describe(const km_character *character);
 km_motion_info km_character_motion(const km_character *character, uint32_t motion);
 
 km_take_info km_character_take(const km_character *character, uint32_t take);
+
+km_piece km_character_piece(const km_character *character, uint32_t piece);
 
 // False past the motion's last clip.
 bool km_character_clip(const km_character *character, uint32_t motion, uint32_t index, km_clip_info *clip);

@@ -24,6 +24,16 @@ typedef struct km_pose {
     km_pose_term terms[KM_MAX_POSE_TERMS];
 } km_pose;
 
+typedef struct km_pose_mesh {
+    uint32_t number;   // Counting through all the clips' frames.
+    uint32_t geometry; // A piece.
+    uint32_t part_count;
+    const km_mesh_part *parts;
+} km_pose_mesh;
+
+// An unaligned character's pose is one captured frame. This is for such characters, and what follows is not.
+km_pose_mesh km_pose_mesh_of(const km_character *character, const km_pose *pose);
+
 // Blends the pose in the character's own frame. `points` gets 3 * point_stride values in units of point_unit:
 // all x, then all y, then all z, each padded with zeros. Allocates nothing; the same bytes on any processor.
 void km_pose_blend(const km_character *character, const km_pose *pose, int16_t *points);
