@@ -23,8 +23,8 @@ export default defineConfig({
       preserveEntrySignatures: "allow-extension",
       output: {
         entryFileNames: "[name].js",
-        chunkFileNames: ({ name, facadeModuleId }) =>
-          facadeModuleId?.includes("/client/mesh/") ? `mesh-${name}.js` : `${name}.js`,
+        chunkFileNames: ({ name, moduleIds }) =>
+          moduleIds.some((id) => id.includes("/client/mesh/")) ? `mesh-${name}.js` : `${name}.js`,
         // One file for each entry point compresses best. What is left is loaded only when it is needed.
         manualChunks: { client: [input.client], three: [input.three] },
       },

@@ -3,6 +3,7 @@ import "./fields";
 import { type Character, memberOf } from "../client/character";
 import { DisconnectedError, RefusedError } from "../client/errors";
 import type { Member } from "../client/member";
+import type { MeshFrame } from "../codec/mesh-frame";
 import {
   CloseCode,
   type Description,
@@ -59,7 +60,9 @@ export class Planner {
 
   /** One captured frame, laid out as a pose's `points`. */
   async pose(key: KeyFrame): Promise<Float32Array> {
-    const { name, pointCount, pointUnit } = this.character.description;
+    const { name, pointCount, pointUnit, meshes } = this.character.description;
+    if (meshes)
+      throw new RefusedError(`Each frame of "${name}" is a mesh of its own. Ask for the mesh, not the pose.`);
     return this.#seat().line.connection.request(
       (id) => ({ case: "fetchPose", value: { id, character: name, key: keyToWire(key) } }),
       (result) => {
@@ -70,6 +73,24 @@ export class Planner {
         return new Float32Array(3 * pointCount).map((_, at) => pointUnit * steps.getInt16(2 * at, true));
       },
     );
+  }
+
+  /** The same for a character whose description has `meshes`. The caller releases the frame. */
+  async mesh(key: KeyFrame): Promise<MeshFrame> {
+    const { description } = this.character;
+    const character = description.name;
+    if (!description.meshes)
+      throw new RefusedError(`All frames of "${character}" share a mesh. Ask for the pose.`);
+    // Before the request, since it also teaches the codec the reply.
+    const { unpackMesh } = await import("../client/mesh");
+    const mesh = await this.#seat().line.connection.request(
+      (id) => ({ case: "fetchPose", value: { id, character, key: keyToWire(key) } }),
+      (result) => {
+        if (result.case !== "mesh") throw new Error("a reply holds no mesh");
+        return result.value;
+      },
+    );
+    return unpackMesh(description, mesh);
   }
 
   /** The best plan that is found in time. For a target that cannot be met, that is the nearest. */

@@ -13,14 +13,19 @@ export function offerCharacters(catalogue: readonly CharacterSummary[]): string 
   select.replaceChildren(...catalogue.map(({ name }) => new Option(name, name)));
   select.value = chosen.name;
   select.hidden = false;
-  const facts = [
-    `${formatCount(chosen.vertexCount)} vertices`,
-    `${formatCount(chosen.triangleCount)} triangles`,
-    `${Number(chosen.fps.toFixed(2))} frames/s`,
-  ];
-  setText(find("#character-facts"), facts.join(" · "));
+  showFacts(chosen, false);
   document.title = `${chosen.name} · Kinemesh Studio`;
   return chosen.name;
+}
+
+/** If its mesh `varies` from frame to frame, the summary's counts are those of the largest. */
+export function showFacts({ vertexCount, triangleCount, fps }: CharacterSummary, varies: boolean): void {
+  const facts = [
+    `${varies ? "Up to " : ""}${formatCount(vertexCount)} vertices`,
+    `${formatCount(triangleCount)} triangles`,
+    `${Number(fps.toFixed(2))} frames/s`,
+  ];
+  setText(find("#character-facts"), facts.join(" · "));
 }
 
 /** For a page that has no character of its own. */

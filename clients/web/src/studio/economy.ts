@@ -17,7 +17,7 @@ export function viewFor(
   pixels: number,
 ): Omit<View, "hidden"> {
   const { stream, precision } = leader.view;
-  const level = stream === "basis" && basis ? 0 : levelFor(description, pixels);
+  const level = description.meshes || (stream === "basis" && basis) ? 0 : levelFor(description, pixels);
   const interval = pixels === 0 ? UNSEEN_INTERVAL : pixels < SMALL_PIXELS ? 2 : 1;
   return { stream, precision, level, interval, inspected: false };
 }

@@ -1,7 +1,7 @@
 // One session, from connecting until another character is chosen: whom the page is about, and what it says.
 import { type Character, CloseCode, messageOf, type Placement, RefusedError } from "../client";
 import { recall } from "./address";
-import { offerCharacters, offerNothing } from "./chooser";
+import { offerCharacters, offerNothing, showFacts } from "./chooser";
 import { openSession } from "./connect";
 import { find } from "./dom";
 import { hideNotice, showNotice } from "./notice";
@@ -61,6 +61,8 @@ export class Visit {
       const name = offerCharacters(session.catalogue);
       const label = recall("label") ?? "";
       this.next = await session.spawn(name, { ...(session.room && entrance()), label, view: CLOSE_VIEW });
+      const summary = session.catalogue.find((each) => each.name === name);
+      if (summary && !this.hasEnded) showFacts(summary, this.next.description.meshes !== undefined);
       return;
     }
     if (!session.room) throw new Error("There is nothing to watch. Add ?room=NAME to the address.");

@@ -1,5 +1,4 @@
 // The mesh stream against a scripted server. The recorded case holds what the C decoder made of the same bytes.
-import { readFileSync } from "node:fs";
 import { create } from "@bufbuild/protobuf";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { type Character, type MeshFrame, Session } from "../../src/client";
@@ -7,25 +6,9 @@ import { memberOf } from "../../src/client/character";
 import { Pieces } from "../../src/client/mesh/pieces";
 import { MeshSchema } from "../../src/generated/kinemesh_pb";
 import { eventually } from "../support/eventually";
+import { MESH_CASE as CASE, type StatedMesh } from "../support/mesh-case";
 import { crc32, LIMITS } from "../support/messages";
 import { ScriptedSocket } from "../support/scripted-socket";
-
-interface Stated {
-  instance: number;
-  vertices: number;
-  uv_steps: number;
-  channels: number;
-  crc: number;
-  parts: [triangles: number, material: number, image: string][];
-}
-
-const CASE: {
-  description: { message: string };
-  mesh_store: number;
-  steps: { about: string; message: string; error: boolean; frames: Stated[] }[];
-} = JSON.parse(
-  readFileSync(new URL("../../../../tests/conformance/cases/meshes/stream.json", import.meta.url), "utf8"),
-);
 
 const nextTurn = () => new Promise(setImmediate);
 const newestOf = (character: Character) => memberOf(character).playback.latest.mesh as MeshFrame;
@@ -63,7 +46,7 @@ async function start() {
   return { session, socket, characters, give, play };
 }
 
-function state(instance: number, mesh: MeshFrame, unit: number, uvSteps: number): Stated {
+function state(instance: number, mesh: MeshFrame, unit: number, uvSteps: number): StatedMesh {
   const { positions, uvs, colours, triangles, parts } = mesh;
   const vertices = positions.length / 3;
   const chunks: ArrayBufferView[] = [];
@@ -95,7 +78,7 @@ test.each([
 ])("the case passes, with its ticks %s", async (_, burst) => {
   const { session, socket, characters, play } = await start();
   const wanted = CASE.steps.flatMap(({ frames }) => frames);
-  const got: Stated[] = [];
+  const got: StatedMesh[] = [];
   let errors = 0;
   session.on("error", () => errors++);
   session.on("frame", (character) => {

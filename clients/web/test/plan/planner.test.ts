@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { type Character, DisconnectedError, EventKind, RefusedError, type Session } from "../../src/client";
 import { Planner, type Progress } from "../../src/plan";
 import { eventually } from "../support/eventually";
+import { buildFlipbook, trianglesOfPage } from "../support/flipbook";
 import { DEMO, run, scratchFolder, serve } from "../support/kinemesh";
 import { framesOf } from "../support/outputs";
 import { join, openSession } from "../support/session";
@@ -71,6 +72,20 @@ test("a plan is the one that `kinemesh synth` finds, and a pose is its first fra
     [0, 1, 2].map((axis) => points[3 * point + axis] - first[3 * vertex + axis]),
   );
   expect(Math.max(...gaps.map(Math.abs))).toBeLessThan(0.002);
+});
+
+test("an unaligned character's frames come as meshes, and asking for the wrong kind is refused", async () => {
+  const { session, planner: aligned } = await openPlanner([DEMO, await buildFlipbook("images")]);
+  const planner = new Planner(await session.spawn("images"));
+  for (const frame of [3, 8]) {
+    const mesh = await planner.mesh({ clip: "flip", frame });
+    expect(mesh.triangles).toHaveLength(3 * trianglesOfPage(frame));
+    expect(mesh.parts[0].image?.data.length).toBeGreaterThan(0);
+    mesh.release();
+  }
+  await expect(planner.pose({ clip: "flip", frame: 3 })).rejects.toThrow("Ask for the mesh");
+  await expect(aligned.mesh(keys[0])).rejects.toThrow("Ask for the pose");
+  expect(session.state).toBe("open");
 });
 
 test("targets are met, and 0 asks for the least", async () => {

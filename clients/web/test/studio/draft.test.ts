@@ -56,7 +56,7 @@ test("a plan's frames lie along its takes and across its transitions, and laps a
 
 test("a shell reads the command as it was meant, whatever the names", () => {
   const keys = ["it's $HOME", "a b;*", "c"].map((clip, frame) => ({ clip, frame }));
-  const [, ...pieces] = synthCommand("-my hero", { keys, time: 0, deadlineMs: 500 });
+  const [, ...pieces] = synthCommand({ name: "-my hero" }, { keys, time: 0, deadlineMs: 500 });
   const words = execFileSync("sh", ["-c", `printf '%s|' ${pieces.join(" ")}`], { encoding: "utf8" });
   expect(words).toBe(
     "./-my_hero.kmc|--from|it's $HOME:0|--via|a b;*:1|--to|c:2|--time|0|--deadline|0.5|-o|plan.glb|",

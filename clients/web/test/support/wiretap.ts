@@ -63,12 +63,13 @@ export class Wiretap {
   readonly pauses: { paused: boolean; ticks: number }[] = [];
   /** Only a connection's first description is taken to be that of instance 0. */
   private isDescribed = false;
+  private isDeaf = false;
   private spawnTick = 0n;
   private readonly starts = new Map<number, Frame>();
   private stream: Stream | undefined;
 
   listen(socket: WebSocket): void {
-    this.isDescribed = false;
+    this.isDescribed = this.isDeaf = false;
     socket.on("framereceived", ({ payload }) => this.hearServer(Buffer.from(payload), socket.url()));
     socket.on("framesent", ({ payload }) => {
       const { body } = fromBinary(ClientMessageSchema, Buffer.from(payload));
@@ -90,6 +91,9 @@ export class Wiretap {
 
   private hearServer(payload: Buffer, url: string): void {
     const { body } = fromBinary(ServerMessageSchema, payload);
+    // The mesh stream has tests of its own, and is not followed here.
+    if (body.case === "description" && body.value.meshes) this.isDeaf = true;
+    if (this.isDeaf) return;
     if (body.case === "description" && !this.isDescribed) this.begin(body.value, url);
     if (body.case === "reply" && body.value.result.case === "spawned")
       this.hearSpawn(body.value.result.value);

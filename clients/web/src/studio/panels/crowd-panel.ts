@@ -6,6 +6,7 @@ import { radiusOfCrowd } from "../crowd";
 import { formatCount } from "../format";
 import type { Part, Studio } from "../part";
 import { CLOSE_UP, ROOM_SHOT } from "../scene/follow-camera";
+import { MAX_MESHES } from "../scene/troupe";
 import { Slider, section } from "../widgets";
 
 /** The slider's stops, which are dense among small numbers. */
@@ -15,8 +16,8 @@ const CROWD_ELEVATION = 20;
 export class CrowdPanel implements Part {
   readonly element: HTMLElement;
 
-  constructor({ session, crowd, stage }: Studio) {
-    const most = MathUtils.clamp(session.capacity, 1, MAX_FIGURES);
+  constructor({ session, pilot, crowd, stage }: Studio) {
+    const most = MathUtils.clamp(session.capacity, 1, pilot.description.meshes ? MAX_MESHES : MAX_FIGURES);
     const first = MathUtils.clamp(Math.round(Number(recall("crowd"))) || 1, 1, most);
     const stops = [...new Set([...STOPS.filter((count) => count < most), first, most])].sort((a, b) => a - b);
     const slider = new Slider("Characters", 0, stops.length - 1, 1);

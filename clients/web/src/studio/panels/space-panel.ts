@@ -21,7 +21,7 @@ export class SpacePanel implements Part {
     const body =
       options.length > 0
         ? [this.choice.element, ...[...this.editors.values()].map(({ element }) => element)]
-        : [html("p", { class: "caption" }, "None of this character's motions has parameters.")];
+        : [html("p", { class: "hint" }, "None of this character's motions has parameters.")];
     this.element = section("Parameter space", "", ...body);
     this.open(first);
   }

@@ -10,8 +10,8 @@ import {
   Vector3,
   WebGLRenderer,
 } from "three";
-import type { Description } from "../../client";
-import { Figures } from "../../three";
+import type { Description, MeshFrame, Pose } from "../../client";
+import { CharacterMesh } from "../../three";
 import { Lights } from "../scene/lights";
 
 export const PORTRAIT = { width: 280, height: 364 };
@@ -28,7 +28,7 @@ export class Booth {
     new CircleGeometry(0.24, 48),
     new MeshBasicMaterial({ color: 0x3a4254, toneMapped: false }),
   );
-  private readonly figures: Figures;
+  private readonly sitter: CharacterMesh<{ description: Description; pose: Pose | undefined }>;
 
   /** `size` is the character's, as on the stage. Throws if the browser gives no more WebGL. */
   constructor(
@@ -41,20 +41,26 @@ export class Booth {
     this.mat.scale.setScalar(size);
     this.renderer.setSize(PORTRAIT.width, PORTRAIT.height, false);
     this.renderer.toneMapping = NeutralToneMapping;
-    this.figures = new Figures(this.renderer, description);
-    this.scene.add(lights, this.mat, this.figures);
+    this.sitter = new CharacterMesh({ description, pose: undefined });
+    this.scene.add(lights, this.mat, this.sitter);
   }
 
-  /** Not until the character's images are in place, nor while the graphics are being reset. */
-  get isReady(): boolean {
-    return this.figures.visible && !this.renderer.getContext().isContextLost();
-  }
-
-  shoot(points: Float32Array): void {
+  /** Takes over a mesh, until the next frame is seated. */
+  seat(frame: Float32Array | MeshFrame): void {
+    const [points, mesh] = frame instanceof Float32Array ? [frame] : [frame.positions, frame];
     const still = { x: 0, z: 0, heading: 0, motion: 0, parameters: [], layers: [], level: 0 };
-    this.figures.show([{ pose: { ...still, points, coefficients: undefined }, level: 0 }], undefined);
+    this.sitter.character.pose?.mesh?.release();
+    this.sitter.character.pose = { ...still, points, mesh, coefficients: undefined };
     this.aimAt(new Box3().setFromArray(points));
+  }
+
+  /** False until the character's images are in place, and while the graphics are being reset. */
+  shoot(): boolean {
+    this.sitter.update();
+    if (this.sitter.geometry.drawRange.count === 0 || this.renderer.getContext().isContextLost())
+      return false;
     this.renderer.render(this.scene, this.camera);
+    return true;
   }
 
   /** Call it straight after `shoot`, while the picture is still there. */
@@ -67,7 +73,8 @@ export class Booth {
   }
 
   dispose(): void {
-    for (const each of [this.figures, this.mat.geometry, this.mat.material, this.renderer]) each.dispose();
+    this.sitter.character.pose?.mesh?.release();
+    for (const each of [this.sitter, this.mat.geometry, this.mat.material, this.renderer]) each.dispose();
     this.renderer.forceContextLoss();
   }
 

@@ -34,7 +34,7 @@ export class Desk {
     this.portraits = new Portraits(studio);
     this.timelines = new Timelines(graph, draft);
     this.keys = new KeyList(draft, this.portraits, pilot.description.fps);
-    this.result = new ResultPanel(pilot.description.name);
+    this.result = new ResultPanel(pilot.description);
     this.transport = new Transport(pilot, draft, this.synthesis);
     const places = {
       "#overlay": [html("figure", { id: "preview" }, this.preview, this.caption)],

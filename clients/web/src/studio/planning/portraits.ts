@@ -5,13 +5,20 @@ import type { Studio } from "../part";
 import { Booth } from "./booth";
 import { formatKey } from "./synth-command";
 
+/** One frame on its way to the canvases that asked for it. */
+interface Sitting {
+  readonly name: string;
+  readonly canvases: readonly HTMLCanvasElement[];
+  isSeated: boolean;
+}
+
 export class Portraits {
   /** Why there are none, if that is so. */
   refusal = "";
   /** Those that do not yet show their frame, in the order of their asking. */
   private readonly waiting = new Map<HTMLCanvasElement, KeyFrame>();
   private readonly booth: Booth | undefined;
-  private isBusy = false;
+  private sitting: Sitting | undefined;
 
   constructor(private readonly studio: Studio) {
     try {
@@ -33,32 +40,43 @@ export class Portraits {
 
   /** Call it for each picture. */
   update(): void {
+    const { booth, sitting } = this;
+    if (!booth || this.refusal) return;
+    if (sitting?.isSeated && booth.shoot()) this.print(booth, sitting);
     const [key] = this.waiting.values();
-    const isFree = !this.isBusy && !this.refusal && this.studio.pilot.isPresent;
-    if (key && isFree && this.booth?.isReady) void this.paint(this.booth, key);
+    if (key && !this.sitting && this.studio.pilot.isPresent) void this.fetch(booth, key);
   }
 
-  private async paint(booth: Booth, key: KeyFrame): Promise<void> {
+  private async fetch(booth: Booth, key: KeyFrame): Promise<void> {
+    const { pilot, signal } = this.studio;
     const name = formatKey(key);
-    const sitters = [...this.waiting].filter(([, wanted]) => formatKey(wanted) === name);
-    this.isBusy = true;
+    const canvases = [...this.waiting].flatMap(([canvas, wanted]) =>
+      formatKey(wanted) === name ? [canvas] : [],
+    );
+    const sitting = { name, canvases, isSeated: false };
+    this.sitting = sitting;
     try {
-      const pose = await this.studio.pilot.planner.pose(key);
-      if (this.studio.signal.aborted) return;
-      booth.shoot(pose);
-      // One that has been scrubbed on meanwhile gets this frame too, or it would stand still until the scrubbing did.
-      for (const [canvas, asked] of sitters) {
-        const wanted = this.waiting.get(canvas);
-        if (!wanted) continue;
-        booth.print(canvas);
-        canvas.dataset.frame = formatKey(asked);
-        this.forget(canvas);
-        this.want(canvas, wanted);
-      }
+      const frame = await (pilot.description.meshes ? pilot.planner.mesh(key) : pilot.planner.pose(key));
+      if (!signal.aborted) booth.seat(frame);
+      else if ("release" in frame) frame.release();
+      sitting.isSeated = true;
     } catch (error) {
-      if (!(error instanceof DisconnectedError)) this.refusal = messageOf(error);
-    } finally {
-      this.isBusy = false;
+      // A character that is replaced meanwhile refuses too, and the next one will not.
+      if (!(error instanceof DisconnectedError) && pilot.isPresent) this.refusal = messageOf(error);
+      this.sitting = undefined;
+    }
+  }
+
+  /** One that has been scrubbed on meanwhile gets this frame too, or it would stand still until the scrubbing did. */
+  private print(booth: Booth, { name, canvases }: Sitting): void {
+    this.sitting = undefined;
+    for (const canvas of canvases) {
+      const wanted = this.waiting.get(canvas);
+      if (!wanted) continue;
+      booth.print(canvas);
+      canvas.dataset.frame = name;
+      this.forget(canvas);
+      this.want(canvas, wanted);
     }
   }
 }

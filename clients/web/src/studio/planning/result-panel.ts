@@ -1,4 +1,5 @@
 // What the plan comes to beside what was asked, and the command that writes it to a file.
+import type { Description } from "../../client";
 import { html, setText } from "../dom";
 import { formatCounted, formatMilliseconds, formatNumber } from "../format";
 import { showNotice } from "../notice";
@@ -44,7 +45,7 @@ export class ResultPanel {
   private readonly command = html("code", { id: "synth-command" });
   private shown: Answer | undefined;
 
-  constructor(private readonly character: string) {
+  constructor(private readonly character: Description) {
     const copy = button("Copy", () => this.copy());
     copy.ariaLabel = "Copy the command";
     copy.className = "plain";

@@ -1,4 +1,5 @@
 // The `kinemesh synth` command that asks for the same plan, for a POSIX shell.
+import type { Description } from "../../client";
 import type { KeyFrame, PlanRequest } from "../../plan";
 import { fileNameOf } from "../format";
 
@@ -7,15 +8,19 @@ export function formatKey({ clip, frame }: KeyFrame): string {
 }
 
 /** In pieces that are each best kept on one line. The server does not tell its file's name, so that is a guess. */
-export function synthCommand(character: string, { keys, distance, time, deadlineMs }: PlanRequest): string[] {
+export function synthCommand(
+  { name, meshes }: Pick<Description, "name" | "meshes">,
+  { keys, distance, time, deadlineMs }: PlanRequest,
+): string[] {
   const flagOf = (at: number) => (at === 0 ? "from" : at === keys.length - 1 ? "to" : "via");
   const numbers = Object.entries({ distance, time, deadline: deadlineMs && deadlineMs / 1000 });
   return [
     "kinemesh synth",
-    `${fileNameOf(character).replace(/^-/, "./-")}.kmc`,
+    `${fileNameOf(name).replace(/^-/, "./-")}.kmc`,
     ...keys.map((key, at) => `--${flagOf(at)} ${quote(formatKey(key))}`),
     ...numbers.flatMap(([flag, value]) => (value === undefined ? [] : [`--${flag} ${value}`])),
-    "-o plan.glb",
+    // No format but a file for each frame can hold a changing topology.
+    meshes ? "-o plan/%04d.obj" : "-o plan.glb",
   ];
 }
 

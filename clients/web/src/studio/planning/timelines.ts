@@ -32,6 +32,7 @@ export class Timelines {
     this.drawing = new GraphDrawing(graph, this.chart, draft);
     this.rows = graph.takes.map(makeRow);
     const board = html("div", { id: "timelines" }, ...this.rows, this.drawing.element);
+    board.style.setProperty("--takes", String(graph.takes.length));
     const add = button("Add key frame", () => draft.add(draft.cursor));
     const legend = Object.entries(LEGEND).map(([kind, text]) => html("li", { class: kind }, text));
     this.element = section(

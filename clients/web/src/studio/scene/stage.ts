@@ -11,11 +11,12 @@ import {
   WebGLRenderer,
 } from "three";
 import { type Character, type Description, EventKind, type Placement, type Pose } from "../../client";
-import { type Figure, Figures, levelFor, Sight } from "../../three";
+import { Sight } from "../../three";
 import { type Backdrop, Floor } from "./floor";
 import { FloorMarks } from "./floor-marks";
 import { FollowCamera } from "./follow-camera";
 import { Lights } from "./lights";
+import { Troupe } from "./troupe";
 
 /** Denser screens cost more to fill and look no better. */
 const MAX_PIXEL_RATIO = 2;
@@ -43,7 +44,7 @@ export class Stage {
   private readonly floor = new Floor();
   private readonly lights = new Lights();
   private readonly sight: Sight;
-  private readonly figures = new Map<Description, Figures>();
+  private readonly troupe: Troupe;
   private resized = true;
   private readonly extent = new Vector2();
   private readonly projected = new Vector3();
@@ -64,7 +65,8 @@ export class Stage {
     this.renderer.shadowMap.enabled = true;
     this.camera = new FollowCamera(canvas);
     this.sight = new Sight(this.camera.camera);
-    this.scene.add(this.floor, this.marks, this.lights);
+    this.troupe = new Troupe(this.renderer, (pose) => this.pixelsAt(pose));
+    this.scene.add(this.floor, this.marks, this.lights, this.troupe);
     // Resizing clears the canvas, so it waits for the next picture.
     new ResizeObserver(() => {
       this.resized = true;
@@ -89,7 +91,7 @@ export class Stage {
     this.camera.follow(pose.x, pose.z, seconds);
     if (this.resized) this.resize();
     this.sight.update(this.canvas.height / this.renderer.getPixelRatio());
-    this.showFigures(followed, pose, company.characters);
+    this.troupe.show(followed, company.characters, this.wireframe);
     this.renderer.render(this.scene, this.camera.camera);
   }
 
@@ -130,43 +132,6 @@ export class Stage {
     return Math.abs(z) > 1
       ? undefined
       : { x: ((1 + x) * this.extent.x) / 2, y: ((1 - y) * this.extent.y) / 2 };
-  }
-
-  private showFigures(followed: Character, pose: Pose, company: readonly Character[]): void {
-    const kinds = new Map<Description, Character[]>([[followed.description, []]]);
-    for (const character of company) {
-      const kin = kinds.get(character.description);
-      if (kin) kin.push(character);
-      else kinds.set(character.description, [character]);
-    }
-    for (const [description, figures] of this.figures) {
-      if (!kinds.has(description) && this.figures.delete(description)) figures.removeFromParent().dispose();
-    }
-    for (const [description, kin] of kinds) {
-      const figures = this.figures.get(description) ?? this.addFigures(description);
-      const leads = description === followed.description;
-      if (figures.wireframe !== this.wireframe) figures.wireframe = this.wireframe;
-      figures.show(
-        [...(leads ? [{ pose, level: 0 }] : []), ...this.inSight(kin)],
-        (leads ? followed : kin[0]).basis,
-      );
-    }
-  }
-
-  private addFigures(description: Description): Figures {
-    const figures = new Figures(this.renderer, description);
-    this.figures.set(description, figures);
-    this.scene.add(figures);
-    return figures;
-  }
-
-  /** Nearest first. */
-  private inSight(characters: readonly Character[]): Figure[] {
-    const seen = characters.flatMap(({ description, pose }) => {
-      const pixels = pose ? this.pixelsAt(pose) : 0;
-      return pose && pixels > 0 ? [{ pose, pixels, level: levelFor(description, pixels) }] : [];
-    });
-    return seen.sort((a, b) => b.pixels - a.pixels);
   }
 
   /** Sets the stage for a character, from its first pose. */
