@@ -21,9 +21,13 @@ km_quality km_audit_takes(km_watch *watch, km_gauge *gauge) {
     for (uint32_t t = 0; t < watch->character->info.take_count; t++) {
         km_take_info take = km_character_take(watch->character, t);
         km_segment whole = {t, take.first_frame, take.first_frame + take.frame_count - 1};
-        km_quality one = km_audit_plan(watch, gauge, &(km_plan){&whole, 1, .frame_count = take.frame_count}).quality;
+        km_quality one =
+            km_audit_plan(watch, gauge, &(km_plan){&whole, 1, .frame_count = take.frame_count}).quality;
         frames += (float)take.frame_count;
-        all = (km_quality){all.slip + one.slip * one.contact * (float)take.frame_count, all.contact + one.contact * (float)take.frame_count, fmaxf(all.jolt, one.jolt), fmaxf(all.shrink, one.shrink)};
+        all = (km_quality){all.slip + one.slip * one.contact * (float)take.frame_count,
+                           all.contact + one.contact * (float)take.frame_count, fmaxf(all.jolt, one.jolt),
+                           fmaxf(all.shrink, one.shrink)};
     }
-    return (km_quality){all.slip / fmaxf(all.contact, 1), all.contact / fmaxf(frames, 1), all.jolt, all.shrink};
+    return (km_quality){all.slip / fmaxf(all.contact, 1), all.contact / fmaxf(frames, 1), all.jolt,
+                        all.shrink};
 }

@@ -7,7 +7,8 @@
 #include <kinemesh/plan.h>
 
 typedef struct km_plan_audit {
-    double metres, seconds; // The length of the centroid's path over the floor, and the number of frames over the rate.
+    double metres,
+        seconds; // The length of the centroid's path over the floor, and the number of frames over the rate.
     km_quality quality;
 } km_plan_audit;
 

@@ -81,12 +81,16 @@ void km_cuts_free(km_cuts *cuts) {
     *cuts = (km_cuts){0};
 }
 
-// An authored loop stops one frame short of its first. Its seam is what the wrap has over an ordinary step.
+// An authored loop stops one frame short of its first, so its wrap should be like any other step. Two steps
+// are tried too, or a clip that overshoots its start by a frame would pass.
 static km_loop whole_loop(const km_cuts *cuts, uint32_t first, uint32_t end) {
-    uint32_t last = end - 1, one = last > first;
-    float step = (km_row(cuts->gaps, first)[first + one] + km_row(cuts->gaps, last)[last - one]) / 2;
-    return (km_loop){first, end, fmaxf(km_row(cuts->gaps, last)[first] - step, 0),
-                     km_row(cuts->turns, last)[first]};
+    uint32_t last = end - 1;
+    km_loop loop = {first, end, 0, km_row(cuts->turns, last)[first]};
+    for (uint32_t steps = 1; steps <= KM_MIN(last - first, 2); steps++) {
+        float usual = (km_row(cuts->gaps, first)[first + steps] + km_row(cuts->gaps, last)[last - steps]) / 2;
+        loop.seam = fmaxf(loop.seam, fabsf(km_row(cuts->gaps, last)[first + steps - 1] - usual));
+    }
+    return loop;
 }
 
 km_loop km_cuts_best_loop(const km_cuts *cuts, uint32_t clip) {

@@ -16,7 +16,8 @@ static const float FOOT_REACH = 0.1f; // Of the body's height.
 // The sections that are put together here.
 typedef struct tables {
     km_buffer motions, nodes, simplices, clip_uses, strides, probes, frames, stream_model, vertex_points;
-    km_buffer materials, images, image_bytes, level_sizes, level_parents, basis, coefficients, part_rotations; } tables;
+    km_buffer materials, images, image_bytes, level_sizes, level_parents, basis, coefficients, part_rotations;
+} tables;
 
 static void add_simplices(const km_draft *draft, uint32_t first_node, km_buffer *simplices) {
     for (uint32_t i = 0; i < draft->motion.simplex_count; i++) {
@@ -217,8 +218,10 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     km_basis_fit(cargo->library, (const int16_t *)t.frames.bytes, &summary, &t.basis, &t.coefficients);
     free(order);
     for (size_t i = 0; i < (size_t)summary.pose_count * summary.part_count; i++) {
- km_buffer_append(&t.part_rotations, &(uint32_t){km_quaternion_pack(cargo->fades->rotations[i])}, sizeof(uint32_t)); }
- km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
+        km_buffer_append(&t.part_rotations, &(uint32_t){km_quaternion_pack(cargo->fades->rotations[i])},
+                         sizeof(uint32_t));
+    }
+    km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
 
     km_sections sections = sections_of(cargo, &summary, &t);
     find_boxes(&sections, (km_simplex *)t.simplices.bytes);
@@ -232,10 +235,10 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
                                        "Check their units and frame rate.",
                                        path, fault)
                              : km_container_write(path, &sections, error);
-    km_buffer *buffers[] = {&t.motions,       &t.nodes,         &t.simplices, &t.clip_uses,
-                            &t.strides,       &t.probes,        &t.frames,    &t.stream_model,
-                            &t.vertex_points, &t.materials,     &t.images,    &t.image_bytes,
-                            &t.level_sizes,   &t.level_parents, &t.basis,     &t.coefficients, &t.part_rotations};
+    km_buffer *buffers[] = {
+        &t.motions,     &t.nodes,         &t.simplices,     &t.clip_uses,    &t.strides,       &t.probes,
+        &t.frames,      &t.stream_model,  &t.vertex_points, &t.materials,    &t.images,        &t.image_bytes,
+        &t.level_sizes, &t.level_parents, &t.basis,         &t.coefficients, &t.part_rotations};
     for (size_t i = 0; i < KM_COUNT_OF(buffers); i++) {
         km_buffer_free(buffers[i]);
     }

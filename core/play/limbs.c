@@ -14,8 +14,10 @@ static km_quaternion rotation_in(const km_sections *data, const km_layer *layer,
     km_quaternion sum = {0};
     for (uint32_t i = 0; i < layer->mixture.count; i++) {
         const uint32_t *node = data->part_rotations + layer->mixture.first_poses[i] * parts + part;
-        sum = km_quaternion_gather(sum, km_quaternion_unpack(node[index * parts]), layer->mixture.weights[i] * (1 - later));
-        sum = km_quaternion_gather(sum, km_quaternion_unpack(node[next * parts]), layer->mixture.weights[i] * later);
+        sum = km_quaternion_gather(sum, km_quaternion_unpack(node[index * parts]),
+                                   layer->mixture.weights[i] * (1 - later));
+        sum = km_quaternion_gather(sum, km_quaternion_unpack(node[next * parts]),
+                                   layer->mixture.weights[i] * later);
     }
     return sum;
 }

@@ -1,4 +1,5 @@
-// kinemesh-grid: the planner on the grid of targets of Huang et al. (2009), measured on the vertices that come out.
+// kinemesh-grid: the planner on the grid of targets of Huang et al. (2009), measured on the vertices that
+// come out.
 #include "audit/plans.h"
 #include "base/statistics.h"
 #include "cli/cli.h"
@@ -36,16 +37,19 @@ static void add(tally *t, const km_plan_request *request, const km_plan *plan, k
 
 static void print_row(const km_key_frame *keys, const char *targets, tally *t) {
     double count = (double)t->count;
-    keys ? printf("| %s:%u to %s:%u ", keys[0].clip, keys[0].frame, keys[1].clip, keys[1].frame) : printf("| All ");
-    printf("| %zu %s | %.3f, %.2f | %.3f, %.2f | %.0f, %.0f | %.2f, %.2f | %zu | %.1f | %.1f | %.1f |\n", t->count, targets,
-           sqrt(t->metre_squares / count), t->worst_metres, sqrt(t->second_squares / count), t->worst_seconds,
-           km_quantile(t->milliseconds, t->count, 0.5f), km_quantile(t->milliseconds, t->count, 0.95f),
-           t->costs / count, t->bounds / count, t->proven, t->jolt, 100 * t->slips / count, 100 * t->shrink);
+    keys ? printf("| %s:%u to %s:%u ", keys[0].clip, keys[0].frame, keys[1].clip, keys[1].frame)
+         : printf("| All ");
+    printf("| %zu %s | %.3f, %.2f | %.3f, %.2f | %.0f, %.0f | %.2f, %.2f | %zu | %.1f | %.1f | %.1f |\n",
+           t->count, targets, sqrt(t->metre_squares / count), t->worst_metres,
+           sqrt(t->second_squares / count), t->worst_seconds, km_quantile(t->milliseconds, t->count, 0.5f),
+           km_quantile(t->milliseconds, t->count, 0.95f), t->costs / count, t->bounds / count, t->proven,
+           t->jolt, 100 * t->slips / count, 100 * t->shrink);
     fflush(stdout);
 }
 
 // `totals` are of the fair targets, and of all.
-static km_status try_pair(km_watch *watch, km_gauge *gauge, const km_key_frame *keys, double deadline, tally totals[2], km_error *error) {
+static km_status try_pair(km_watch *watch, km_gauge *gauge, const km_key_frame *keys, double deadline,
+                          tally totals[2], km_error *error) {
     tally *own = KM_NEW(tally, 2);
     km_status status = KM_OK;
     for (int i = 0; i < TARGETS && status == KM_OK; i++) {
@@ -67,12 +71,15 @@ static km_status try_pair(km_watch *watch, km_gauge *gauge, const km_key_frame *
     return status;
 }
 
-static km_status try_pairs(const km_character *character, const km_key_frame *keys, int count, double deadline, km_error *error) {
+static km_status try_pairs(const km_character *character, const km_key_frame *keys, int count,
+                           double deadline, km_error *error) {
     km_watch watch = km_watch_create(character);
     km_gauge *gauge = km_gauge_create(&watch);
     km_quality takes = km_audit_takes(&watch, gauge);
-    printf("The takes: peak jolt %.1f m/s2, slip %.1f cm/s, peak shrink %.1f%%\n\n", takes.jolt, 100 * takes.slip, 100 * takes.shrink);
-    puts("| Key frames | Targets | Metres off: RMS, worst | Seconds off: RMS, worst | ms: median, 95% | Mean cost, bound | Proven | Peak jolt | Slip | Peak shrink |\n"
+    printf("The takes: peak jolt %.1f m/s2, slip %.1f cm/s, peak shrink %.1f%%\n\n", takes.jolt,
+           100 * takes.slip, 100 * takes.shrink);
+    puts("| Key frames | Targets | Metres off: RMS, worst | Seconds off: RMS, worst | ms: median, 95% | Mean "
+         "cost, bound | Proven | Peak jolt | Slip | Peak shrink |\n"
          "|---|---|---|---|---|---|---|---|---|---|");
     tally *totals = KM_NEW(tally, 2);
     km_status status = KM_OK;

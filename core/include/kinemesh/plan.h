@@ -45,7 +45,8 @@ typedef struct km_plan {
     double solve_seconds;
 } km_plan;
 
-// Reads CLIP:FRAME, and ends the clip's name in place. False, with nothing changed, if the text is not of that form.
+// Reads CLIP:FRAME, and ends the clip's name in place. False, with nothing changed, if the text is not of
+// that form.
 bool km_key_frame_parse(char *text, km_key_frame *key);
 
 // The key frame as it was captured, at the origin.
