@@ -40,8 +40,8 @@ typedef struct km_verb {
     int (*run)(const km_arguments *arguments); // Returns the exit status.
 } km_verb;
 
-extern const km_verb km_build_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb, km_synth_verb,
-    km_token_verb;
+extern const km_verb km_build_verb, km_drive_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb,
+    km_synth_verb, km_token_verb;
 
 // Parses the words after the verb's name and runs it, or prints its help or a usage error.
 int km_verb_run(const km_verb *verb, int word_count, char **words);

@@ -3,6 +3,7 @@
 #include "character/private.h"
 #include "cli/cli.h"
 #include "cli/info_character.h"
+#include "cli/performer.h"
 #include "cli/scripted.h"
 
 #include <kinemesh/plan.h>
@@ -11,7 +12,8 @@
 static const double NEAR_METRES = 0.3, NEAR_SECONDS = 0.3;
 
 typedef struct synthesis {
-    km_key_frame keys[KM_MAX_KEY_FRAMES];
+    km_key_frame keys[KM_MAX_KEY_FRAMES];  // As they were given, and
+    km_key_frame found[KM_MAX_KEY_FRAMES]; // as frames of clips.
     km_plan_request request;
     km_character *character;
     km_plan plan;
@@ -34,7 +36,7 @@ static bool add_key(const km_arguments *arguments, const char *option, const cha
 }
 
 static bool read_request(const km_arguments *arguments, synthesis *s) {
-    s->request = (km_plan_request){s->keys, 0, NAN, NAN, KM_USUAL_DEADLINE};
+    s->request = (km_plan_request){s->found, 0, NAN, NAN, KM_USUAL_DEADLINE};
     bool good = add_key(arguments, "--from", km_option_text(arguments, "--from"), s);
     for (size_t i = 0; good && km_option_each(arguments, "--via", i); i++) {
         good = add_key(arguments, "--via", km_option_each(arguments, "--via", i), s);
@@ -112,6 +114,9 @@ static void warn_of_miss(double got, double target, double near, const char *uni
 static km_status synthesise(const km_arguments *arguments, synthesis *s, km_error *error) {
     const char *output = km_option_text(arguments, "--output");
     KM_TRY(km_character_open(arguments->operands[0], &s->character, error));
+    for (uint32_t k = 0; k < s->request.key_count; k++) {
+        KM_TRY(km_find_skeletal_key(arguments, s->character, s->keys[k], &s->found[k], error));
+    }
     KM_TRY(km_plan_find(s->character, &s->request, &s->plan, error));
     if (output) {
         KM_TRY(km_recorder_open(output, s->character, &s->recorder, error));
@@ -145,12 +150,13 @@ const km_verb km_synth_verb = {
     .most_operands = 1,
     .options =
         {
-            {"--from", NULL, "CLIP:FRAME", "the first frame", true},
+            {"--from", NULL, "CLIP:FRAME", "the first frame; any key frame may be TAKE.bvh:FRAME", true},
             {"--via", NULL, "CLIP:FRAME", "a frame to pass through; give it again for each", false},
             {"--to", NULL, "CLIP:FRAME", "the last frame", true},
             {"--distance", NULL, "M", "metres to cover; 0 for the least", false},
             {"--time", NULL, "S", "seconds to take; 0 for the least", false},
             {"--deadline", NULL, "S", "seconds to search for at most (0.08)", false},
+            KM_JOINT_OPTION,
             {"--output", "-o", "OUT", "a.pc2, a.mdd, a.glb, dir/%04d.obj or dir/%04d.ply", false},
             {"--json", NULL, NULL, "print the plan as JSON", false},
         },

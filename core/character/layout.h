@@ -195,6 +195,7 @@ typedef struct km_cut_record {
     X(clip_uses, "CLIP", km_clip_use)                                                                        \
     X(takes, "TAKE", km_take_record)                                                                         \
     X(bridges, "BRDG", km_bridge)                                                                            \
+    X(marks, "MARK", km_mark)                                                                                \
     X(strides, "STRD", km_stride)         /* [pose] */                                                       \
     X(descriptors, "DESC", km_descriptor) /* [pose] */                                                       \
     X(probes, "PROB", km_probe)           /* [pose][foot][probe] */                                          \

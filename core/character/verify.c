@@ -152,6 +152,21 @@ static bool graph_is_sound(const km_sections *s) {
     return good;
 }
 
+static bool marks_are_sound(const km_sections *s) {
+    enum { MOST_WEIGHT = 1000 };
+    const size_t subjects[KM_MARK_KIND_COUNT] = {KM_JOINT_COUNT, KM_BONE_COUNT, KM_REGION_COUNT, 1, SIZE_MAX};
+    bool sound = true;
+    for (const km_mark *m = s->marks; sound && m != s->marks + s->marks_count; m++) {
+        sound = m->kind < KM_MARK_KIND_COUNT && m->subject < subjects[m->kind] &&
+                fabsf(m->weight) <= MOST_WEIGHT &&
+                (m->kind != KM_MARK_EXAMPLE
+                     ? m->index < s->vertex_points_count
+                     : s->takes_count == 0 ||
+                           (m->subject < s->takes_count && m->index < km_take_pose_count(s, m->subject)));
+    }
+    return sound;
+}
+
 const char *km_sections_fault(const km_sections *sections) {
     return !summary_is_sound(sections)                                   ? "summary"
            : !mesh_is_sound(sections)                                    ? "mesh"
@@ -160,6 +175,7 @@ const char *km_sections_fault(const km_sections *sections) {
            : !km_is_unaligned(sections) && !streams_are_sound(sections)  ? "streams"
            : !graph_is_sound(sections)                                   ? "motion graph"
            : !km_takes_are_sound(sections)                               ? "surface motion graph"
+           : !marks_are_sound(sections) ? "joints"
            : km_is_unaligned(sections) && !km_meshes_are_sound(sections) ? "meshes"
                                                                          : NULL;
 }

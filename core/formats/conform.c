@@ -128,7 +128,7 @@ static void check_joints(const km_manifest *manifest, const km_progress *progres
     for (const km_manifest_joint *j = manifest->joints; j < manifest->joints + manifest->joint_count; j++) {
         km_vec3 nearest = {km_clamp(j->at.x, box.low.x, box.high.x), km_clamp(j->at.y, box.low.y, box.high.y),
                            km_clamp(j->at.z, box.low.z, box.high.z)};
-        if (km_distance(nearest, j->at) > JOINT_MARGIN * km_distance(box.low, box.high)) {
+        if (!isnan(j->at.x) && km_distance(nearest, j->at) > JOINT_MARGIN * km_distance(box.low, box.high)) {
             km_notify(
                 progress, KM_NOTICE_WARNING,
                 "%s:%u: joint \"%s\" lies outside the mesh; give it in the coordinates of the mesh's file",

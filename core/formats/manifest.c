@@ -2,6 +2,7 @@
 
 #include "formats/bounds.h"
 #include "formats/file_kind.h"
+#include "formats/manifest_drive.h"
 #include "formats/manifest_graph.h"
 #include "formats/manifest_synthesis.h"
 #include "formats/manifest_unaligned.h"
@@ -55,22 +56,10 @@ static km_status read_unit(km_yaml *yaml, km_node node, float *unit) {
     return KM_OK;
 }
 
-static km_status read_vector(km_yaml *yaml, km_node list, const char *what, km_vec3 *vector) {
-    if (km_yaml_count(list) != 3) {
-        return KM_YAML_FAIL(yaml, list, "%s is three numbers with decimal points: [x, y, z]", what);
-    }
-    float *parts[] = {&vector->x, &vector->y, &vector->z};
-    for (uint32_t i = 0; i < 3; i++) {
-        KM_TRY(km_yaml_number(yaml, km_yaml_item(yaml, list, i), what, -KM_MAX_COORDINATE, KM_MAX_COORDINATE,
-                              parts[i]));
-    }
-    return KM_OK;
-}
-
 static km_status read_forward(km_yaml *yaml, km_node node, km_manifest *manifest) {
     manifest->forward_line = node ? km_yaml_line(node) : 0;
     if (node && node->type == YAML_SEQUENCE_NODE) {
-        return read_vector(yaml, node, "forward", &manifest->source.forward);
+        return km_yaml_vector(yaml, node, "forward", &manifest->source.forward);
     }
     km_axis axis = KM_AXIS_Z;
     KM_TRY(read_axis(yaml, node, "forward", &axis));
@@ -164,24 +153,6 @@ static km_status read_clips(km_yaml *yaml, km_node root, km_node map, km_manifes
             manifest->has_rig ? (km_coordinates){0} : manifest->mesh.coordinates;
         km_node node = km_yaml_entry(yaml, map, i, source->clips[i].name);
         KM_TRY(read_clip(yaml, node, source->clips[i].name, manifest, &manifest->clips[i]));
-    }
-    return KM_OK;
-}
-
-static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) {
-    static const char *const keys[] = {"at", NULL};
-    KM_TRY(km_yaml_named(yaml, map, "joints", KM_MAX_JOINTS, &manifest->joint_count));
-    manifest->joints = KM_NEW(km_manifest_joint, manifest->joint_count);
-    for (uint32_t i = 0; i < manifest->joint_count; i++) {
-        km_manifest_joint *joint = &manifest->joints[i];
-        km_node node = km_yaml_entry(yaml, map, i, joint->name);
-        joint->line = km_yaml_line(node);
-        km_node at;
-        KM_TRY(km_yaml_fields(yaml, node, "a joint", keys, NULL, &at));
-        if (!at) {
-            return KM_YAML_FAIL(yaml, node, "joint \"%s\" has no \"at\"", joint->name);
-        }
-        KM_TRY(read_vector(yaml, at, "at", &joint->at));
     }
     return KM_OK;
 }
@@ -282,12 +253,13 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         GRAPH,
         FLOOR,
         FLIP_V,
+        DRIVE,
         COUNT
     };
     static const char *const keys[COUNT + 1] = {"name",     "mesh",         "fps",     "units", "up",
                                                 "forward",  "tolerance",    "aligned", "clips", "motions",
                                                 "start",    "transitions",  "joints",  "rig",   "leave_out",
-                                                "retarget", "max_vertices", "graph",   "floor", "flip_v"};
+                                                "retarget", "max_vertices", "graph",   "floor", "flip_v", "drive"};
     static const char *const unsupported[] = {"studio", NULL};
     km_node values[COUNT];
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
@@ -312,7 +284,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     km_unaligned_nodes unaligned = {values[FLOOR], values[FLIP_V], values[RIG] ? values[RIG] : values[MESH],
                                     values[MOTIONS], values[GRAPH]};
     KM_TRY(km_manifest_read_unaligned(yaml, unaligned, manifest));
-    return read_joints(yaml, values[JOINTS], manifest);
+    return km_manifest_read_drive(yaml, values[JOINTS], values[DRIVE], manifest);
 }
 
 // A folder's own manifest is used if it has one.
@@ -358,6 +330,7 @@ km_source km_manifest_release(km_manifest *manifest) {
     free(manifest->mesh.path);
     free(manifest->found_path);
     free(manifest->joints);
+    km_buffer_free(&manifest->mark_lines);
     free(manifest->leave_out);
     free(manifest->retarget.pairs);
     km_source source = manifest->source;

@@ -25,7 +25,8 @@ typedef struct km_manifest_clip {
 
 typedef struct km_manifest_joint {
     char name[KM_NAME_SIZE];
-    km_vec3 at; // In the mesh file's coordinates.
+    km_vec3 at;     // In the mesh file's coordinates; KM_NOWHERE if it has a list of vertices.
+    km_joint joint; // KM_JOINT_COUNT if its name is none of theirs.
     uint32_t line;
 } km_manifest_joint;
 
@@ -52,6 +53,9 @@ typedef struct km_manifest {
     uint32_t vertex_lines[KM_MAX_MOTIONS];
     uint32_t joint_count;
     km_manifest_joint *joints;
+    km_buffer mark_lines; // A uint32_t for each of the source's marks.
+    bool has_rig_skeleton;
+    km_skeleton rig_skeleton; // In the rig file's coordinates.
 } km_manifest;
 
 // `path` may also be a folder or a rig; see starter.h. It must outlive the manifest. Release it whatever

@@ -4,6 +4,7 @@
 #include "base/notify.h"
 #include "formats/bounds.h"
 #include "formats/conform.h"
+#include "formats/marks.h"
 #include "formats/mesh_file.h"
 #include "formats/rigs/baker.h"
 #include "formats/take.h"
@@ -178,9 +179,24 @@ static km_status read_clip(const loading *l, uint32_t index) {
     return KM_OK;
 }
 
+// Each of `marks` points at a vertex's number, and is kept up to date.
+static bool simplify(km_source *source, km_frames *const *runs, uint32_t budget, uint32_t *const *marks,
+                     uint32_t count) {
+    uint32_t *vertices = KM_NEW(uint32_t, count);
+    for (uint32_t i = 0; i < count; i++) {
+        vertices[i] = *marks[i];
+    }
+    bool is_left = km_simplify(&source->mesh, runs, source->clip_count, budget, vertices, count);
+    for (uint32_t i = 0; i < count; i++) {
+        *marks[i] = vertices[i];
+    }
+    free(vertices);
+    return is_left;
+}
+
 static km_status keep_to_budget(const loading *l) {
     km_source *source = &l->manifest->source;
-    uint32_t before = source->mesh.vertex_count, budget = l->manifest->max_vertices, marks[KM_MAX_MOTIONS];
+    uint32_t before = source->mesh.vertex_count, budget = l->manifest->max_vertices;
     if (budget == 0 || before <= budget) {
         return KM_OK;
     }
@@ -188,16 +204,21 @@ static km_status keep_to_budget(const loading *l) {
     for (uint32_t i = 0; i < source->clip_count; i++) {
         runs[i] = &source->clips[i].frames;
     }
-    for (uint32_t i = 0; i < source->motion_count; i++) {
-        marks[i] = source->motions[i].vertex;
+    uint32_t **marks = KM_NEW(uint32_t *, source->motion_count + km_mark_count(source)), count = 0;
+    for (; count < source->motion_count; count++) {
+        marks[count] = &source->motions[count].vertex;
     }
-    if (!km_simplify(&source->mesh, runs, source->clip_count, budget, marks, source->motion_count)) {
+    for (size_t i = 0; i < km_mark_count(source); i++) {
+        km_mark *mark = (km_mark *)source->marks.bytes + i;
+        marks[count] = &mark->index;
+        count += mark->kind != KM_MARK_EXAMPLE;
+    }
+    bool is_left = simplify(source, runs, budget, marks, count);
+    free((void *)marks);
+    if (!is_left) {
         return at_line(l, l->manifest->max_vertices_line,
                        KM_FAIL(l->error, KM_ERROR_INVALID,
                                "no triangle is left within %u vertices; raise max_vertices", budget));
-    }
-    for (uint32_t i = 0; i < source->motion_count; i++) {
-        source->motions[i].vertex = marks[i];
     }
     km_notify(l->progress, KM_NOTICE_FACT, "Simplified from %u to %u vertices", before,
               source->mesh.vertex_count);
@@ -226,8 +247,11 @@ static km_status load(const loading *l) {
     for (uint32_t i = 0; i < count; i++) {
         KM_TRY(read_clip(l, i));
     }
+    KM_TRY(km_marks_check(l->manifest, l->error));
     KM_TRY(km_conform(l->manifest, l->progress, l->error));
-    return keep_to_budget(l);
+    KM_TRY(keep_to_budget(l));
+    km_marks_settle(l->manifest, l->progress);
+    return KM_OK;
 }
 
 km_status km_manifest_load_files(km_manifest *manifest, const km_progress *progress, km_error *error) {
@@ -270,6 +294,7 @@ void km_source_free(km_source *source) {
     free(source->clips);
     free(source->motions);
     free(source->rules);
+    km_buffer_free(&source->marks);
     free(source->graph.removals);
     *source = (km_source){0};
 }

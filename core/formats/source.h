@@ -2,6 +2,8 @@
 #ifndef KM_FORMATS_SOURCE_H
 #define KM_FORMATS_SOURCE_H
 
+#include "base/memory.h"
+#include "formats/skeleton.h"
 #include "geometry/mesh.h"
 
 #include <kinemesh/command.h>
@@ -94,7 +96,12 @@ typedef struct km_source {
     uint32_t rule_count;
     km_source_rule *rules;
     km_source_graph graph;
+    km_buffer marks; // Of km_mark.
 } km_source;
+
+static inline size_t km_mark_count(const km_source *source) {
+    return source->marks.size / sizeof(km_mark);
+}
 
 // On failure there is nothing to free.
 km_status km_source_load(const char *path, const km_progress *progress, km_source *source, km_error *error);

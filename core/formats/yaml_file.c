@@ -302,3 +302,15 @@ km_status km_yaml_index(km_yaml *yaml, km_node node, const char *what, uint32_t 
     *index = (uint32_t)value;
     return KM_OK;
 }
+
+km_status km_yaml_vector(km_yaml *yaml, km_node list, const char *what, km_vec3 *vector) {
+    if (km_yaml_count(list) != 3) {
+        return KM_YAML_FAIL(yaml, list, "%s is three numbers with decimal points: [x, y, z]", what);
+    }
+    float *parts[] = {&vector->x, &vector->y, &vector->z};
+    for (uint32_t i = 0; i < 3; i++) {
+        KM_TRY(km_yaml_number(yaml, km_yaml_item(yaml, list, i), what, -KM_MAX_COORDINATE, KM_MAX_COORDINATE,
+                              parts[i]));
+    }
+    return KM_OK;
+}

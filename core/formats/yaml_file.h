@@ -3,6 +3,7 @@
 #define KM_FORMATS_YAML_FILE_H
 
 #include "base/fail.h"
+#include "base/vector.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -56,5 +57,7 @@ km_status km_yaml_flag(km_yaml *yaml, km_node node, const char *what, bool *flag
 km_status km_yaml_number(km_yaml *yaml, km_node node, const char *what, float least, float most,
                          float *number);
 km_status km_yaml_index(km_yaml *yaml, km_node node, const char *what, uint32_t *index);
+
+km_status km_yaml_vector(km_yaml *yaml, km_node list, const char *what, km_vec3 *vector);
 
 #endif

@@ -1,7 +1,6 @@
 #include "geometry/blender.h"
 
 #include "base/memory.h"
-#include "geometry/laplacian.h"
 
 // An edge's stiffness is its triangle's area over its length squared: 0.43 in an equilateral one. The bounds
 // keep slivers and triangles of no area from loosening or locking the mesh.
@@ -111,6 +110,11 @@ void km_blender_free(km_blender *blender) {
     }
 }
 
+const km_spring *km_blender_springs(const km_blender *blender, size_t *count) {
+    *count = 3 * (size_t)blender->surface->triangle_count + blender->surface->tie_count;
+    return blender->springs;
+}
+
 static km_shape empty_shape(const km_surface *surface) {
     return (km_shape){KM_NEW(km_facet, surface->triangle_count), KM_NEW(km_vec3, surface->tie_count)};
 }
@@ -179,15 +183,6 @@ void km_shape_shift(const km_blender *blender, km_shape *shape, const km_shape *
     add_stretch(blender->surface, shape, from, -amount);
 }
 
-static inline void pull(double *loads, size_t count, km_spring spring, km_vec3 wish) {
-    double force[3] = {(double)spring.stiffness * wish.x, (double)spring.stiffness * wish.y,
-                       (double)spring.stiffness * wish.z};
-    for (size_t axis = 0; axis < 3; axis++) {
-        loads[axis * count + spring.to] += force[axis];
-        loads[axis * count + spring.from] -= force[axis];
-    }
-}
-
 static void place(const km_blender *blender, const double *solved, km_vec3 *positions) {
     const km_surface *surface = blender->surface;
     size_t count = surface->vertex_count;
@@ -223,13 +218,13 @@ void km_shape_solve(const km_blender *blender, const km_shape *shape, km_vec3 *p
         km_matrix rotation = km_matrix_of(shape->facets[t].rotation);
         km_vec3 a = km_apply(rotation, shape->facets[t].edges[0]);
         km_vec3 b = km_apply(rotation, shape->facets[t].edges[1]);
-        pull(loads, count, *spring++, a);
-        pull(loads, count, *spring++, km_subtract(b, a));
-        pull(loads, count, *spring++, km_scale(b, -1));
+        km_spring_pull(loads, count, *spring++, a);
+        km_spring_pull(loads, count, *spring++, km_subtract(b, a));
+        km_spring_pull(loads, count, *spring++, km_scale(b, -1));
     }
     for (uint32_t i = 0; i < surface->tie_count; i++) {
-        pull(loads, count, *spring++,
-             km_apply(tie_rotation(blender, shape, surface->ties[i]), shape->ties[i]));
+        km_spring_pull(loads, count, *spring++,
+                       km_apply(tie_rotation(blender, shape, surface->ties[i]), shape->ties[i]));
     }
     km_laplacian_solve(blender->laplacian, loads);
     place(blender, loads, positions);

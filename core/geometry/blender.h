@@ -4,6 +4,7 @@
 #define KM_GEOMETRY_BLENDER_H
 
 #include "base/rotation.h"
+#include "geometry/laplacian.h"
 #include "geometry/surface.h"
 
 typedef struct km_facet {
@@ -22,6 +23,9 @@ typedef struct km_blender km_blender;
 
 km_blender *km_blender_create(const km_surface *surface);
 void km_blender_free(km_blender *blender);
+
+// One for each edge of each triangle, and each tie. They last as long as the blender.
+const km_spring *km_blender_springs(const km_blender *blender, size_t *count);
 
 km_shape km_shape_of(const km_blender *blender, const km_vec3 *positions);
 void km_shape_free(km_shape *shape);

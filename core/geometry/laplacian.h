@@ -2,6 +2,8 @@
 #ifndef KM_GEOMETRY_LAPLACIAN_H
 #define KM_GEOMETRY_LAPLACIAN_H
 
+#include "base/vector.h"
+
 #include <stddef.h>
 #include <stdint.h>
 
@@ -11,6 +13,16 @@ typedef struct km_spring {
     uint32_t from, to;
     float stiffness; // Above zero.
 } km_spring;
+
+// Adds a spring's wish to the values that km_laplacian_solve() takes, for `count` vertices.
+static inline void km_spring_pull(double *loads, size_t count, km_spring spring, km_vec3 wish) {
+    double force[3] = {(double)spring.stiffness * wish.x, (double)spring.stiffness * wish.y,
+                       (double)spring.stiffness * wish.z};
+    for (size_t axis = 0; axis < 3; axis++) {
+        loads[axis * count + spring.to] += force[axis];
+        loads[axis * count + spring.from] -= force[axis];
+    }
+}
 
 typedef struct km_laplacian km_laplacian;
 

@@ -127,6 +127,13 @@ static km_status make_mesh(const km_baker *b, km_coordinates stated) {
     }
     km_skin_dress(&b->rig, path, b->progress, mesh);
     settle_coordinates(b, stated);
+    km_humanoid body = km_humanoid_find(&b->rig, b->manifest->retarget);
+    if (!body.missing) {
+        km_rig_pose rest = km_rig_pose_create(&b->rig);
+        b->manifest->has_rig_skeleton = true;
+        b->manifest->rig_skeleton = km_humanoid_skeleton(&body, &rest);
+        km_rig_pose_free(&rest);
+    }
     return KM_OK;
 }
 

@@ -35,9 +35,9 @@ bool km_rig_is_bone(const km_rig *rig, uint32_t node) {
     return n->is_joint || (n->name[0] && strcmp(n->name, "Site") != 0 && !strstr(n->name, "$AssimpFbx$"));
 }
 
-static bool is_called(const km_rig *rig, uint32_t node, int side, const char *choices) {
+static bool says(const char *name, int side, const char *choices) {
     static const char *const sides[] = {"l left", "r right"};
-    km_words words = km_words_of(km_local_name(rig->nodes.at[node].name));
+    km_words words = km_words_of(km_local_name(name));
     char stem[KM_MOST_WORDS * KM_WORD_SIZE] = "";
     int stated = MIDDLE, length = 0;
     for (int i = 0; i < words.count; i++) {
@@ -54,6 +54,25 @@ static bool is_called(const km_rig *rig, uint32_t node, int side, const char *ch
     const char *whole = sides[side] + 2;
     return stem[0] == whole[0] &&
            km_word_is_among(stem + (strncmp(stem, whole, strlen(whole)) == 0 ? strlen(whole) : 1), choices);
+}
+
+static bool is_called(const km_rig *rig, uint32_t node, int side, const char *choices) {
+    return says(rig->nodes.at[node].name, side, choices);
+}
+
+int km_name_suits_joint(const char *name, km_joint joint) {
+    static const char *const middle[] = {"hips hip pelvis", "spine spine1 spine2 spine01 spine02 chest torso",
+                                         "head"};
+    if (joint < KM_JOINT_LEFT_ARM) {
+        return says(name, MIDDLE, middle[joint]) ? 2 : 0;
+    }
+    for (int limb = KM_LIMB_COUNT - 1;; limb--) {
+        if (joint >= km_limb_roots[limb]) {
+            const char *const *names = stems[limb / 2];
+            bool may_be_collar = limb < KM_LEFT_LEG && says(name, limb % 2, names[KM_EXTRA]);
+            return says(name, limb % 2, names[joint - km_limb_roots[limb]]) ? 2 - may_be_collar : 0;
+        }
+    }
 }
 
 static uint32_t bone_above(const km_rig *rig, uint32_t node) {
@@ -140,7 +159,8 @@ static uint32_t meeting(const km_rig *rig, uint32_t a, uint32_t b) {
 km_humanoid km_humanoid_find(const km_rig *rig, km_joint_map map) {
     km_humanoid body = {0};
     for (int limb = KM_LIMB_COUNT - 1; limb >= 0; limb--) {
-        if (!find_limb(rig, map, limb, body.limbs[limb])) {
+        body.lacks[limb] = !find_limb(rig, map, limb, body.limbs[limb]);
+        if (body.lacks[limb]) {
             body.missing = km_role_names[1 + limb * KM_LIMB_JOINTS + KM_END];
         }
     }

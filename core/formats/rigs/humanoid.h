@@ -3,11 +3,7 @@
 #define KM_FORMATS_RIGS_HUMANOID_H
 
 #include "formats/rigs/rig.h"
-
-enum { KM_LEFT_ARM, KM_RIGHT_ARM, KM_LEFT_LEG, KM_RIGHT_LEG, KM_LIMB_COUNT };
-
-// Upper arm, forearm and hand; or thigh, shin and foot. The extra one is a collar bone or a toe.
-enum { KM_UPPER, KM_LOWER, KM_END, KM_EXTRA, KM_LIMB_JOINTS };
+#include "formats/skeleton.h"
 
 // An entry of the manifest's "retarget": a role such as "left_foot", or a joint of the rig, and a joint's
 // name.
@@ -29,10 +25,14 @@ typedef struct km_humanoid {
     uint32_t limbs[KM_LIMB_COUNT][KM_LIMB_JOINTS];
     uint32_t head;
     uint32_t pelvis, chest, base; // Where the legs meet, the arms, and all four.
-    const char *missing;          // A role that it cannot do without, or NULL if all are there.
+    bool lacks[KM_LIMB_COUNT];
+    const char *missing; // A role that it cannot do without, or NULL if all are there.
 } km_humanoid;
 
 km_humanoid km_humanoid_find(const km_rig *rig, km_joint_map map);
+
+// By a name alone: 0 if it is not that joint's, 1 if it may be, and 2 if it is.
+int km_name_suits_joint(const char *name, km_joint joint);
 
 // Whether `node` is `ancestor` or lies below it.
 bool km_rig_descends(const km_rig *rig, uint32_t node, uint32_t ancestor);

@@ -31,7 +31,7 @@ static float radius_of(const km_rig *rig, const km_humanoid *body, uint32_t node
 
 // From the origin of `node`, whose bone has the same number, to `tip`.
 static void add_capsule(km_rig *rig, uint32_t node, km_vec3 tip, float radius) {
-    km_matrix axes = km_arc((km_vec3){0, 1, 0}, tip);
+    km_matrix axes = km_swing((km_vec3){0, 1, 0}, tip);
     uint32_t first = rig->vertices.count;
     for (int ring = 0; ring < RINGS; ring++) {
         bool is_far = ring >= RINGS / 2;

@@ -44,6 +44,19 @@ static km_vec3 between(const km_humanoid *body, const km_rig_pose *pose, int lef
                   pose->nodes[body->limbs[left_limb + 1][joint]].origin, 0.5f);
 }
 
+km_skeleton km_humanoid_skeleton(const km_humanoid *body, const km_rig_pose *pose) {
+    uint32_t nodes[KM_JOINT_COUNT] = {body->pelvis, body->chest == body->base ? KM_NO_NODE : body->chest,
+                                      body->head};
+    for (int limb = 0; limb < KM_LIMB_COUNT; limb++) {
+        memcpy(nodes + km_limb_roots[limb], body->limbs[limb], km_limb_size(limb) * sizeof *nodes);
+    }
+    km_skeleton skeleton;
+    for (int j = 0; j < KM_JOINT_COUNT; j++) {
+        skeleton.joints[j] = nodes[j] == KM_NO_NODE ? KM_NOWHERE : pose->nodes[nodes[j]].origin;
+    }
+    return skeleton;
+}
+
 km_vec3 km_humanoid_seat(const km_humanoid *body, const km_rig_pose *pose) {
     return between(body, pose, KM_LEFT_LEG, KM_UPPER);
 }
@@ -114,15 +127,22 @@ static bool stands(const km_humanoid *body, const km_rig_pose *pose, bool arms_o
     return upright;
 }
 
+bool km_performance_opens_with_t_pose(const km_rig *rig, const km_rig_animation *take,
+                                      const km_humanoid *body) {
+    km_rig_pose pose = km_rig_pose_create(rig);
+    km_rig_pose_at(rig, take, 0, &pose);
+    bool is_t_pose = km_performance_lead_in(rig, take) > 0 && stands(body, &pose, true);
+    km_rig_pose_free(&pose);
+    return is_t_pose;
+}
+
 km_rig_pose km_performance_stance(const km_rig *rig, const km_rig_animation *take, const km_humanoid *body) {
     km_rig_pose pose = km_rig_pose_create(rig);
     if (body->missing) {
         return pose;
     }
-    bool rest_stands = stands(body, &pose, false);
-    km_rig_pose_at(rig, take, 0, &pose);
-    if (rest_stands && !(km_performance_lead_in(rig, take) > 0 && stands(body, &pose, true))) {
-        km_rig_pose_at(rig, NULL, 0, &pose);
+    if (!stands(body, &pose, false) || km_performance_opens_with_t_pose(rig, take, body)) {
+        km_rig_pose_at(rig, take, 0, &pose);
     }
     return pose;
 }

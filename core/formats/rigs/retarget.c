@@ -169,14 +169,14 @@ static void bend_limbs(const side *sides, km_matrix facing, km_matrix *bends) {
             km_vec3 own = km_apply(bend, km_humanoid_bone(&sides[RIG].body, &sides[RIG].stance, limb, j));
             wanted = km_apply_transposed(facing,
                                          km_humanoid_bone(&sides[TAKE].body, &sides[TAKE].stance, limb, j));
-            bend = km_matrix_product(km_arc(own, wanted), bend);
+            bend = km_matrix_product(km_swing(own, wanted), bend);
             bend_below(sides[RIG].rig, joints[j], bend, bends);
         }
         if (limb >= KM_LEFT_LEG) {
             km_vec3 shin = km_normalize(km_add_scaled(wanted, axes.z, -km_dot(wanted, axes.z)));
             bool is_spread = fabsf(km_dot(shin, axes.x)) > SPREAD_LEGS;
             bend_below(sides[RIG].rig, joints[KM_END],
-                       is_spread ? km_arc(km_scale(axes.y, -1), shin) : KM_IDENTITY.linear, bends);
+                       is_spread ? km_swing(km_scale(axes.y, -1), shin) : KM_IDENTITY.linear, bends);
         }
     }
 }
@@ -265,7 +265,7 @@ km_status km_retarget_create(const km_retarget_ends *ends, km_retarget *retarget
     *retarget = (km_retarget){.ends = *ends,
                               .sources = KM_NEW(uint32_t, ends->rig->nodes.count),
                               .corrections = KM_NEW(km_matrix, ends->rig->nodes.count),
-                              .world = km_arc(km_axis_vector(up), km_axis_vector(ends->rig_up))};
+                              .world = km_swing(km_axis_vector(up), km_axis_vector(ends->rig_up))};
     km_status status = plan(retarget, sides, error);
     km_rig_pose_free(&sides[RIG].stance);
     km_rig_pose_free(&sides[TAKE].stance);

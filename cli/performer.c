@@ -1,0 +1,50 @@
+#include "cli/performer.h"
+
+#include "base/fail.h"
+#include "base/notify.h"
+#include "drive/lookup.h"
+#include "formats/mocap.h"
+
+#include <strings.h>
+
+enum { MOST_ALIASES = 32 };
+
+km_status km_read_performer(const km_arguments *arguments, const char *path, km_mocap *mocap,
+                            km_error *error) {
+    const char *aliases[MOST_ALIASES + 1] = {0};
+    for (size_t i = 0; i < MOST_ALIASES; i++) {
+        aliases[i] = km_option_each(arguments, "--joint", i);
+    }
+    return km_mocap_read(path, aliases, &km_console_progress, mocap, error);
+}
+
+static bool is_take(const km_character *character, const char *name) {
+    const char *ending = strrchr(name, '.');
+    bool is_file = ending && strcasecmp(ending, ".bvh") == 0;
+    for (uint32_t take = 0; take < character->info.take_count; take++) {
+        is_file &= strcmp(km_character_take(character, take).name, name) != 0;
+    }
+    return is_file;
+}
+
+km_status km_find_skeletal_key(const km_arguments *arguments, const km_character *character, km_key_frame key,
+                               km_key_frame *found, km_error *error) {
+    *found = key;
+    if (!is_take(character, key.clip)) {
+        return KM_OK;
+    }
+    km_mocap mocap;
+    km_lookalike match = {0};
+    KM_TRY(km_read_performer(arguments, key.clip, &mocap, error));
+    km_status status = key.frame < mocap.frame_count
+                           ? km_look_up_pose(character, &mocap, key.frame, &match, error)
+                           : KM_FAIL(error, KM_ERROR_INVALID, "%s has no frame %u; it has 0 to %u", key.clip,
+                                     key.frame, mocap.frame_count - 1);
+    free(mocap.frames);
+    KM_TRY(status);
+    *found = (km_key_frame){km_character_take(character, match.take).name, match.frame};
+    km_notify(&km_console_progress, match.unlikeness > KM_UNLIKE ? KM_NOTICE_WARNING : KM_NOTICE_FACT,
+              "the frame most like %s:%u is %s:%u, whose joints are %.0f cm off", key.clip, key.frame,
+              found->clip, found->frame, 100 * match.unlikeness * character->info.height);
+    return KM_OK;
+}

@@ -1,0 +1,27 @@
+// A BVH take as skeletons, with Y up, in the file's own units.
+#ifndef KM_FORMATS_MOCAP_H
+#define KM_FORMATS_MOCAP_H
+
+#include "formats/skeleton.h"
+
+#include <kinemesh/error.h>
+#include <kinemesh/progress.h>
+
+// Owns `frames`, which is released with free(). Joints that the take lacks are KM_NOWHERE.
+typedef struct km_mocap {
+    km_skeleton *frames;
+    uint32_t frame_count; // At least one.
+    uint32_t first_frame; // 1 if the file opens with a T-pose, which is no part of the motion; else 0.
+    float fps;
+} km_mocap;
+
+// Each of `aliases`, which ends with NULL and may be NULL, is ROLE=JOINT, as in "left_foot=Bone12". Frames in
+// which a solver was still finding the body are replaced by what leads up to the first good one. On failure
+// there is nothing to free.
+km_status km_mocap_read(const char *path, const char *const *aliases, const km_progress *progress,
+                        km_mocap *mocap, km_error *error);
+
+// Frame k is the motion at k / fps seconds.
+km_mocap km_mocap_resample(const km_mocap *mocap, float fps);
+
+#endif
