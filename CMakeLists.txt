@@ -87,7 +87,7 @@ km_library(km_formats core/formats km_geometry PkgConfig::yaml-0.1 PkgConfig::st
 km_library(km_character core/character km_formats PkgConfig::libxxhash)
 km_library(km_play core/play km_character)
 km_library(km_plan core/plan km_play ${GLPK_LIBRARY})
-km_library(km_drive core/drive km_character)
+km_library(km_drive core/drive km_play)
 km_library(km_author core/author km_play km_codec)
 km_library(km_audit core/audit km_plan km_drive)
 km_library(km_report core/report km_audit PkgConfig::stb)

@@ -7,6 +7,7 @@
 #include "cli/info_character.h"
 #include "cli/performer.h"
 #include "cli/scripted.h"
+#include "drive/cue.h"
 
 static const char *const model_names[] = {"parts", "whole", "none", "skinning"};
 
@@ -63,14 +64,11 @@ static km_status write_frame(km_recorder *recorder, const km_driven_frame *frame
 }
 
 static km_status perform(session *s, km_error *error) {
-    for (uint32_t added = 0; s->tally.frames < s->mocap.frame_count;) {
-        double start = km_clock_seconds();
-        while (!km_driver_is_ready(s->driver)) {
-            added < s->mocap.frame_count ? km_driver_add(s->driver, &s->mocap.frames[added++])
-                                         : km_driver_finish(s->driver);
-        }
+    km_cue cue = km_cue_of_take(s->mocap);
+    for (double start; start = km_clock_seconds(), km_cue_prompt(&cue, s->driver);) {
         km_driven_frame frame;
         km_driver_take(s->driver, &frame);
+        km_driver_shape(s->driver, &frame);
         s->driving_seconds += km_clock_seconds() - start;
         note_segment(s, &frame);
         km_drive_tally_add(&s->tally, &frame);
@@ -88,12 +86,12 @@ static json_t *facts_of(const session *s) {
                                       "velocity_error_cm",
                                       km_drive_tally_rate(t, t->joint_differences[j], s->mocap.fps)));
     }
-    return json_pack("{ss sI sf sf sf so sI sf sf sO}", "model", model_names[s->model], "frames",
-                     (json_int_t)t->frames, "time", t->frames / s->mocap.fps, "position_error_cm",
-                     100 * t->distances / t->frames, "velocity_error_cm",
-                     km_drive_tally_rate(t, t->differences, s->mocap.fps), "joints", joints, "unlike_frames",
-                     (json_int_t)t->unlike_frames, "learn_ms", 1e3 * s->learning_seconds, "drive_ms",
-                     1e3 * s->driving_seconds, "segments", s->segments);
+    return json_pack(
+        "{ss sI sf sf sf sf so sI sf sf sO}", "model", model_names[s->model], "frames", (json_int_t)t->frames,
+        "time", t->frames / s->mocap.fps, "position_error_cm", 100 * t->distances / t->frames,
+        "velocity_error_cm", km_drive_tally_rate(t, t->differences, s->mocap.fps), "fit_error_cm",
+        100 * t->fit_distances / t->frames, "joints", joints, "unlike_frames", (json_int_t)t->unlike_frames,
+        "learn_ms", 1e3 * s->learning_seconds, "drive_ms", 1e3 * s->driving_seconds, "segments", s->segments);
 }
 
 static void report(const km_arguments *arguments, const session *s) {
@@ -123,7 +121,8 @@ static km_status drive(const km_arguments *arguments, session *s, km_error *erro
     KM_TRY(km_character_open(arguments->operands[0], &s->character, error));
     KM_TRY(km_anatomy_check(s->character, error));
     km_mocap take;
-    KM_TRY(km_read_performer(arguments, arguments->operands[1], &take, error));
+    KM_TRY(km_read_performer(arguments, arguments->operands[1], km_option_text(arguments, "--mend"), &take,
+                             error));
     s->mocap = km_mocap_resample(&take, s->character->info.fps);
     free(take.frames);
     KM_TRY(output ? km_recorder_open(output, s->character, &s->recorder, error) : KM_OK);
@@ -132,7 +131,7 @@ static km_status drive(const km_arguments *arguments, session *s, km_error *erro
     km_physique performer;
     KM_TRY(km_anatomy_size_up(&s->repertoire->anatomy, s->mocap.frames, s->mocap.frame_count, &performer,
                               error));
-    s->driver = km_driver_create(s->repertoire, &performer, (km_placement){0}, (float)s->lookahead);
+    s->driver = km_driver_create(s->repertoire, &performer, (float)s->lookahead);
     s->learning_seconds = km_clock_seconds() - start;
     KM_TRY(perform(s, error));
     report(arguments, s);
@@ -166,6 +165,8 @@ const km_verb km_drive_verb = {
              false},
             {"--model", NULL, "NAME", "parts, whole, none or skinning, to compare them (parts)", false},
             KM_JOINT_OPTION,
+            {"--mend", NULL, NULL, "replace opening frames in which the capture had not yet found the body",
+             false},
             {"--lookahead", NULL, "S",
              "seconds of the take to see before each frame (10; a live stream has 0.3)", false},
             {"--json", NULL, NULL, "print the joint errors and the retrieved path as JSON", false},

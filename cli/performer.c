@@ -7,15 +7,20 @@
 
 #include <strings.h>
 
-enum { MOST_ALIASES = 32 };
-
-km_status km_read_performer(const km_arguments *arguments, const char *path, km_mocap *mocap,
+km_status km_read_performer(const km_arguments *arguments, const char *path, bool mends, km_mocap *mocap,
                             km_error *error) {
-    const char *aliases[MOST_ALIASES + 1] = {0};
-    for (size_t i = 0; i < MOST_ALIASES; i++) {
+    size_t count = 0;
+    while (km_option_each(arguments, "--joint", count)) {
+        count++;
+    }
+    const char **aliases = KM_NEW(const char *, count);
+    for (size_t i = 0; i < count; i++) {
         aliases[i] = km_option_each(arguments, "--joint", i);
     }
-    return km_mocap_read(path, aliases, &km_console_progress, mocap, error);
+    km_status status =
+        km_mocap_read(path, &(km_mocap_options){aliases, count, mends, &km_console_progress}, mocap, error);
+    free((void *)aliases);
+    return status;
 }
 
 static bool is_take(const km_character *character, const char *name) {
@@ -35,7 +40,7 @@ km_status km_find_skeletal_key(const km_arguments *arguments, const km_character
     }
     km_mocap mocap;
     km_lookalike match = {0};
-    KM_TRY(km_read_performer(arguments, key.clip, &mocap, error));
+    KM_TRY(km_read_performer(arguments, key.clip, true, &mocap, error));
     km_status status = key.frame < mocap.frame_count
                            ? km_look_up_pose(character, &mocap, key.frame, &match, error)
                            : KM_FAIL(error, KM_ERROR_INVALID, "%s has no frame %u; it has 0 to %u", key.clip,

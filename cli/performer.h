@@ -14,7 +14,7 @@
             false                                                                                            \
     }
 
-km_status km_read_performer(const km_arguments *arguments, const char *path, km_mocap *mocap,
+km_status km_read_performer(const km_arguments *arguments, const char *path, bool mends, km_mocap *mocap,
                             km_error *error);
 
 // If `key` is TAKE.bvh:FRAME and no clip has that name, gives the captured frame that is most like it. Else

@@ -8,7 +8,7 @@ target_sources(km_proto PRIVATE ${generated}/kinemesh.pb-c.c)
 target_include_directories(km_proto SYSTEM PUBLIC ${generated})
 add_dependencies(km_proto protocol)
 
-km_library(km_server server km_proto km_plan km_codec PkgConfig::jansson PkgConfig::openssl PkgConfig::libuv PkgConfig::libwebsockets)
+km_library(km_server server km_proto km_plan km_drive km_codec PkgConfig::jansson PkgConfig::openssl PkgConfig::libuv PkgConfig::libwebsockets)
 
 # Our own programs may also use the library's private headers.
 add_library(km_client INTERFACE)

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/fail.h"
+#include "server/drives.h"
 #include "server/session.h"
 
 // At 30 Hz the default keeps every frame coming over a round trip of half a second.
@@ -98,6 +99,7 @@ static void send_welcome(km_connection *connection) {
     limits.message_bytes = KM_MAX_MESSAGE_BYTES;
     limits.open_requests = KM_MAX_OPEN_REQUESTS;
     limits.instances = connection->most_owned;
+    limits.take_bytes = KM_MAX_TAKE_BYTES;
     limits.path_points = KM_MAX_PATH_POINTS;
     limits.commands_per_second = connection->hub->options.max_command_rate;
 

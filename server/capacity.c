@@ -7,7 +7,7 @@
 
 static const double NEW_SHARE = 0.4; // Of a measurement, against those before.
 // Seconds that a frame is guessed to take, so that a rush cannot all get in before the next sample.
-static const double FRAME_GUESS = 3e-6, POINT_GUESS = 8e-9, MESH_BYTE_GUESS = 1e-9;
+static const double FRAME_GUESS = 3e-6, POINT_GUESS = 8e-9, MESH_BYTE_GUESS = 1e-9, DRIVEN_POINT_GUESS = 1e-6;
 
 km_capacity km_capacity_create(unsigned worker_count, double limit) {
     return (km_capacity){limit,
@@ -53,11 +53,18 @@ double km_capacity_load(const km_capacity *capacity, unsigned worker) {
     return fmax(total(capacity->workers[worker]), fmax(total(capacity->sockets), total(capacity->process)));
 }
 
+static void promise(km_capacity *capacity, unsigned worker, double share) {
+    capacity->workers[worker].promised += share;
+    capacity->process.promised += share / capacity->core_count;
+}
+
 void km_capacity_promise(km_capacity *capacity, unsigned worker, const km_character_info *info,
                          km_view view) {
     double points = view.basis || view.hidden ? 0 : (double)info->point_count / view.interval;
     double bytes = view.hidden ? 0 : (double)info->meshes.most_bytes / view.interval;
-    double share = (FRAME_GUESS + POINT_GUESS * points + MESH_BYTE_GUESS * bytes) * info->fps;
-    capacity->workers[worker].promised += share;
-    capacity->process.promised += share / capacity->core_count;
+    promise(capacity, worker, (FRAME_GUESS + POINT_GUESS * points + MESH_BYTE_GUESS * bytes) * info->fps);
+}
+
+void km_capacity_promise_drive(km_capacity *capacity, unsigned worker, const km_character_info *info) {
+    promise(capacity, worker, DRIVEN_POINT_GUESS * info->point_count * info->fps);
 }

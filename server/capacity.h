@@ -32,7 +32,8 @@ unsigned km_capacity_idlest_worker(const km_capacity *capacity);
 // The highest of that worker's load, the socket thread's and the whole process's.
 double km_capacity_load(const km_capacity *capacity, unsigned worker);
 
-// Counts a new character in until it can be measured.
+// Counts a new character, or a new drive by mocap, in until it can be measured.
 void km_capacity_promise(km_capacity *capacity, unsigned worker, const km_character_info *info, km_view view);
+void km_capacity_promise_drive(km_capacity *capacity, unsigned worker, const km_character_info *info);
 
 #endif

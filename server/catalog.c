@@ -6,7 +6,13 @@
 
 #include <math.h>
 #include <openssl/sha.h>
+#include <pthread.h>
 #include <stdio.h>
+
+typedef struct km_schooling {
+    pthread_mutex_t lock;
+    km_repertoire *repertoire; // NULL until mocap first drives the character.
+} km_schooling;
 
 static void write_hash(const uint8_t *bytes, size_t size, char hash[KM_HASH_SIZE]) {
     unsigned char digest[SHA256_DIGEST_LENGTH];
@@ -28,6 +34,8 @@ static void hash_images(km_catalog_entry *entry) {
 
 static km_status open_entry(const char *path, km_catalog_entry *entry, km_error *error) {
     entry->playing = KM_NEW(_Atomic uint32_t, 1);
+    entry->schooling = KM_NEW(km_schooling, 1);
+    *entry->schooling = (km_schooling){PTHREAD_MUTEX_INITIALIZER};
     KM_TRY(km_character_read(path, &entry->character, error));
     const km_character_info *info = entry->info = km_character_describe(entry->character);
     if (info->meshes.count > 0) {
@@ -121,6 +129,8 @@ void km_catalog_close(km_catalog *catalog) {
         free(entry->piece_hashes);
         free(entry->parameter_counts);
         free((void *)entry->playing);
+        km_repertoire_free(entry->schooling ? entry->schooling->repertoire : NULL);
+        free(entry->schooling);
         km_vertex_model_close(entry->model);
         km_character_close(entry->character);
     }
@@ -144,6 +154,16 @@ km_status km_catalog_find(const km_catalog *catalog, const bool *allowed, const 
     }
     return KM_FAIL(error, KM_ERROR_INVALID, "no character is named \"%.*s\". This server has: %s",
                    KM_NAME_SIZE, name, *names ? names : "none that the token allows");
+}
+
+const km_repertoire *km_catalog_repertoire(const km_catalog_entry *entry) {
+    km_schooling *schooling = entry->schooling;
+    pthread_mutex_lock(&schooling->lock);
+    if (!schooling->repertoire) {
+        schooling->repertoire = km_repertoire_create(entry->character, KM_MODEL_PARTS);
+    }
+    pthread_mutex_unlock(&schooling->lock);
+    return schooling->repertoire;
 }
 
 const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const char *hash) {

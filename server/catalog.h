@@ -4,6 +4,7 @@
 #define KM_SERVER_CATALOG_H
 
 #include "codec/vertex_model.h"
+#include "drive/repertoire.h"
 
 #include <kinemesh/character.h>
 
@@ -21,6 +22,7 @@ typedef struct km_catalog_entry {
     uint32_t first_piece;               // Pieces are numbered through the whole catalog.
     char (*piece_hashes)[KM_HASH_SIZE]; // Of those that are images.
     _Atomic uint32_t *playing;          // Its instances.
+    struct km_schooling *schooling;
 } km_catalog_entry;
 
 typedef struct km_catalog {
@@ -46,6 +48,9 @@ void km_catalog_close(km_catalog *catalog); // Harmless on NULL.
 // The error lists the names that there are.
 km_status km_catalog_find(const km_catalog *catalog, const bool *allowed, const char *name,
                           const km_catalog_entry **entry, km_error *error);
+
+// For a character that has passed km_anatomy_check(). The first call learns it, which takes up to a second.
+const km_repertoire *km_catalog_repertoire(const km_catalog_entry *entry);
 
 // NULL if no character offers a basis with that hash.
 const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const char *hash);

@@ -41,6 +41,7 @@ static void free_connection(km_connection *connection) {
         km_hub_retire_catalogs(hub);
     }
     km_buffer_free(&connection->incoming);
+    km_hub_forget_upload(hub, &connection->upload);
     km_grant_free(&connection->grant);
     free((void *)connection->terms.allowed);
     free(connection->descriptions);
@@ -50,7 +51,8 @@ static void free_connection(km_connection *connection) {
 }
 
 void km_connection_let_go(km_connection *connection) {
-    if (!connection->socket && connection->plans_away == 0 && (!connection->viewer || connection->has_left)) {
+    if (!connection->socket && connection->errands_away == 0 &&
+        (!connection->viewer || connection->has_left)) {
         free_connection(connection);
     }
 }

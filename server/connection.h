@@ -39,7 +39,8 @@ typedef struct km_connection {
     uint32_t most_owned;
     double allowance, allowance_counted; // Commands that may come at once, and when that was so.
     bool is_leaving;
-    uint32_t plans_away; // With the planners, which read `has_closed`.
+    km_buffer upload;      // Of a take.
+    uint32_t errands_away; // With the planners, which read `has_closed`.
     _Atomic bool has_closed;
     km_pace pace;
     bool pace_has_changed, pace_is_away;

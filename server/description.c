@@ -1,6 +1,7 @@
 #include "server/description.h"
 
 #include "base/memory.h"
+#include "drive/anatomy.h"
 #include "proto/check.h"
 #include "proto/wire.h"
 #include "proto/wire_material.h"
@@ -115,6 +116,7 @@ void km_description_pack(km_catalog_entry *entry) {
     description.height = info->height;
     description.start_motion = info->start_motion;
     description.can_plan = info->take_count > 0;
+    description.can_drive = km_anatomy_check(entry->character, NULL) == KM_OK;
     describe_mesh(info, &description);
     describe_materials(info, &description);
     describe_transitions(entry, &description);

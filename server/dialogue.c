@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "proto/arena.h"
 #include "server/admission.h"
+#include "server/drives.h"
 #include "server/plans.h"
 #include "server/replies.h"
 #include "server/requests.h"
@@ -114,6 +115,10 @@ void km_dialogue_take_back(km_letter *letter) {
         km_plans_take_back((km_plan_job *)letter);
         return;
     }
+    if (letter->kind == KM_LETTER_REHEARSAL) {
+        km_drives_take_back((km_rehearsal *)letter);
+        return;
+    }
     km_connection *connection = letter->viewer->connection;
     if (letter->kind == KM_LETTER_ORDER) {
         settle(connection, (km_order *)letter);
@@ -163,6 +168,15 @@ static void hear_request(km_connection *connection, const Kinemesh__ClientMessag
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_POSE:
         km_request_pose(connection, message->fetch_pose);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_SEND_TAKE:
+        km_request_upload(connection, message->send_take);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_DRIVE:
+        km_request_drive(connection, message->drive);
+        break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_SEND_JOINTS:
+        km_request_joints(connection, message->send_joints);
         break;
     case KINEMESH__CLIENT_MESSAGE__BODY_LEAVE:
         km_request_leave(connection);

@@ -7,7 +7,7 @@
 // More than all of a Frame but its payload can take: 100 bytes, and 20 for each event.
 #define FRAME_OVERHEAD_BOUND (128 + 20 * KM_WIRE_MAX_EVENTS)
 
-#define LAYERS_BOUND (KM_MAX_LAYERS * (40 + KM_NAME_SIZE))
+#define INSPECTION_BOUND ((KM_MAX_LAYERS + 1) * (40 + KM_NAME_SIZE) + sizeof(km_skeleton))
 
 #define NO_MOTION UINT32_MAX
 
@@ -49,6 +49,8 @@ void km_feed_free(km_feed *feed) {
 }
 
 void km_feed_ask(km_feed *feed, km_view view) {
+    feed->wished = view;
+    view.basis &= !feed->is_driven;
     view = km_view_fit(view, feed->entry);
     if (view.basis || view.mesh) {
         km_vertex_encoder_free(feed->encoder);
@@ -71,7 +73,7 @@ void km_feed_start_over(km_feed *feed) {
 }
 
 size_t km_feed_bound(const km_feed *feed) {
-    return FRAME_OVERHEAD_BOUND + (feed->asked.inspected ? LAYERS_BOUND : 0) +
+    return FRAME_OVERHEAD_BOUND + (feed->asked.inspected ? INSPECTION_BOUND : 0) +
            (feed->asked.mesh ? km_mesh_parcel_bound(&feed->entry->info->meshes)
             : feed->encoder  ? km_vertex_model_frame_bound(feed->entry->model)
                              : KM_COEFFICIENT_FRAME_BOUND);
@@ -125,12 +127,33 @@ static void add_layers(const km_feed *feed, const km_player *player, wire_layers
     }
 }
 
-static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view view,
+// Frame.driven, with room for all that it points to.
+typedef struct wire_driven {
+    Kinemesh__Driven message;
+    Kinemesh__KeyFrame retrieved;
+    float joints[3 * KM_JOINT_COUNT];
+} wire_driven;
+
+static Kinemesh__Driven *describe_driven(const km_feed *feed, const km_follower *follower,
+                                         wire_driven *wire) {
+    km_take_info take = km_character_take(feed->entry->character, follower->frame.take);
+    km_skeleton skeleton = km_follower_skeleton(follower);
+    *wire = (wire_driven){KINEMESH__DRIVEN__INIT, KINEMESH__KEY_FRAME__INIT};
+    wire->retrieved.clip = (char *)take.name;
+    wire->retrieved.frame = take.first_frame + follower->frame.pose % take.frame_count;
+    wire->message.retrieved = &wire->retrieved;
+    wire->message.joints = memcpy(wire->joints, skeleton.joints, sizeof wire->joints);
+    wire->message.n_joints = KM_COUNT_OF(wire->joints);
+    wire->message.seconds = ((float)follower->count - 2 + follower->share) / follower->cue.fps;
+    return &wire->message;
+}
+
+static ProtobufCBinaryData encode(km_feed *feed, km_act *act, const km_step *step, km_view view,
                                   km_feed_scratch *scratch) {
     const km_character_info *info = feed->entry->info;
     if (view.basis) {
         float coefficients[KM_MAX_COMPONENTS];
-        km_pose_coefficients(feed->entry->character, pose, coefficients);
+        km_pose_coefficients(feed->entry->character, &step->pose, coefficients);
         size_t size = km_coefficients_encode(&feed->coefficients, coefficients, info->component_count,
                                              view.precision, scratch->payload);
         return (ProtobufCBinaryData){size, scratch->payload};
@@ -139,14 +162,15 @@ static ProtobufCBinaryData encode(km_feed *feed, const km_pose *pose, km_view vi
     km_vertex_encoder_set_detail(feed->encoder,
                                  view.level ? info->levels[view.level - 1].point_count : info->point_count);
     if (!scratch->holds_pose) {
-        km_pose_blend(feed->entry->character, pose, scratch->points);
+        act ? km_act_blend(act, step, scratch->points)
+            : km_pose_blend(feed->entry->character, &step->pose, scratch->points);
         scratch->holds_pose = true;
     }
     size_t size = km_vertex_encode(feed->encoder, scratch->workspace, scratch->points, scratch->payload);
     return (ProtobufCBinaryData){size, scratch->payload};
 }
 
-size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, const km_step *step,
+size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_instance *shown, const km_step *step,
                     km_view view, km_feed_scratch *scratch, km_store *store, uint8_t *bytes) {
     Kinemesh__Frame frame = KINEMESH__FRAME__INIT;
     frame.instance = instance;
@@ -167,8 +191,11 @@ size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, c
     feed->event_count = 0;
 
     wire_layers layers;
+    wire_driven driven;
     if (view.inspected) {
-        add_layers(feed, player, &layers, &frame);
+        add_layers(feed, &shown->player, &layers, &frame);
+        const km_follower *follower = shown->act ? km_act_follower(shown->act) : NULL;
+        frame.driven = follower ? describe_driven(feed, follower, &driven) : NULL;
     }
     Kinemesh__View wire_view;
     if (!km_views_equal(view, feed->view)) {
@@ -183,6 +210,6 @@ size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, c
         frame.mesh = &parcel.message;
         return kinemesh__frame__pack(&frame, bytes);
     }
-    *(view.basis ? &frame.coefficients : &frame.vertices) = encode(feed, &step->pose, view, scratch);
+    *(view.basis ? &frame.coefficients : &frame.vertices) = encode(feed, shown->act, step, view, scratch);
     return kinemesh__frame__pack(&frame, bytes);
 }

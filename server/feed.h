@@ -4,6 +4,7 @@
 
 #include "codec/coefficients.h"
 #include "codec/vertex_encoder.h"
+#include "server/instance.h"
 #include "server/mesh_parcel.h"
 #include "server/view.h"
 
@@ -24,8 +25,8 @@ void km_feed_scratch_free(km_feed_scratch *scratch);
 typedef struct km_feed {
     const km_catalog_entry *entry;
     uint64_t serial; // The instance's.
-    bool is_own;
-    km_view asked;
+    bool is_own, is_driven;
+    km_view wished, asked;      // The second is as near to the first as the character now allows.
     km_vertex_encoder *encoder; // Only while the vertex stream is asked for.
 
     km_view view; // These four are as last sent.
@@ -51,8 +52,8 @@ size_t km_feed_bound(const km_feed *feed);
 // Keeps a step's events for the next Frame. Call it for every step, shown or not.
 void km_feed_witness(km_feed *feed, const km_step *step);
 
-// Blends, encodes and packs a Frame, and returns its size. Allocates nothing.
-size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_player *player, const km_step *step,
+// Blends, encodes and packs a Frame, and returns its size. Allocates nothing, unless mocap drives it.
+size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_instance *shown, const km_step *step,
                     km_view view, km_feed_scratch *scratch, km_store *store, uint8_t *bytes);
 
 #endif

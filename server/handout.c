@@ -70,7 +70,7 @@ void km_hand_out_with_order(km_viewer *viewer, const km_session *session, km_ord
 }
 
 void km_hand_out_with_tick(km_viewer *viewer, const km_session *session, double now) {
-    if (!viewer->terms.takes_snapshots || now < viewer->snapshots_due) {
+    if (!viewer->terms.takes_snapshots || (now < viewer->snapshots_due && !session->has_acts)) {
         return;
     }
     viewer->snapshots_due = INFINITY;

@@ -66,3 +66,8 @@ void km_hub_log_failure(km_hub *hub, km_log_event event, const char *message) {
                          : "");
     }
 }
+
+void km_hub_forget_upload(km_hub *hub, km_buffer *upload) {
+    hub->counts.uploaded_bytes -= upload->size;
+    km_buffer_free(upload);
+}

@@ -16,10 +16,12 @@
 #define KM_MOST_CLOSE_CODES 32
 
 typedef struct km_hub_counts {
-    uint32_t connections; // Now. One counts until its worker has let go of it.
-    uint32_t sessions;    // Now: connections that have been welcomed.
-    uint32_t rooms;       // Now.
-    uint32_t plans_away;  // Now.
+    uint32_t connections;  // Now. One counts until its worker has let go of it.
+    uint32_t sessions;     // Now: connections that have been welcomed.
+    uint32_t rooms;        // Now.
+    uint32_t errands_away; // Now.
+    size_t uploaded_bytes; // Now.
+    uint64_t drives_started, drives_refused;
     uint64_t plans_made, plans_refused;
     uint64_t bytes_sent;
     uint64_t commands_accepted, commands_refused;
@@ -54,6 +56,9 @@ km_status km_hub_check_room(const km_hub *hub, unsigned worker, km_error *error)
 
 // Of that character, in any of its builds; or, with NULL, of all.
 uint32_t km_hub_count_instances(const km_hub *hub, const char *name);
+
+// Frees a buffer that was counted in `uploaded_bytes`.
+void km_hub_forget_upload(km_hub *hub, km_buffer *upload);
 
 // Takes over a catalog, which new connections then get.
 void km_hub_offer(km_hub *hub, km_catalog *catalog);

@@ -24,6 +24,7 @@ km_instance *km_instance_create(const km_catalog_entry *entry, km_placement plac
 void km_instance_free(km_instance *instance) {
     if (instance) {
         --*instance->entry->playing;
+        km_act_free(instance->act);
         free(instance);
     }
 }
@@ -43,7 +44,16 @@ void km_instance_catch_up(km_instance *instance, double now, float period) {
 // first.
 void km_instance_step(km_instance *instance, double now, float period, km_step *step) {
     float seconds = instance->is_on_beat ? period : (float)fmin(now - instance->seconds, 2 * period);
-    km_player_step(&instance->player, instance->entry->character, seconds, step);
+    if (instance->act && km_act_is_over(instance->act)) {
+        km_act_free(instance->act);
+        instance->act = NULL;
+    }
+    if (instance->act) {
+        km_act_step(instance->act, &instance->player, seconds, step);
+        instance->snapshot_is_stale = true;
+    } else {
+        km_player_step(&instance->player, instance->entry->character, seconds, step);
+    }
     instance->seconds = now;
     instance->is_on_beat = true;
 }

@@ -2,6 +2,7 @@
 #ifndef KM_SERVER_INSTANCE_H
 #define KM_SERVER_INSTANCE_H
 
+#include "drive/act.h"
 #include "server/catalog.h"
 
 #include <kinemesh/player.h>
@@ -18,6 +19,7 @@ typedef struct km_instance {
     double snapshot_made;
     bool snapshot_is_stale; // Stepping alone does not lead from the last one to the present.
     bool is_on_beat;        // It has been stepped by a tick, so `seconds` is the last tick's.
+    km_act *act;            // NULL unless mocap drives it. No part of a snapshot.
     km_player player;
     uint64_t identity; // Random, and kept in its snapshots.
     char label[KM_NAME_SIZE];

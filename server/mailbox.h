@@ -9,15 +9,16 @@
 #include <uv.h>
 
 typedef enum km_letter_kind {
-    KM_LETTER_JOIN,    // To a worker: add this viewer to its stage.
-    KM_LETTER_ORDER,   // A km_order. Goes to the worker with a request, and comes back with the result.
-    KM_LETTER_TICK,    // Goes to the worker empty, as credit for one Tick, and comes back holding it.
-    KM_LETTER_LEAVE,   // Comes back when the worker has let go of the viewer; nothing follows it.
-    KM_LETTER_ROSTER,  // From a worker: a km_roster.
-    KM_LETTER_PLAN,    // A km_plan_job. Goes to a planner, and comes back with the result.
-    KM_LETTER_ANSWER,  // Stays on the socket thread: a message that settles one of the client's requests.
-    KM_LETTER_MESSAGE, // Stays on the socket thread: any other message.
-    KM_LETTER_LOAN,    // Stays on the socket thread: a message whose letter and bytes are someone else's.
+    KM_LETTER_JOIN,      // To a worker: add this viewer to its stage.
+    KM_LETTER_ORDER,     // A km_order. Goes to the worker with a request, and comes back with the result.
+    KM_LETTER_TICK,      // Goes to the worker empty, as credit for one Tick, and comes back holding it.
+    KM_LETTER_LEAVE,     // Comes back when the worker has let go of the viewer; nothing follows it.
+    KM_LETTER_ROSTER,    // From a worker: a km_roster.
+    KM_LETTER_PLAN,      // A km_plan_job. Goes to a planner, and comes back with the result.
+    KM_LETTER_REHEARSAL, // A km_rehearsal. So does this.
+    KM_LETTER_ANSWER,    // Stays on the socket thread: a message that settles one of the client's requests.
+    KM_LETTER_MESSAGE,   // Stays on the socket thread: any other message.
+    KM_LETTER_LOAN,      // Stays on the socket thread: a message whose letter and bytes are someone else's.
 } km_letter_kind;
 
 typedef struct km_letter {

@@ -83,6 +83,8 @@ static void write_outcomes(const km_hub_counts *counts, km_buffer *text) {
              counts->commands_accepted, "refused", counts->commands_refused);
     add_pair(text, "kinemesh_plans_total", "Requests for a plan that have been answered.", "result", "made",
              counts->plans_made, "refused", counts->plans_refused);
+    add_pair(text, "kinemesh_drives_total", "Requests for a drive by mocap that have been answered.",
+             "result", "started", counts->drives_started, "refused", counts->drives_refused);
     add_pair(text, "kinemesh_resumes_total", "Characters that came with a snapshot.", "result", "resumed",
              counts->resumes, "fresh_start", counts->fresh_starts);
     add_pair(text, "kinemesh_reloads_total", "Reloads after SIGHUP.", "result", "done", counts->reloads,

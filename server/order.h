@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "server/instance.h"
 #include "server/mailbox.h"
-#include "server/planners.h"
+#include "server/rehearsal.h"
 #include "server/view.h"
 
 typedef enum km_order_kind {
@@ -16,6 +16,8 @@ typedef enum km_order_kind {
     KM_ORDER_COMMAND,
     KM_ORDER_COMMANDS,
     KM_ORDER_PLAN,
+    KM_ORDER_DRIVE,
+    KM_ORDER_JOINTS,
     KM_ORDER_LEAVE,
 } km_order_kind;
 
@@ -58,14 +60,28 @@ typedef struct km_order {
     float fps; // Of the session, after a spawn.
     km_pace pace;
     km_plan_job *job; // With a plan to play.
+    km_rehearsal *rehearsal;
+    km_buffer skeletons; // Of km_timed_skeleton.
+    bool is_last;
 
     uint32_t directive_count;
     km_directive directives[];
 } km_order;
 
+static inline km_order *km_order_create(km_order_kind kind, uint32_t id, size_t directive_count) {
+    km_order *order = km_allocate(1, sizeof *order + directive_count * sizeof *order->directives);
+    order->letter.kind = KM_LETTER_ORDER;
+    order->kind = kind;
+    order->id = id;
+    order->directive_count = (uint32_t)directive_count;
+    return order;
+}
+
 static inline void km_order_free(km_order *order) {
     km_instance_free(order->newcomer);
     km_plan_job_free(order->job);
+    km_rehearsal_free(order->rehearsal);
+    km_buffer_free(&order->skeletons);
     km_buffer_free(&order->snapshots);
     free(order);
 }

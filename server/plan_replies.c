@@ -30,7 +30,7 @@ void km_reply_plan(km_connection *connection, const km_plan_job *job, km_buffer 
     wire.segments = new_list(&kinemesh__segment__descriptor, wire.n_segments = plan->segment_count);
     for (uint32_t i = 0; i < plan->segment_count; i++) {
         wire.segments[i]->clip =
-            (char *)km_character_take(job->entry->character, plan->segments[i].take).name;
+            (char *)km_character_take(job->errand.entry->character, plan->segments[i].take).name;
         wire.segments[i]->first_frame = plan->segments[i].first_frame;
         wire.segments[i]->last_frame = plan->segments[i].last_frame;
         wire.segments[i]->start = plan->segments[i].start;
@@ -39,7 +39,7 @@ void km_reply_plan(km_connection *connection, const km_plan_job *job, km_buffer 
     reply.result_case = KINEMESH__REPLY__RESULT_PLAN;
     reply.plan = &wire;
     connection->hub->counts.plans_made++;
-    km_reply_send(connection, job->id, &reply, snapshots);
+    km_reply_send(connection, job->errand.id, &reply, snapshots);
     free((void *)wire.segments);
 }
 

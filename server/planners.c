@@ -18,24 +18,23 @@ struct km_planners {
 };
 
 // NULL when it is time to stop.
-static km_plan_job *await_job(km_planners *planners) {
+static km_errand *await_job(km_planners *planners) {
     uv_mutex_lock(&planners->lock);
     while (!planners->jobs.first && !planners->is_stopping) {
         uv_cond_wait(&planners->has_news, &planners->lock);
     }
     km_letter *letter = km_letters_pop(&planners->jobs);
     uv_mutex_unlock(&planners->lock);
-    return (km_plan_job *)letter;
+    return (km_errand *)letter;
 }
 
 static void run(void *argument) {
     km_planners *planners = argument;
     // The lowest of the ordinary priorities, for this thread alone. It does no harm if that is refused.
     setpriority(PRIO_PROCESS, (id_t)gettid(), 19);
-    for (km_plan_job *job; (job = await_job(planners));) {
-        job->status = *job->is_unwanted
-                          ? KM_FAIL(&job->error, KM_ERROR_IO, "the connection is ending")
-                          : km_plan_find(job->entry->character, &job->request, &job->plan, &job->error);
+    for (km_errand *job; (job = await_job(planners));) {
+        job->status =
+            *job->is_unwanted ? KM_FAIL(&job->error, KM_ERROR_IO, "the connection is ending") : job->run(job);
         km_mailbox_post(planners->outbox, &job->letter);
         km_mailbox_ring(planners->outbox);
     }
@@ -72,9 +71,9 @@ void km_planners_stop(km_planners *planners) {
     free(planners);
 }
 
-void km_planners_post(km_planners *planners, km_plan_job *job) {
+void km_planners_post(km_planners *planners, km_errand *errand) {
     uv_mutex_lock(&planners->lock);
-    km_letters_push(&planners->jobs, &job->letter);
+    km_letters_push(&planners->jobs, &errand->letter);
     uv_cond_signal(&planners->has_news);
     uv_mutex_unlock(&planners->lock);
 }

@@ -1,18 +1,24 @@
 #include "server/plans.h"
 
 #include "base/fail.h"
+#include "server/errands.h"
 #include "server/plan_replies.h"
 #include "server/replies.h"
 #include "server/requests.h"
 
 #include <math.h>
 
-// Each bounds how long a client waits, and the first how long the server takes to stop.
-enum { LONGEST_DEADLINE_MS = 500, MOST_PER_CONNECTION = 4, MOST_PER_PLANNER = 32 };
+// Bounds how long a client waits, and how long the server takes to stop.
+enum { LONGEST_DEADLINE_MS = 500 };
 
 static km_status find_entry(const km_connection *connection, const char *name, const km_catalog_entry **entry,
                             km_error *error) {
     return km_catalog_find(connection->catalog, connection->terms.allowed, name, entry, error);
+}
+
+static km_status search(km_errand *errand) {
+    km_plan_job *job = (km_plan_job *)errand;
+    return km_plan_find(errand->entry->character, &job->request, &job->plan, &errand->error);
 }
 
 static km_plan_job *new_job(km_connection *connection, const Kinemesh__FindPlan *find) {
@@ -23,12 +29,9 @@ static km_plan_job *new_job(km_connection *connection, const Kinemesh__FindPlan 
                  find->keys[k]->clip); // One that is cut is too long to be any clip's.
         job->keys[k] = (km_key_frame){name, find->keys[k]->frame};
     }
-    job->letter.kind = KM_LETTER_PLAN;
-    job->connection = connection;
-    job->is_unwanted = &connection->has_closed;
-    job->id = find->id;
+    job->errand =
+        (km_errand){{.kind = KM_LETTER_PLAN}, search, connection, .id = find->id, .instance = find->instance};
     job->is_played = find->performer_case != KINEMESH__FIND_PLAN__PERFORMER__NOT_SET;
-    job->instance = find->instance;
     job->request = (km_plan_request){job->keys, (uint32_t)find->n_keys,
                                      find->distance_target_case ? find->distance : NAN,
                                      find->time_target_case ? find->time : NAN,
@@ -36,13 +39,7 @@ static km_plan_job *new_job(km_connection *connection, const Kinemesh__FindPlan 
     return job;
 }
 
-static km_status check_plan(const km_connection *connection, const Kinemesh__FindPlan *find,
-                            km_error *error) {
-    const km_hub *hub = connection->hub;
-    KM_TRY(km_request_check_role(connection, error));
-    if (hub->options.planner_count == 0) {
-        return KM_FAIL(error, KM_ERROR_LIMIT, "this server makes no plans");
-    }
+static km_status check_plan(const Kinemesh__FindPlan *find, km_error *error) {
     if ((find->distance_target_case && isnan(find->distance)) ||
         (find->time_target_case && isnan(find->time))) {
         return KM_FAIL(error, KM_ERROR_INVALID, "a plan's distance and time must be numbers");
@@ -51,55 +48,48 @@ static km_status check_plan(const km_connection *connection, const Kinemesh__Fin
         return KM_FAIL(error, KM_ERROR_LIMIT, "the deadline is %u ms, but the most is %d", find->deadline_ms,
                        LONGEST_DEADLINE_MS);
     }
-    if (connection->plans_away == MOST_PER_CONNECTION) {
-        return KM_FAIL(error, KM_ERROR_LIMIT,
-                       "%d of this connection's plans are being searched for. Wait for one",
-                       MOST_PER_CONNECTION);
-    }
-    return hub->counts.plans_away < MOST_PER_PLANNER * hub->options.planner_count
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_LIMIT, "the planners are busy. Try again later");
+    return KM_OK;
 }
 
 static void refuse(km_plan_job *job) {
-    job->connection->hub->counts.plans_refused++;
-    km_reply_refusal(job->connection, job->id, &job->error);
+    job->errand.connection->hub->counts.plans_refused++;
+    km_reply_refusal(job->errand.connection, job->errand.id, &job->errand.error);
     km_plan_job_free(job);
 }
 
 void km_request_plan(km_connection *connection, const Kinemesh__FindPlan *find) {
     km_plan_job *job = new_job(connection, find);
-    if (check_plan(connection, find, &job->error) != KM_OK ||
-        find_entry(connection, find->character, &job->entry, &job->error) != KM_OK) {
+    if (km_errand_check(connection, find->character, &job->errand) == KM_OK &&
+        check_plan(find, &job->errand.error) == KM_OK) {
+        km_errand_send(&job->errand);
+    } else {
         refuse(job);
-        return;
     }
-    connection->plans_away++;
-    connection->hub->counts.plans_away++;
-    km_planners_post(connection->hub->planners, job);
 }
 
 void km_plans_take_back(km_plan_job *job) {
-    km_connection *connection = job->connection;
-    if (job->status == KM_OK && job->is_played && job->plan.segment_count > KM_MAX_ITINERARY_BRIDGES + 1) {
-        job->status =
-            KM_FAIL(&job->error, KM_ERROR_LIMIT,
+    km_connection *connection = job->errand.connection;
+    if (job->errand.status == KM_OK && job->is_played &&
+        job->plan.segment_count > KM_MAX_ITINERARY_BRIDGES + 1) {
+        job->errand.status =
+            KM_FAIL(&job->errand.error, KM_ERROR_LIMIT,
                     "the plan has %u transitions, but a live character holds at most %d. Ask for it in parts",
                     job->plan.segment_count - 1, KM_MAX_ITINERARY_BRIDGES);
     }
     if (!connection->socket || connection->is_leaving) {
         km_plan_job_free(job);
-    } else if (job->status != KM_OK) {
+    } else if (job->errand.status != KM_OK) {
         refuse(job);
     } else if (job->is_played) {
-        km_request_performance(connection, job);
+        km_order *order = km_order_create(KM_ORDER_PLAN, job->errand.id, 0);
+        order->instance = job->errand.instance;
+        order->job = job;
+        km_request_pass_on(connection, order);
     } else {
         km_reply_plan(connection, job, (km_buffer){0});
         km_plan_job_free(job);
     }
-    connection->hub->counts.plans_away--;
-    connection->plans_away--;
-    km_connection_let_go(connection);
+    km_errand_has_returned(connection);
 }
 
 void km_request_graph(km_connection *connection, const Kinemesh__FetchGraph *fetch) {

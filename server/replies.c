@@ -113,7 +113,7 @@ static void reply_spawned(km_connection *connection, km_order *order) {
     km_reply_send(connection, order->id, &reply, order->snapshots);
 }
 
-static void reply_done(km_connection *connection, uint32_t id) {
+void km_reply_done(km_connection *connection, uint32_t id) {
     Kinemesh__Done done = KINEMESH__DONE__INIT;
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_DONE;
@@ -121,11 +121,29 @@ static void reply_done(km_connection *connection, uint32_t id) {
     km_reply_send(connection, id, &reply, (km_buffer){0});
 }
 
+static void reply_driving(km_connection *connection, km_order *order) {
+    km_rehearsal *rehearsal = order->rehearsal;
+    char *warnings[KM_MOST_WARNINGS];
+    Kinemesh__Driving driving = KINEMESH__DRIVING__INIT;
+    driving.frames = rehearsal->frame_count;
+    driving.seconds = (float)rehearsal->frame_count / rehearsal->errand.entry->info->fps;
+    driving.warnings = warnings;
+    for (; driving.n_warnings < rehearsal->warning_count; driving.n_warnings++) {
+        km_make_utf8(warnings[driving.n_warnings] = rehearsal->warnings[driving.n_warnings].message);
+    }
+    Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
+    reply.result_case = KINEMESH__REPLY__RESULT_DRIVING;
+    reply.driving = &driving;
+    connection->hub->counts.drives_started++;
+    km_reply_send(connection, order->id, &reply, order->snapshots);
+}
+
 void km_reply_to_order(km_connection *connection, km_order *order) {
     if (order->close_code) {
         km_connection_fail(connection, order->close_code, "%s", order->error.message);
     } else if (order->status != KM_OK) {
         connection->hub->counts.plans_refused += order->kind == KM_ORDER_PLAN;
+        connection->hub->counts.drives_refused += order->kind == KM_ORDER_DRIVE;
         km_reply_refusal(connection, order->id, &order->error);
     } else if (order->kind == KM_ORDER_SPAWN) {
         reply_spawned(connection, order);
@@ -133,10 +151,12 @@ void km_reply_to_order(km_connection *connection, km_order *order) {
         reply_to_commands(connection, order);
     } else if (order->kind == KM_ORDER_PLAN) {
         km_reply_plan(connection, order->job, order->snapshots);
+    } else if (order->kind == KM_ORDER_DRIVE) {
+        reply_driving(connection, order);
     } else if (order->kind == KM_ORDER_LEAVE) {
         km_connection_see_off(connection, order->snapshots);
     } else if (order->kind != KM_ORDER_PACE) {
-        reply_done(connection, order->id);
+        km_reply_done(connection, order->id);
     }
     km_order_free(order);
 }

@@ -8,6 +8,7 @@
 // `snapshots` are packed fields that go with it.
 void km_reply_send(km_connection *connection, uint32_t id, Kinemesh__Reply *reply, km_buffer snapshots);
 
+void km_reply_done(km_connection *connection, uint32_t id);
 void km_reply_refusal(km_connection *connection, uint32_t id, km_error *error);
 void km_reply_basis(km_connection *connection, uint32_t id, const km_character_info *info);
 

@@ -10,17 +10,8 @@
 #define LATEST_SECONDS 1e9 // Thirty years. Keeps the conversion to a tick's number defined.
 #define FURTHEST_PLACE 1e5 // Metres, as for a command's points.
 
-static km_order *new_order(km_order_kind kind, uint32_t id, size_t directive_count) {
-    km_order *order = km_allocate(1, sizeof *order + directive_count * sizeof *order->directives);
-    order->letter.kind = KM_LETTER_ORDER;
-    order->kind = kind;
-    order->id = id;
-    order->directive_count = (uint32_t)directive_count;
-    return order;
-}
-
 // With no session, every instance is unknown.
-static void pass_on(km_connection *connection, km_order *order) {
+void km_request_pass_on(km_connection *connection, km_order *order) {
     order->letter.viewer = connection->viewer;
     if (connection->viewer && order->status == KM_OK) {
         km_worker_post(connection->hub->workers[connection->worker], &order->letter);
@@ -31,8 +22,8 @@ static void pass_on(km_connection *connection, km_order *order) {
             d->status = KM_FAIL(&d->error, KM_ERROR_INVALID, "instance %u has not been spawned", d->instance);
         }
     }
-    if (order->status == KM_OK &&
-        (order->kind == KM_ORDER_REMOVE || order->kind == KM_ORDER_VIEW || order->kind == KM_ORDER_PLAN)) {
+    if (order->status == KM_OK && (order->kind == KM_ORDER_REMOVE || order->kind == KM_ORDER_VIEW ||
+                                   order->kind == KM_ORDER_PLAN || order->kind == KM_ORDER_JOINTS)) {
         order->status =
             KM_FAIL(&order->error, KM_ERROR_INVALID, "instance %u has not been spawned", order->instance);
     }
@@ -103,7 +94,7 @@ static void prepare_newcomer(const km_connection *connection, const Kinemesh__Sp
 }
 
 void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
-    km_order *order = new_order(KM_ORDER_SPAWN, spawn->id, 0);
+    km_order *order = km_order_create(KM_ORDER_SPAWN, spawn->id, 0);
     order->status = read_spawn(connection, spawn, order);
     if (order->status != KM_OK) {
         km_reply_to_order(connection, order);
@@ -115,46 +106,39 @@ void km_request_spawn(km_connection *connection, const Kinemesh__Spawn *spawn) {
         km_connection_join(connection);
     }
     km_capacity_promise(&connection->hub->capacity, connection->worker, order->entry->info, order->view);
-    pass_on(connection, order);
+    km_request_pass_on(connection, order);
     if (is_first) {
         km_request_pace(connection);
         km_connection_offer_credit(connection);
     }
 }
 
-void km_request_performance(km_connection *connection, km_plan_job *job) {
-    km_order *order = new_order(KM_ORDER_PLAN, job->id, 0);
-    order->instance = job->instance;
-    order->job = job;
-    pass_on(connection, order);
-}
-
 void km_request_leave(km_connection *connection) {
     connection->is_leaving = true;
-    pass_on(connection, new_order(KM_ORDER_LEAVE, 0, 0));
+    km_request_pass_on(connection, km_order_create(KM_ORDER_LEAVE, 0, 0));
 }
 
 void km_request_remove(km_connection *connection, const Kinemesh__Remove *remove) {
-    km_order *order = new_order(KM_ORDER_REMOVE, remove->id, 0);
+    km_order *order = km_order_create(KM_ORDER_REMOVE, remove->id, 0);
     order->instance = remove->instance;
-    pass_on(connection, order);
+    km_request_pass_on(connection, order);
 }
 
 void km_request_view(km_connection *connection, const Kinemesh__SetView *set_view) {
-    km_order *order = new_order(KM_ORDER_VIEW, set_view->id, 0);
+    km_order *order = km_order_create(KM_ORDER_VIEW, set_view->id, 0);
     order->instance = set_view->instance;
     order->status = km_view_from_wire(set_view->view, &order->view, &order->error);
-    pass_on(connection, order);
+    km_request_pass_on(connection, order);
 }
 
 // Only one is on its way at a time, so that a client cannot pile them up.
 void km_request_pace(km_connection *connection) {
     if (connection->viewer && !connection->pace_is_away && connection->pace_has_changed) {
-        km_order *order = new_order(KM_ORDER_PACE, 0, 0);
+        km_order *order = km_order_create(KM_ORDER_PACE, 0, 0);
         order->pace = connection->pace;
         connection->pace.resync = connection->pace_has_changed = false;
         connection->pace_is_away = true;
-        pass_on(connection, order);
+        km_request_pass_on(connection, order);
     }
 }
 
@@ -171,7 +155,7 @@ static void read_directive(km_connection *connection, const Kinemesh__Command *c
 }
 
 void km_request_command(km_connection *connection, const Kinemesh__Command *command) {
-    km_order *order = new_order(KM_ORDER_COMMAND, command->id, 1);
+    km_order *order = km_order_create(KM_ORDER_COMMAND, command->id, 1);
     read_directive(connection, command, order->directives);
     double seconds = command->when_case == KINEMESH__COMMAND__WHEN_TIME ? command->time : 0;
     if (!(seconds >= 0 && seconds <= LATEST_SECONDS)) {
@@ -180,12 +164,12 @@ void km_request_command(km_connection *connection, const Kinemesh__Command *comm
                     "the time is %g, but it must be from 0 to %g seconds", seconds, LATEST_SECONDS);
     }
     order->seconds = order->directives->status == KM_OK ? seconds : 0;
-    pass_on(connection, order);
+    km_request_pass_on(connection, order);
 }
 
 void km_request_commands(km_connection *connection, const Kinemesh__Commands *commands) {
     bool fits = commands->n_commands <= MOST_COMMANDS;
-    km_order *order = new_order(KM_ORDER_COMMANDS, commands->id, fits ? commands->n_commands : 0);
+    km_order *order = km_order_create(KM_ORDER_COMMANDS, commands->id, fits ? commands->n_commands : 0);
     for (uint32_t i = 0; i < order->directive_count; i++) {
         read_directive(connection, commands->commands[i], &order->directives[i]);
         fits &= commands->commands[i]->when_case != KINEMESH__COMMAND__WHEN_TIME;
@@ -194,7 +178,7 @@ void km_request_commands(km_connection *connection, const Kinemesh__Commands *co
         order->status = KM_FAIL(&order->error, KM_ERROR_LIMIT,
                                 "Commands holds at most %d, and none with a time", MOST_COMMANDS);
     }
-    pass_on(connection, order);
+    km_request_pass_on(connection, order);
 }
 
 void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fetch) {

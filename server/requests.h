@@ -15,8 +15,8 @@ void km_request_leave(km_connection *connection);
 // Passes a change of the connection's pace on, once it has a session. This one is not answered.
 void km_request_pace(km_connection *connection);
 
-// Has the job's instance play its plan. Takes over the job.
-void km_request_performance(km_connection *connection, km_plan_job *job);
+// Takes over an order. One that has failed already is answered at once.
+void km_request_pass_on(km_connection *connection, km_order *order);
 
 // Fails for a connection that may only watch.
 km_status km_request_check_role(const km_connection *connection, km_error *error);

@@ -129,22 +129,60 @@ static km_status direct(km_session *session, const km_order *order, km_directive
     KM_TRY(directive->status);
     KM_TRY(find_own(session, order, directive->instance, &instance, &directive->error));
     const km_character *character = instance->entry->character;
+    if (instance->act) {
+        km_player trial = instance->player; // A refused command changes nothing.
+        KM_TRY(km_player_command(&trial, character, &directive->command, &directive->outcome,
+                                 &directive->error));
+        km_act_end(instance->act, &instance->player);
+    }
     KM_TRY(km_player_command(&instance->player, character, &directive->command, &directive->outcome,
                              &directive->error));
     directive->parameter_count = instance->entry->parameter_counts[directive->outcome.motion];
     return KM_OK;
 }
 
+static km_status find_performer(const km_session *session, km_order *order, const km_errand *errand,
+                                km_instance **instance) {
+    KM_TRY(find_own(session, order, order->instance, instance, &order->error));
+    return (*instance)->entry == errand->entry
+               ? KM_OK
+               : KM_FAIL(&order->error, KM_ERROR_INVALID, "the %s is for %s, but instance %u is %s",
+                         order->job ? "plan" : "drive", errand->entry->info->name, order->instance,
+                         (*instance)->entry->info->name);
+}
+
 static km_status follow_plan(km_session *session, km_order *order) {
     km_instance *instance;
-    KM_TRY(find_own(session, order, order->instance, &instance, &order->error));
-    const km_catalog_entry *entry = order->job->entry;
-    if (instance->entry != entry) {
-        return KM_FAIL(&order->error, KM_ERROR_INVALID, "the plan is for %s, but instance %u is %s",
-                       entry->info->name, order->instance, instance->entry->info->name);
+    KM_TRY(find_performer(session, order, &order->job->errand, &instance));
+    if (instance->act) {
+        km_act_end(instance->act, &instance->player);
     }
-    km_itinerary itinerary = km_plan_itinerary(entry->character, &order->job->plan, 0);
-    km_player_follow(&instance->player, entry->character, &itinerary);
+    km_itinerary itinerary = km_plan_itinerary(instance->entry->character, &order->job->plan, 0);
+    km_player_follow(&instance->player, instance->entry->character, &itinerary);
+    return KM_OK;
+}
+
+static km_status start_drive(km_session *session, km_order *order) {
+    km_instance *instance;
+    KM_TRY(find_performer(session, order, &order->rehearsal->errand, &instance));
+    km_act_succeed(order->rehearsal->act, instance->act, &instance->player);
+    instance->act = order->rehearsal->act;
+    order->rehearsal->act = NULL;
+    session->has_acts = true;
+    return KM_OK;
+}
+
+static km_status add_joints(const km_session *session, km_order *order) {
+    km_instance *instance;
+    KM_TRY(find_own(session, order, order->instance, &instance, &order->error));
+    if (!instance->act) {
+        return KM_FAIL(&order->error, KM_ERROR_INVALID, "instance %u is not being driven. Send a Drive first",
+                       order->instance);
+    }
+    km_cue *cue = km_act_cue(instance->act);
+    KM_TRY(km_cue_add(cue, (const km_timed_skeleton *)order->skeletons.bytes,
+                      order->skeletons.size / sizeof(km_timed_skeleton), &order->error));
+    cue->has_ended = order->is_last;
     return KM_OK;
 }
 
@@ -155,6 +193,10 @@ static km_status carry_out(km_session *session, km_order *order, double now) {
         return spawn(session, order, now);
     case KM_ORDER_PLAN:
         return follow_plan(session, order);
+    case KM_ORDER_DRIVE:
+        return start_drive(session, order);
+    case KM_ORDER_JOINTS:
+        return add_joints(session, order);
     case KM_ORDER_VIEW:
         KM_TRY(find(session, order->instance, &instance, &order->error));
         order->entry = instance->entry;

@@ -15,6 +15,7 @@ typedef struct km_session {
     km_instance **instances; // By number. NULL where one was removed.
     uint64_t serial;         // Rises whenever one comes, goes or changes hands.
     bool has_orphans;
+    bool has_acts;     // Mocap may be driving some.
     km_letter *orders; // By time, and then by arrival.
 } km_session;
 

@@ -59,6 +59,9 @@ static void begin_tick(km_stage *stage, km_viewer *viewer, double now, km_bench 
         km_letters_push(&bench->finished, &roster->letter);
     }
     viewer->owes_tick = roster;
+    if (stage->session.has_acts || viewer->has_driven_feeds) {
+        km_viewer_note_acts(viewer, stage->session.instances, stage->session.slot_count);
+    }
     km_viewer_begin_tick(viewer);
 }
 
@@ -74,6 +77,7 @@ static void prefetch(const void *memory, size_t size) {
 static void step_instances(km_stage *stage, double now, bool late, km_bench *bench) {
     km_session *session = &stage->session;
     uint64_t frames = 0;
+    session->has_acts = false;
     for (uint32_t i = 0; i < session->slot_count; i++) {
         prefetch(km_session_instance(session, i + 1), offsetof(km_instance, identity));
         prefetch(km_viewer_feed(stage->viewers, i + 1),
@@ -84,14 +88,14 @@ static void step_instances(km_stage *stage, double now, bool late, km_bench *ben
         }
         km_step step;
         km_instance_step(instance, now, 1 / session->fps, &step);
+        session->has_acts |= instance->act != NULL;
         bench->scratch.holds_pose = false;
         for (km_viewer *viewer = stage->viewers; viewer; viewer = viewer->next) {
             km_feed *feed = km_viewer_feed(viewer, i);
             if (feed && feed->serial == instance->serial) {
                 km_feed_witness(feed, &step);
-                frames +=
-                    viewer->has_credit && !viewer->paused && !late &&
-                    km_viewer_show(viewer, session->next_tick, i, &instance->player, &step, &bench->scratch);
+                frames += viewer->has_credit && !viewer->paused && !late &&
+                          km_viewer_show(viewer, session->next_tick, i, instance, &step, &bench->scratch);
             }
         }
     }

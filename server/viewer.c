@@ -86,6 +86,19 @@ void km_viewer_ask(km_viewer *viewer, uint32_t number, km_view view) {
     viewer->tick_bound += room_for(viewer->feeds[number]);
 }
 
+void km_viewer_note_acts(km_viewer *viewer, km_instance *const *instances, uint32_t count) {
+    viewer->has_driven_feeds = false;
+    for (uint32_t i = 0; i < KM_MIN(viewer->feed_count, count); i++) {
+        km_feed *feed = viewer->feeds[i];
+        bool is_driven = instances[i] && instances[i]->act;
+        if (feed && feed->is_driven != is_driven) {
+            feed->is_driven = is_driven;
+            km_viewer_ask(viewer, i, feed->wished);
+        }
+        viewer->has_driven_feeds |= is_driven;
+    }
+}
+
 void km_viewer_begin_tick(km_viewer *viewer) {
     size_t snapshots = viewer->terms.takes_snapshots ? KM_MIN(viewer->feed_count, KM_SNAPSHOTS_PER_TICK) : 0;
     size_t needed = viewer->tick_bound + snapshots * KM_SNAPSHOT_FIELD_BOUND;
@@ -124,7 +137,7 @@ static bool must_wait(km_viewer *viewer, uint32_t instance, const km_step *step)
     return true;
 }
 
-bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_player *player,
+bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_instance *shown,
                     const km_step *step, km_feed_scratch *scratch) {
     km_feed *feed = viewer->feeds[instance];
     km_view view = km_throttle_view(&viewer->throttle, feed->asked, feed->entry->info->level_count);
@@ -136,7 +149,7 @@ bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const
     size_t guess = view.basis  ? 2
                    : view.mesh ? 4
                                : 3,
-           size = km_feed_pack(feed, instance, player, step, view, scratch, &viewer->store, start + guess);
+           size = km_feed_pack(feed, instance, shown, step, view, scratch, &viewer->store, start + guess);
     size_t prefix_size = write_field_head(prefix, FRAME_KEY, size);
     if (prefix_size != guess) {
         memmove(start + prefix_size, start + guess, size);

@@ -44,7 +44,8 @@ typedef struct km_viewer {
     size_t frames_size, snapshots_size; // Of the Tick being gathered.
     km_store store;
     uint32_t mesh_turn, next_mesh_turn; // The instance whose mesh comes first, if not all fit in a Tick.
-    bool owes_tick;                     // For a Roster.
+    bool has_driven_feeds;
+    bool owes_tick; // For a Roster.
 
     uint64_t told_serial; // These three are what Rosters have told of the session.
     float told_fps;
@@ -78,10 +79,13 @@ void km_viewer_watch(km_viewer *viewer, uint32_t number, const km_instance *inst
 // For a feed that there is.
 void km_viewer_ask(km_viewer *viewer, uint32_t number, km_view view);
 
+// Before a Tick: puts those that mocap drives on the vertex stream, and the others back as they were.
+void km_viewer_note_acts(km_viewer *viewer, km_instance *const *instances, uint32_t count);
+
 // With credit: begin a Tick, show each instance's step, add snapshots, and end it. Only the first Tick after
 // a change of feeds allocates. Showing gives false if the instance's view leaves this tick out.
 void km_viewer_begin_tick(km_viewer *viewer);
-bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_player *player,
+bool km_viewer_show(km_viewer *viewer, uint64_t number, uint32_t instance, const km_instance *shown,
                     const km_step *step, km_feed_scratch *scratch);
 uint8_t *
 km_viewer_snapshot_room(const km_viewer *viewer); // Write a field there, and add to `snapshots_size`.

@@ -7,7 +7,9 @@
 // Start from {0}.
 typedef struct km_drive_tally {
     uint32_t frames, links;
-    double distances, differences; // Metres, summed over frames, of the mean over joints.
+    // Metres, summed over frames, of the mean over joints. `fit_distances` are from the take on the
+    // character's bones, and all others from the take as it is, scaled.
+    double distances, differences, fit_distances;
     double joint_distances[KM_JOINT_COUNT], joint_differences[KM_JOINT_COUNT];
     km_skeleton misses; // The last frame's, in the world.
     uint32_t unlike_frames, first_unlike, last_unlike;

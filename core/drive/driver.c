@@ -15,7 +15,6 @@ enum {
 struct km_driver {
     const km_repertoire *repertoire;
     km_physique performer;
-    km_placement start;
     km_trellis *trellis;
     km_inbetweener *inbetweener;
     uint32_t half_window, lag, block, capacity;
@@ -23,17 +22,16 @@ struct km_driver {
     bool has_finished;
     km_vec3 origin; // Where the performer began, and facing which way.
     float first_heading, heading;
-    km_skeleton *goals; // From there.
+    km_skeleton *givens, *goals; // From there.
     km_match *path;
     km_vec3 *source, *points;
     km_matrix *turns;
 };
 
-km_driver *km_driver_create(const km_repertoire *repertoire, const km_physique *performer, km_placement start,
-                            float lookahead) {
+km_driver *km_driver_create(const km_repertoire *repertoire, const km_physique *performer, float lookahead) {
     const km_character_info *info = &repertoire->anatomy.character->info;
     km_driver *d = KM_NEW(km_driver, 1);
-    *d = (km_driver){repertoire, *performer, start};
+    *d = (km_driver){repertoire, *performer};
     uint32_t ahead = (uint32_t)lroundf(km_clamp(lookahead, 0, KM_LONGEST_LOOKAHEAD) * info->fps);
     d->half_window =
         KM_MIN((uint32_t)km_clamp(roundf(HALF_WINDOW * info->fps), 1, KM_MOST_HALF_WINDOW), ahead / 2);
@@ -42,6 +40,7 @@ km_driver *km_driver_create(const km_repertoire *repertoire, const km_physique *
     d->capacity = 2 * (d->lag + d->block + 2 * d->half_window + 1);
     d->trellis = km_trellis_create(&repertoire->anatomy, &repertoire->links, d->lag + d->block);
     d->inbetweener = km_inbetweener_create(&repertoire->anatomy, repertoire->blender);
+    d->givens = KM_NEW(km_skeleton, d->capacity);
     d->goals = KM_NEW(km_skeleton, d->capacity);
     d->path = KM_NEW(km_match, d->capacity);
     d->source = KM_NEW(km_vec3, info->point_count);
@@ -54,6 +53,7 @@ void km_driver_free(km_driver *driver) {
     if (driver) {
         km_trellis_free(driver->trellis);
         km_inbetweener_free(driver->inbetweener);
+        free(driver->givens);
         free(driver->goals);
         free(driver->path);
         free(driver->source);
@@ -76,6 +76,7 @@ static void settle(km_driver *d, uint32_t count) {
 
 static void forget_the_past(km_driver *d) {
     size_t gone = d->taken - d->half_window - 1 - d->first, kept = d->added - d->first - gone;
+    memmove(d->givens, d->givens + gone, kept * sizeof *d->givens);
     memmove(d->goals, d->goals + gone, kept * sizeof *d->goals);
     memmove(d->path, d->path + gone, kept * sizeof *d->path);
     d->first += gone;
@@ -85,30 +86,36 @@ static km_vec3 within(km_vec3 offset, float reach) {
     return km_scale(offset, fminf(reach / km_length(offset), 1));
 }
 
-static km_skeleton fit(km_driver *d, const km_skeleton *given) {
+static km_skeleton from_the_start(const km_driver *d, km_skeleton skeleton) {
+    float reach = FURTHEST_JOINT * d->repertoire->anatomy.character->info.height;
+    km_vec3 seat = km_skeleton_seat(&skeleton),
+            near = within((km_vec3){seat.x - d->origin.x, 0, seat.z - d->origin.z}, FURTHEST_SEAT);
+    near.y = km_clamp(seat.y, -reach, reach);
+    for (int j = 0; j < KM_JOINT_COUNT; j++) {
+        skeleton.joints[j] = km_add(near, within(km_subtract(skeleton.joints[j], seat), reach));
+    }
+    return km_skeleton_relative(&skeleton, (km_vec3){0}, d->first_heading);
+}
+
+static void fit(km_driver *d, const km_skeleton *skeleton, size_t row) {
     const km_anatomy *anatomy = &d->repertoire->anatomy;
-    km_skeleton pose = km_anatomy_admit(anatomy, given),
+    km_skeleton pose = km_anatomy_admit(anatomy, skeleton),
                 goal = km_retarget_skeleton(&d->performer, &anatomy->physique, &pose);
-    km_vec3 seat = km_skeleton_seat(&goal);
     if (d->added == 0) {
+        km_vec3 seat = km_skeleton_seat(&goal);
         d->origin = (km_vec3){seat.x, 0, seat.z};
         d->first_heading = km_skeleton_heading(&goal);
     }
-    float reach = FURTHEST_JOINT * anatomy->character->info.height;
-    km_vec3 near = within((km_vec3){seat.x - d->origin.x, 0, seat.z - d->origin.z}, FURTHEST_SEAT);
-    near.y = km_clamp(seat.y, -reach, reach);
-    for (int j = 0; j < KM_JOINT_COUNT; j++) {
-        goal.joints[j] = km_add(near, within(km_subtract(goal.joints[j], seat), reach));
-    }
-    return km_skeleton_relative(&goal, (km_vec3){0}, d->first_heading);
+    d->givens[row] = from_the_start(d, km_scale_skeleton(&d->performer, &anatomy->physique, &pose));
+    d->goals[row] = from_the_start(d, goal);
 }
 
 void km_driver_add(km_driver *d, const km_skeleton *skeleton) {
     if (d->added - d->first == d->capacity) {
         forget_the_past(d);
     }
-    km_skeleton *goal = &d->goals[d->added - d->first];
-    *goal = fit(d, skeleton);
+    fit(d, skeleton, d->added - d->first);
+    const km_skeleton *goal = &d->goals[d->added - d->first];
     // The first frame has no past, so it waits for the second, and is given the same step.
     km_posture posture = km_posture_of(goal, goal - (d->added > 0));
     bool can_wait = d->lag > 0;
@@ -161,21 +168,6 @@ static void skin(const km_repertoire *r, const km_skeleton *goal, km_vec3 *point
     }
 }
 
-static void make_points(km_driver *d, const km_match *match, const km_skeleton *goal) {
-    const km_repertoire *r = d->repertoire;
-    if (r->model == KM_MODEL_SKINNING) {
-        skin(r, goal, d->points);
-        return;
-    }
-    km_inbetween(d->inbetweener, match, (int)KM_MIN(d->taken, d->half_window),
-                 (int)KM_MIN(d->settled - 1 - d->taken, d->half_window), (int)d->half_window, d->source);
-    if (r->deformer) {
-        km_deform(r->deformer, d->source, goal, d->turns, d->points);
-    } else {
-        lay_on(&r->anatomy, d->source, goal, d->points);
-    }
-}
-
 void km_driver_take(km_driver *d, km_driven_frame *frame) {
     const km_anatomy *anatomy = &d->repertoire->anatomy;
     const km_character_info *info = &anatomy->character->info;
@@ -184,18 +176,29 @@ void km_driver_take(km_driver *d, km_driven_frame *frame) {
     km_vec3 seat = km_skeleton_seat(goal), ground = {seat.x, 0, seat.z};
     float turn = km_wrap_angle(km_skeleton_heading(goal) - d->heading);
     d->heading = km_wrap_angle(d->heading + turn / fmaxf(HEADING_SECONDS * info->fps, 1));
-    km_vec3 way = km_turn(km_yaw_of(d->start.heading * KM_RADIANS_PER_DEGREE), ground);
     km_posture posture = km_posture_of(goal, goal);
     uint32_t take = km_anatomy_take_of(anatomy, match->still);
-    *frame = (km_driven_frame){{d->start.x + way.x, d->start.z + way.z,
-                                remainderf(d->start.heading + d->heading / KM_RADIANS_PER_DEGREE, 360)},
-                               d->points,
+    *frame = (km_driven_frame){{ground.x, ground.z, d->heading / KM_RADIANS_PER_DEGREE},
+                               km_skeleton_relative(&d->givens[d->taken - d->first], ground, d->heading),
                                km_skeleton_relative(goal, ground, d->heading),
                                .take = take,
                                match->still - anatomy->take_starts[take],
                                match->is_linked && d->taken > 0,
                                km_unlikeness(anatomy, &posture, match->still)};
-    make_points(d, match, &frame->wanted);
-    frame->reached = km_anatomy_skeleton(anatomy, d->points);
     d->taken++;
+}
+
+void km_driver_shape(km_driver *d, km_driven_frame *frame) {
+    const km_repertoire *r = d->repertoire;
+    uint64_t number = d->taken - 1;
+    if (r->model == KM_MODEL_SKINNING) {
+        skin(r, &frame->wanted, d->points);
+    } else {
+        km_inbetween(d->inbetweener, &d->path[number - d->first], (int)KM_MIN(number, d->half_window),
+                     (int)KM_MIN(d->settled - 1 - number, d->half_window), (int)d->half_window, d->source);
+        r->deformer ? km_deform(r->deformer, d->source, &frame->wanted, d->turns, d->points)
+                    : lay_on(&r->anatomy, d->source, &frame->wanted, d->points);
+    }
+    frame->points = d->points;
+    frame->reached = km_anatomy_skeleton(&r->anatomy, d->points);
 }

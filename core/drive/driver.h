@@ -12,10 +12,9 @@
 // For one thread at a time.
 typedef struct km_driver km_driver;
 
-// The repertoire must outlive it. `performer` is from km_anatomy_size_up(). The first frame stands at
-// `start`, and faces as that does.
-km_driver *km_driver_create(const km_repertoire *repertoire, const km_physique *performer, km_placement start,
-                            float lookahead);
+// The repertoire must outlive it. `performer` is from km_anatomy_size_up(). The first frame stands at the
+// origin, facing +Z.
+km_driver *km_driver_create(const km_repertoire *repertoire, const km_physique *performer, float lookahead);
 void km_driver_free(km_driver *driver);
 
 // Whether a frame can be taken. If so, no skeleton can be added.
@@ -30,14 +29,18 @@ void km_driver_finish(km_driver *driver);
 typedef struct km_driven_frame {
     km_placement placement;
     // The rest are in the character's own frame.
-    const km_vec3 *points;       // They hold until the next frame is taken.
-    km_skeleton wanted, reached; // The take's joints on the character's bones, and the points' own.
+    km_skeleton given;           // The take's joints, scaled by the length of the legs;
+    km_skeleton wanted, reached; // the same on the character's bones; and the points' own.
+    const km_vec3 *points;       // They hold until the next frame is shaped.
     uint32_t take, pose;         // What was retrieved,
     bool is_linked;              // by a transition from the last;
     float unlikeness;            // and how far its joints were from the take's, on average, in heights.
 } km_driven_frame;
 
-// When it is ready. This is where the work is.
+// When it is ready. Fills in all but `points` and `reached`.
 void km_driver_take(km_driver *driver, km_driven_frame *frame);
+
+// Fills in those two, for the frame that was taken last. This is where the work is.
+void km_driver_shape(km_driver *driver, km_driven_frame *frame);
 
 #endif

@@ -5,6 +5,10 @@
 
 static const float FLAT_SHARE = 0.15f;   // Of the time, a foot is flat; even in a run.
 static const float MOST_STRETCH = 0.03f; // Of a leg's bones, to bring its ankle to the performer's.
+static const float HEEL_LIFT = 0.2f;     // Of a leg. At twice this height a foot is free of the floor.
+static const float MOST_EASING = 0.45f;
+static const float POINTED =
+    0.2f; // The sine of an ankle's bend, under which it says ever less of which way is ahead.
 
 static bool is_on_trunk(int joint) {
     bool is_root = joint < KM_JOINT_LEFT_ARM;
@@ -88,13 +92,41 @@ static km_vec3 foot_direction(const km_vec3 *leg, float pitch) {
     return km_add_scaled(km_scale(along, cosf(pitch)), axes.x, sinf(pitch));
 }
 
+// A longer foot tips less on the floor, or its toe would dig in and slide as the heel lifts.
+static km_vec3 ease_foot(const km_physique *performer, const km_physique *character, int side,
+                         const km_vec3 *leg, km_vec3 along) {
+    km_joint toe = km_limb_roots[KM_LEFT_LEG + side] + KM_EXTRA;
+    float excess =
+        1 - performer->lengths[toe] / performer->leg * character->leg / (character->lengths[toe] + 1e-6f);
+    float height = (leg[KM_END].y - character->ankle_heights[side]) / character->leg;
+    km_vec3 hinge = km_cross(km_normalize(km_subtract(leg[KM_LOWER], leg[KM_END])), along),
+            ahead = km_normalize((km_vec3){-hinge.z, 0, hinge.x});
+    float share = km_clamp(excess, 0, MOST_EASING) * (1 - km_smoothstep((height - HEEL_LIFT) / HEEL_LIFT)) *
+                  km_smoothstep(hypotf(hinge.x, hinge.z) / POINTED);
+    float pitch = character->foot_pitches[side];
+    return km_normalize(
+        km_mix(along, km_add_scaled((km_vec3){0, sinf(pitch), 0}, ahead, cosf(pitch)), share));
+}
+
+static float lift_of(const km_physique *performer, const km_physique *character, int side) {
+    return character->ankle_heights[side] - character->leg / performer->leg * performer->ankle_heights[side];
+}
+
+km_skeleton km_scale_skeleton(const km_physique *performer, const km_physique *character,
+                              const km_skeleton *pose) {
+    km_vec3 lift = {0, (lift_of(performer, character, 0) + lift_of(performer, character, 1)) / 2, 0};
+    km_skeleton result;
+    for (int j = 0; j < KM_JOINT_COUNT; j++) {
+        result.joints[j] = km_add_scaled(lift, pose->joints[j], character->leg / performer->leg);
+    }
+    return result;
+}
+
 km_skeleton km_retarget_skeleton(const km_physique *performer, const km_physique *character,
                                  const km_skeleton *pose) {
-    float scale = character->leg / performer->leg, lifts[2];
-    for (int side = 0; side < 2; side++) {
-        lifts[side] = character->ankle_heights[side] - scale * performer->ankle_heights[side];
-    }
-    km_vec3 seat = km_add_scaled((km_vec3){0, (lifts[0] + lifts[1]) / 2, 0}, km_skeleton_seat(pose), scale);
+    float scale = character->leg / performer->leg;
+    km_skeleton scaled = km_scale_skeleton(performer, character, pose);
+    km_vec3 seat = km_skeleton_seat(&scaled);
     km_matrix axes = km_skeleton_axes(pose);
     km_skeleton result;
     for (int j = 0; j < KM_JOINT_COUNT; j++) {
@@ -110,10 +142,13 @@ km_skeleton km_retarget_skeleton(const km_physique *performer, const km_physique
     }
     for (int side = 0; side < 2; side++) {
         km_joint hip = km_limb_roots[KM_LEFT_LEG + side];
-        plant(character, hip, km_add_scaled((km_vec3){0, lifts[side], 0}, pose->joints[hip + KM_END], scale),
+        plant(character, hip,
+              km_add_scaled((km_vec3){0, lift_of(performer, character, side), 0}, pose->joints[hip + KM_END],
+                            scale),
               result.joints);
         km_vec3 foot =
             foot_direction(pose->joints + hip, character->foot_pitches[side] - performer->foot_pitches[side]);
+        foot = ease_foot(performer, character, side, result.joints + hip, foot);
         result.joints[hip + KM_EXTRA] =
             km_add_scaled(result.joints[hip + KM_END], foot, character->lengths[hip + KM_EXTRA]);
     }

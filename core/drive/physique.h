@@ -17,6 +17,10 @@ typedef struct km_physique {
 // The skeletons are complete, and there is at least one. Each foot should be on the floor in some.
 km_physique km_physique_of(const km_skeleton *skeletons, size_t count);
 
+// The performer's pose, scaled by the length of the legs and stood on the character's floor.
+km_skeleton km_scale_skeleton(const km_physique *performer, const km_physique *character,
+                              const km_skeleton *pose);
+
 // The performer's pose on the character, in its size and on its floor. Arms keep their angles, and ankles
 // their places.
 km_skeleton km_retarget_skeleton(const km_physique *performer, const km_physique *character,

@@ -1,12 +1,15 @@
 #include "formats/mocap.h"
 
 #include "base/fail.h"
+#include "base/notify.h"
+#include "formats/bounds.h"
 #include "formats/rigs/bvh.h"
 #include "formats/rigs/performance.h"
+#include "formats/text.h"
 
 #include <stdio.h>
 
-enum { MOST_ALIASES = 64 };
+enum { MOST_ALIASES = 64, MOST_FRAMES = 1 << 19 };
 static const float LONGEST_SECONDS = 3600;
 
 static km_status read_alias(const km_rig *rig, const char *text, km_joint_pair *pair, km_error *error) {
@@ -39,7 +42,7 @@ static km_status name_missing(const km_rig *rig, const km_humanoid *body, km_err
     }
     for (const km_rig_node *node = rig->nodes.at; node != rig->nodes.at + rig->nodes.count; node++) {
         if (!node->is_joint && node->parent != KM_NO_NODE) {
-            snprintf(tips + strlen(tips), sizeof tips - strlen(tips), "%s%s", *tips ? ", " : "",
+            snprintf(tips + strlen(tips), sizeof tips - strlen(tips), "%s%.32s", *tips ? ", " : "",
                      rig->nodes.at[node->parent].name);
         }
     }
@@ -49,12 +52,16 @@ static km_status name_missing(const km_rig *rig, const km_humanoid *body, km_err
                   : KM_FAIL(error, KM_ERROR_INVALID, "it has no %s", body->missing);
 }
 
-static km_status find_body(const km_rig *rig, const char *const *aliases, km_humanoid *body,
+static km_status find_body(const km_rig *rig, const km_mocap_options *options, km_humanoid *body,
                            km_error *error) {
     km_joint_pair pairs[MOST_ALIASES];
     km_joint_map map = {0, pairs};
-    for (; aliases && aliases[map.count] && map.count < MOST_ALIASES; map.count++) {
-        KM_TRY(read_alias(rig, aliases[map.count], &pairs[map.count], error));
+    if (options->alias_count > MOST_ALIASES) {
+        return KM_FAIL(error, KM_ERROR_LIMIT, "%zu joints are named, but the most is %d",
+                       options->alias_count, MOST_ALIASES);
+    }
+    for (; map.count < options->alias_count; map.count++) {
+        KM_TRY(read_alias(rig, options->aliases[map.count], &pairs[map.count], error));
     }
     *body = km_humanoid_find(rig, map);
     if (body->missing) {
@@ -73,18 +80,24 @@ static km_status find_body(const km_rig *rig, const char *const *aliases, km_hum
     return KM_OK;
 }
 
-static km_skeleton mix(const km_skeleton *a, const km_skeleton *b, float share) {
-    km_skeleton result;
-    for (int j = 0; j < KM_JOINT_COUNT; j++) {
-        result.joints[j] = km_mix(a->joints[j], b->joints[j], share);
+static void settle_lead_in(const char *name, uint32_t good, const km_mocap_options *options,
+                           km_mocap *mocap) {
+    for (uint32_t f = mocap->first_frame; options->mends && f < good; f++) {
+        mocap->frames[f] = km_skeleton_mix(&mocap->frames[good], &mocap->frames[2 * good - f], -1);
     }
-    return result;
+    if (!options->mends && good > mocap->first_frame) {
+        km_notify(options->progress, KM_NOTICE_WARNING,
+                  "%s jumps at frame %u, as if the capture had not yet found the body. The mend option "
+                  "replaces the "
+                  "frames before that.",
+                  name, good);
+    }
 }
 
-static km_status read_frames(const km_rig *rig, const char *const *aliases, km_mocap *mocap,
-                             km_error *error) {
+static km_status read_frames(const char *name, const km_rig *rig, const km_mocap_options *options,
+                             km_mocap *mocap, km_error *error) {
     km_humanoid body;
-    KM_TRY(find_body(rig, aliases, &body, error));
+    KM_TRY(find_body(rig, options, &body, error));
     const km_rig_animation *take = rig->animations.at;
     if (rig->animations.count == 0 || take->frame_count == 0) {
         return KM_FAIL(error, KM_ERROR_INVALID, "it has no frames");
@@ -92,6 +105,10 @@ static km_status read_frames(const km_rig *rig, const char *const *aliases, km_m
     if (take->seconds > LONGEST_SECONDS) {
         return KM_FAIL(error, KM_ERROR_LIMIT, "it lasts %g s, but the most is %g", take->seconds,
                        LONGEST_SECONDS);
+    }
+    if (take->frame_count > MOST_FRAMES) {
+        return KM_FAIL(error, KM_ERROR_LIMIT, "it has %u frames, but the most is %d", take->frame_count,
+                       MOST_FRAMES);
     }
     *mocap = (km_mocap){KM_NEW(km_skeleton, take->frame_count), take->frame_count,
                         km_performance_opens_with_t_pose(rig, take, &body), take->fps};
@@ -105,23 +122,29 @@ static km_status read_frames(const km_rig *rig, const char *const *aliases, km_m
         }
     }
     km_rig_pose_free(&pose);
-    uint32_t good = km_performance_lead_in(rig, take);
-    for (uint32_t f = mocap->first_frame; f < good; f++) {
-        mocap->frames[f] = mix(&mocap->frames[good], &mocap->frames[2 * good - f], -1);
-    }
+    settle_lead_in(name, km_performance_lead_in(rig, take), options, mocap);
     return KM_OK;
 }
 
-km_status km_mocap_read(const char *path, const char *const *aliases, const km_progress *progress,
-                        km_mocap *mocap, km_error *error) {
+km_status km_mocap_parse(const char *name, km_mapped_file file, const km_mocap_options *options,
+                         km_mocap *mocap, km_error *error) {
     *mocap = (km_mocap){0};
     km_rig rig;
-    KM_TRY(km_bvh_read(path, progress, &rig, error));
-    km_status status = read_frames(&rig, aliases, mocap, error);
+    KM_TRY(km_bvh_parse(name, file, options->progress, &rig, error));
+    km_status status = read_frames(name, &rig, options, mocap, error);
     if (status != KM_OK) {
-        km_error_prefix(error, "%s", path);
+        km_error_prefix(error, "%s", name);
     }
     km_rig_free(&rig);
+    return status;
+}
+
+km_status km_mocap_read(const char *path, const km_mocap_options *options, km_mocap *mocap, km_error *error) {
+    *mocap = (km_mocap){0};
+    km_mapped_file file;
+    KM_TRY(km_map_at_most(path, KM_MAX_RIG_BYTES, &file, error));
+    km_status status = km_mocap_parse(path, file, options, mocap, error);
+    km_file_unmap(&file);
     return status;
 }
 
@@ -135,7 +158,7 @@ km_mocap km_mocap_resample(const km_mocap *mocap, float fps) {
     for (uint32_t k = 0; k < count; k++) {
         uint32_t before = KM_MIN((uint32_t)(k * step), last);
         result.frames[k] =
-            mix(&frames[before], &frames[KM_MIN(before + 1, last)], (float)(k * step - before));
+            km_skeleton_mix(&frames[before], &frames[KM_MIN(before + 1, last)], (float)(k * step - before));
     }
     return result;
 }

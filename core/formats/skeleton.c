@@ -86,3 +86,11 @@ km_skeleton km_skeleton_relative(const km_skeleton *skeleton, km_vec3 origin, fl
     }
     return result;
 }
+
+km_skeleton km_skeleton_mix(const km_skeleton *a, const km_skeleton *b, float share) {
+    km_skeleton result;
+    for (int j = 0; j < KM_JOINT_COUNT; j++) {
+        result.joints[j] = km_mix(a->joints[j], b->joints[j], share);
+    }
+    return result;
+}

@@ -57,6 +57,8 @@ km_matrix km_skeleton_axes(const km_skeleton *skeleton);
 // Which way the hips and shoulders face, in radians.
 float km_skeleton_heading(const km_skeleton *skeleton);
 
+km_skeleton km_skeleton_mix(const km_skeleton *a, const km_skeleton *b, float share);
+
 // Moves `origin` to the origin, and then turns `heading` to +Z.
 km_skeleton km_skeleton_relative(const km_skeleton *skeleton, km_vec3 origin, float heading);
 

@@ -268,14 +268,12 @@ static km_status read_motion(parser *p, const km_progress *progress) {
     return KM_OK;
 }
 
-km_status km_bvh_read(const char *path, const km_progress *progress, km_rig *rig, km_error *error) {
+km_status km_bvh_parse(const char *name, km_mapped_file file, const km_progress *progress, km_rig *rig,
+                       km_error *error) {
     *rig = (km_rig){0};
-    km_mapped_file file;
-    KM_TRY(km_map_at_most(path, KM_MAX_RIG_BYTES, &file, error));
     km_buffer text = {0};
-    km_status status = km_text_decode(path, file, &text, error);
-    km_file_unmap(&file);
-    parser p = {path, {(char *)text.bytes, 1}, rig, KM_NEW(columns, 2 * KM_MAX_JOINTS), .error = error};
+    km_status status = km_text_decode(name, file, &text, error);
+    parser p = {name, {(char *)text.bytes, 1}, rig, KM_NEW(columns, 2 * KM_MAX_JOINTS), .error = error};
     status = status == KM_OK ? read_hierarchy(&p) : status;
     status = status == KM_OK ? read_motion(&p, progress) : status;
     free(p.nodes);
@@ -283,5 +281,14 @@ km_status km_bvh_read(const char *path, const km_progress *progress, km_rig *rig
     if (status != KM_OK) {
         km_rig_free(rig);
     }
+    return status;
+}
+
+km_status km_bvh_read(const char *path, const km_progress *progress, km_rig *rig, km_error *error) {
+    *rig = (km_rig){0};
+    km_mapped_file file;
+    KM_TRY(km_map_at_most(path, KM_MAX_RIG_BYTES, &file, error));
+    km_status status = km_bvh_parse(path, file, progress, rig, error);
+    km_file_unmap(&file);
     return status;
 }

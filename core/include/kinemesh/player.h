@@ -29,6 +29,9 @@ typedef enum km_event_kind {
     KM_EVENT_PATH_FINISHED,  // After a path or a go-to.
     KM_EVENT_PLAN_STARTED,   // At its first key frame.
     KM_EVENT_PLAN_FINISHED,  // The character is on its way back to its last loop.
+    KM_EVENT_DRIVE_STARTED,  // These three are of mocap, and so come from no player.
+    KM_EVENT_DRIVE_FINISHED,
+    KM_EVENT_DRIVE_UNLIKE,
 } km_event_kind;
 
 typedef struct km_event {
