@@ -53,8 +53,8 @@ static void record_row(void *context, size_t row) {
         float turn = km_row(cuts->turns, from)[to];
         float speed = km_distance(velocity_at(album, from_clip, from),
                                   km_turn(km_yaw_of(turn), velocity_at(album, to_clip, to)));
-        float gap =
-            hypotf(gap_over_window(cuts, from_clip, (int)from, to_clip, (int)to), SPEED_SECONDS * speed);
+        // Summed in squares, a large change of speed would hide which frames match.
+        float gap = gap_over_window(cuts, from_clip, (int)from, to_clip, (int)to) + SPEED_SECONDS * speed;
         cuts->records[row * album->count + to] = (km_cut_record){
             (uint16_t)fminf(roundf(gap / album->stature.height / KM_CUT_GAP_UNIT), UINT16_MAX),
             (int16_t)lroundf(turn / KM_RADIANS_PER_DEGREE)};

@@ -27,6 +27,11 @@ static test_process play(const char *output) {
                          "-o", test_path(output));
 }
 
+static test_process copy_out(const char *output) {
+    return test_kinemesh("synth", test_path("x.kmc"), "--from", "bend:0", "--to", "bend:11", "--time", "0.4",
+                         "-o", test_path(output));
+}
+
 static km_mesh read_mesh(const char *path) {
     km_mesh mesh;
     km_error error;
@@ -106,20 +111,20 @@ TEST(each_frame_keeps_the_texture_beside_it_whichever_way_up) {
     require(
         !strstr(succeed(build(clay_write("up", CLAY_TEXTURE, &bend, 1, "graph: {similarity: colour}\n"))).err,
                 "v runs down"));
-    succeed(play("up-out/%d.obj"));
-    assert_between(share_painted_right(test_path("up-out/19.obj"), 7), 0.99, 1);
+    succeed(copy_out("up-out/%d.obj"));
+    assert_between(share_painted_right(test_path("up-out/7.obj"), 7), 0.99, 1);
 
     assert_contains(succeed(build(clay_write("down", CLAY_UPSIDE_DOWN, &bend, 1, ""))).err, "v runs down");
-    succeed(play("down-out/%d.obj"));
+    succeed(copy_out("down-out/%d.obj"));
     assert_between(share_painted_right(test_path("down-out/3.obj"), 3), 0.99, 1);
 
     succeed(build(clay_write("down", CLAY_UPSIDE_DOWN, &bend, 1, "flip_v: false\n")));
-    succeed(play("down-out/%d.obj"));
+    succeed(copy_out("down-out/%d.obj"));
     assert_between(share_painted_right(test_path("down-out/3.obj"), 3), 0, 0.01);
 }
 
 TEST(what_is_played_builds_again_from_its_folder_alone) {
-    assert_contains(succeed(build(test_path("up-out"))).out, "30 unaligned frames");
+    assert_contains(succeed(build(test_path("up-out"))).out, "12 unaligned frames");
     assert_contains(succeed(test_kinemesh("info", test_path("x.kmc"), "--json")).out, "\"images\": 12");
 }
 

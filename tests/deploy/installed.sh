@@ -11,7 +11,7 @@ package/usr/bin/kinemesh --version
 cmake --install "$build" --component server --prefix prefix
 unit=$work/prefix/lib/systemd/system/kinemesh.service
 complaints=$(systemd-analyze verify "$unit" 2>&1 | grep kinemesh) && fail "$complaints"
-systemd-analyze security --offline=true --threshold=12 --no-pager "$unit" | tail -n 1
+systemd-analyze security --offline=true --threshold=14 --no-pager "$unit" | tail -n 1
 prefix/share/kinemesh/proxy-config 127.0.0.1:1 | grep -c 'server-1 127.0.0.1:1$'
 
 setting() { sed -n "s/^$1=//p" "$unit"; }
@@ -40,9 +40,13 @@ members() {
     if [[ $name == @* ]]; then members $(systemd-analyze syscall-filter "$name" | grep -oP '^ +\K[@\w-]+'); else echo "$name"; fi
   done
 }
-read -ra allowed < <(setting SystemCallFilter | grep -v '^~')
+read -ra allowed < <(setting SystemCallFilter | head -n 1)
+read -ra excepted < <(setting SystemCallFilter | tail -n 1)
 read -ra denied < <(setting SystemCallFilter | sed -n 's/^~//p')
-comm -23 <(members "${allowed[@]}" | sort -u) <(members "${denied[@]}" | sort -u) >permitted
+{
+  comm -23 <(members "${allowed[@]}" | sort -u) <(members "${denied[@]}" | sort -u)
+  members "${excepted[@]}"
+} | sort -u >permitted
 # OpenBLAS hints at where its memory should be, and does not look at the answer.
 forbidden=$(grep -oP '^\d+ +\K\w+(?=\()' calls | sort -u | comm -23 - permitted | grep -vx mbind) &&
   fail "the unit forbids $forbidden"

@@ -76,8 +76,8 @@ TEST(a_change_of_motion_cuts_where_the_legs_match) {
                 require(f < CLAY_FPS);
                 last = shown(&s.step);
             }
-            last.frame++;
-            // The legs are together twice a cycle.
+            // A run takes up the walk's next frame. A stand comes when the legs are together, twice a cycle.
+            last.frame += next == CLAY_RUN;
             assert_near(next == CLAY_RUN ? remainderf(cycle_at(shown(&s.step)) - cycle_at(last), 1)
                                          : remainderf(cycle_at(last), 0.5f),
                         0, 0.07);
