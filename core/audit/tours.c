@@ -42,7 +42,7 @@ km_quality km_audit_stroll(km_watch *watch, km_gauge *gauge) {
     for (size_t i = 0; i < KM_COUNT_OF(shares); i++) {
         float parameters[KM_MAX_PARAMETERS] = {0};
         for (uint32_t a = 0; a < motion->axis_count; a++) {
-            km_axis axis = motion->axes[a];
+            km_dimension axis = motion->axes[a];
             float range = axis.maximum - axis.minimum;
             parameters[a] = axis.kind == KM_PARAMETER_TURN ? axis.initial + shares[i][1] * range / 2
                                                            : axis.minimum + shares[i][0] * range;

@@ -60,7 +60,7 @@ bool km_watch_ask(km_watch *watch, uint32_t motion, float *parameters) {
 
 void km_random_parameters(const km_motion *motion, km_random *random, float *parameters) {
     for (uint32_t a = 0; a < KM_MAX_PARAMETERS; a++) {
-        km_axis axis = motion->axes[a];
+        km_dimension axis = motion->axes[a];
         parameters[a] = a < motion->axis_count ? km_random_between(random, axis.minimum, axis.maximum) : 0;
     }
 }

@@ -64,8 +64,8 @@ void km_calibrate_distances(const km_sections *sections, km_motion *motions, km_
         for (uint32_t n = 0; n < motion->node_count; n++) {
             nodes[motion->first_node + n].parameters[a] = distances[n];
         }
-        km_axis *axis = &motion->axes[a];
-        *axis = (km_axis){axis->kind, least, most, km_clamp(axis->initial, least, most), axis->scale};
+        km_dimension *axis = &motion->axes[a];
+        *axis = (km_dimension){axis->kind, least, most, km_clamp(axis->initial, least, most), axis->scale};
         free(distances);
     }
 }

@@ -73,7 +73,7 @@ void km_draft_settle(const km_stock *stock, const km_draft *draft, km_draft_node
 
 static void find_ranges(km_draft *draft) {
     for (uint32_t a = 0; a < draft->motion.axis_count; a++) {
-        km_axis *axis = &draft->motion.axes[a];
+        km_dimension *axis = &draft->motion.axes[a];
         axis->minimum = axis->maximum = draft->nodes[0].parameters[a];
         for (uint32_t n = 1; n < draft->motion.node_count; n++) {
             axis->minimum = fminf(axis->minimum, draft->nodes[n].parameters[a]);
@@ -85,11 +85,11 @@ static void find_ranges(km_draft *draft) {
 // Each range becomes 1. But x, y and z share a scale, so that the nearest reach is the nearest in metres.
 static void find_scales(const km_stock *stock, km_motion *motion) {
     float widest_reach = 0;
-    for (const km_axis *axis = motion->axes; axis != motion->axes + motion->axis_count; axis++) {
+    for (const km_dimension *axis = motion->axes; axis != motion->axes + motion->axis_count; axis++) {
         widest_reach =
             axis->kind >= KM_PARAMETER_X ? fmaxf(widest_reach, axis->maximum - axis->minimum) : widest_reach;
     }
-    for (km_axis *axis = motion->axes; axis != motion->axes + motion->axis_count; axis++) {
+    for (km_dimension *axis = motion->axes; axis != motion->axes + motion->axis_count; axis++) {
         float range = axis->kind >= KM_PARAMETER_X ? widest_reach : axis->maximum - axis->minimum;
         bool turns = axis->kind == KM_PARAMETER_TURN;
         axis->scale =
@@ -106,7 +106,7 @@ static void triangulate(const km_stock *stock, km_draft *draft) {
     km_vec3 points[KM_MAX_MOTION_CLIPS];
     for (uint32_t c = 0; c < draft->clip_count; c++) {
         const float *values = draft->nodes[c].parameters;
-        const km_axis *axes = draft->motion.axes;
+        const km_dimension *axes = draft->motion.axes;
         points[c] =
             (km_vec3){values[0] * axes[0].scale, values[1] * axes[1].scale, values[2] * axes[2].scale};
     }
@@ -163,7 +163,7 @@ static void add_turn_axis(const km_stock *stock, km_draft *draft) {
             node->parameters[motion->axis_count] =
                 km_reel_measure(stock->body, &node->reel, KM_PARAMETER_TURN, 0);
         }
-        motion->axes[motion->axis_count++] = (km_axis){.kind = KM_PARAMETER_TURN};
+        motion->axes[motion->axis_count++] = (km_dimension){.kind = KM_PARAMETER_TURN};
     }
 }
 
@@ -174,7 +174,7 @@ static const km_draft_node *middle_node(const km_draft *draft) {
     for (const km_draft_node *node = draft->nodes; node != draft->nodes + draft->motion.node_count; node++) {
         float distance = 0;
         for (uint32_t a = 0; a < draft->motion.axis_count; a++) {
-            km_axis axis = draft->motion.axes[a];
+            km_dimension axis = draft->motion.axes[a];
             distance =
                 hypotf(distance, (node->parameters[a] - (axis.minimum + axis.maximum) / 2) * axis.scale);
         }
@@ -185,7 +185,7 @@ static const km_draft_node *middle_node(const km_draft *draft) {
 }
 
 // The middle of the space, but a gait starts as its first clip does, going straight if it can.
-static void choose_initial(const km_draft *draft, uint32_t a, km_axis *axis) {
+static void choose_initial(const km_draft *draft, uint32_t a, km_dimension *axis) {
     float first = draft->nodes[0].parameters[a];
     axis->initial = km_motion_loops(&draft->motion) ? first
                     : draft->motion.axis_count > 1  ? middle_node(draft)->parameters[a]

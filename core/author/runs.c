@@ -96,8 +96,9 @@ static void settle_loop(const km_album *album, km_motion *motion, km_stride *str
     if (travels) {
         motion->flags |= KM_MOTION_TRAVELS;
         motion->course = atan2f(total.x, total.z);
-        motion->axes[motion->axis_count++] = (km_axis){KM_PARAMETER_TURN, fminf(degrees, -STEERED_TURN),
-                                                       fmaxf(degrees, STEERED_TURN), turns ? degrees : 0};
+        motion->axes[motion->axis_count++] =
+            (km_dimension){KM_PARAMETER_TURN, fminf(degrees, -STEERED_TURN), fmaxf(degrees, STEERED_TURN),
+                           turns ? degrees : 0};
     }
 }
 

@@ -106,7 +106,7 @@ km_motion_info km_character_motion(const km_character *character, uint32_t motio
     km_motion_info info = {.name = m->name, .loops = km_motion_loops(m), .parameter_count = m->axis_count};
     float initial[KM_MAX_PARAMETERS] = {0};
     for (uint32_t a = 0; a < m->axis_count; a++) {
-        km_axis axis = m->axes[a];
+        km_dimension axis = m->axes[a];
         const char *unit = axis.kind == KM_PARAMETER_SPEED  ? "m/s"
                            : axis.kind == KM_PARAMETER_TURN ? "deg/s"
                                                             : "m";

@@ -43,11 +43,11 @@ typedef struct km_summary {
     float basis_error;
 } km_summary;
 
-typedef struct km_axis {
+typedef struct km_dimension {
     uint32_t kind; // A km_parameter_kind.
     float minimum, maximum, initial;
     float scale; // Takes the parameter to units in which distances compare. 0 if the clips do not span it.
-} km_axis;
+} km_dimension;
 
 // Body heights a second. Anything slower is swaying or shuffling, not going somewhere.
 #define KM_TRAVEL_PACE 0.2f
@@ -60,7 +60,7 @@ typedef struct km_motion {
     char name[KM_NAME_SIZE];
     uint32_t flags;
     uint32_t axis_count;
-    km_axis axes[KM_MAX_PARAMETERS];
+    km_dimension axes[KM_MAX_PARAMETERS];
     uint32_t vertex; // The one that x, y and z follow.
     uint32_t phase_count;
     uint32_t entry_count; // A transition may enter at this many of the first phases.

@@ -101,7 +101,7 @@ static bool streams_are_sound(const km_sections *s) {
     return good;
 }
 
-static bool axis_is_sound(km_axis axis) {
+static bool axis_is_sound(km_dimension axis) {
     return axis.kind < KM_PARAMETER_KIND_COUNT && within(axis.minimum, -LARGEST_VALUE, axis.initial) &&
            within(axis.maximum, axis.initial, LARGEST_VALUE) && within(axis.scale, 0, LARGEST_VALUE);
 }
@@ -175,7 +175,7 @@ const char *km_sections_fault(const km_sections *sections) {
            : !km_is_unaligned(sections) && !streams_are_sound(sections)  ? "streams"
            : !graph_is_sound(sections)                                   ? "motion graph"
            : !km_takes_are_sound(sections)                               ? "surface motion graph"
-           : !marks_are_sound(sections) ? "joints"
+           : !marks_are_sound(sections)                                  ? "joints"
            : km_is_unaligned(sections) && !km_meshes_are_sound(sections) ? "meshes"
                                                                          : NULL;
 }

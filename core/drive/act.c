@@ -131,9 +131,15 @@ static void hand_back(km_act *act, float seconds, km_step *step) {
     act->stage = act->exit == 1 ? OVER : LEAVING;
 }
 
+static void follow(km_act *act, km_player *player, float seconds) {
+    km_follower_step(&act->follower, seconds);
+    if (act->follower.has_run_out) {
+        leave(act, player);
+    }
+}
+
 // `step` holds what would be shown without it.
 static void step_one(km_act *act, km_player *player, float seconds, km_step *step) {
-    km_follower_step(&act->follower, seconds);
     if (act->stage == WAITING && act->follower.count > 0) {
         act->stage = PERFORMING;
         act->shown = act->player = step->pose.placement;
@@ -142,9 +148,6 @@ static void step_one(km_act *act, km_player *player, float seconds, km_step *ste
         perform(act, player, seconds, step);
     } else if (act->stage == LEAVING) {
         hand_back(act, seconds, step);
-    }
-    if (act->follower.has_run_out) {
-        leave(act, player);
     }
 }
 
@@ -165,6 +168,10 @@ static void tell(km_act *act, km_step *step) {
 }
 
 void km_act_step(km_act *act, km_player *player, float seconds, km_step *step) {
+    if (act->earlier) {
+        follow(act->earlier, player, seconds);
+    }
+    follow(act, player, seconds);
     km_player_step(player, character_of(act), seconds, step);
     if (act->earlier) {
         step_one(act->earlier, player, seconds, step);

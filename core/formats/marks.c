@@ -3,13 +3,15 @@
 #include "base/fail.h"
 #include "base/notify.h"
 #include "base/statistics.h"
+#include "formats/conform.h"
 
 #include <stdio.h>
 
 // A joint lies inside the body, so its vertices must reach past the nearest few to surround it.
 static const float NEAREST_FEW = 12, REACH = 1.6f;
-static const float FLATNESS =
-    0.003f; // Of the reach squared. It keeps the weights small where they do not surround it.
+// Of the reach squared. It keeps the weights small where they do not surround it.
+static const float FLATNESS = 0.003f;
+static const float WIDEST_JOINT = 0.35f; // Of the body's size.
 
 km_status km_marks_check(km_manifest *manifest, km_error *error) {
     const km_source *source = &manifest->source;
@@ -80,6 +82,25 @@ static void surround(km_source *source, const float *areas, km_joint joint, km_v
     centre_on(mesh, point, reach, marks, km_mark_count(source) - first);
 }
 
+static void check_spread(const km_manifest *manifest, km_joint joint, const km_progress *progress) {
+    const km_source *source = &manifest->source;
+    const km_mark *marks = (const km_mark *)source->marks.bytes, *first = NULL;
+    float spread = 0;
+    for (size_t i = 0; i < km_mark_count(source); i++) {
+        if (marks[i].kind == KM_MARK_JOINT && marks[i].subject == joint) {
+            first = first ? first : &marks[i];
+            spread = fmaxf(spread, km_distance(source->mesh.positions[first->index],
+                                               source->mesh.positions[marks[i].index]));
+        }
+    }
+    if (spread >
+        WIDEST_JOINT * km_figure_size(&(km_frames){1, source->mesh.vertex_count, source->mesh.positions})) {
+        km_notify(progress, KM_NOTICE_WARNING,
+                  "%s: the vertices of %s lie up to %.2f m apart. Are they numbered as in the mesh's file?",
+                  manifest->path, km_joint_names[joint], spread);
+    }
+}
+
 void km_marks_settle(km_manifest *manifest, const km_progress *progress) {
     km_source *source = &manifest->source;
     const km_mesh *mesh = &source->mesh;
@@ -95,6 +116,7 @@ void km_marks_settle(km_manifest *manifest, const km_progress *progress) {
     km_vertex_areas(mesh->positions, mesh->vertex_count, mesh->triangles, mesh->triangle_count, areas);
     char missing[KM_ERROR_LENGTH / 2] = "";
     for (km_joint joint = 0; joint < KM_JOINT_COUNT; joint++) {
+        check_spread(manifest, joint, progress);
         if ((is_given[joint] || manifest->has_rig_skeleton) && !isnan(points.joints[joint].x)) {
             surround(source, areas, joint, km_to_world(manifest->mesh.coordinates, points.joints[joint]));
         } else if (!is_given[joint] && km_joint_is_needed(joint)) {

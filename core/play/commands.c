@@ -77,14 +77,14 @@ static void settle(const order *o, km_wish *wish) {
     for (uint32_t a = 0; a < motion->axis_count; a++) {
         // Else a speed far out of range would count for more than the turn, and pull that to the hull's
         // corner.
-        km_axis axis = motion->axes[a];
+        km_dimension axis = motion->axes[a];
         bounded[a] = axis.kind >= KM_PARAMETER_X ? wish->parameters[a]
                                                  : km_clamp(wish->parameters[a], axis.minimum, axis.maximum);
     }
     km_mixture nearest = km_space_locate(o->data, motion, bounded, 0);
     *o->outcome = (km_outcome){.motion = wish->motion};
     for (uint32_t a = 0; a < motion->axis_count; a++) {
-        km_axis axis = motion->axes[a];
+        km_dimension axis = motion->axes[a];
         float value = axis.kind == KM_PARAMETER_TURN && axis.scale == 0 ? bounded[a] : nearest.parameters[a];
         if (fabsf(value - wish->parameters[a]) > CLAMPED_MISS * (axis.maximum - axis.minimum)) {
             o->outcome->clamped = true;

@@ -15,7 +15,7 @@ km_speeds km_gait_speeds(const km_sections *data, uint32_t gait) {
         float only = data->nodes[motion->first_node].speed;
         return (km_speeds){only, only, only};
     }
-    km_axis axis = motion->axes[a];
+    km_dimension axis = motion->axes[a];
     float height = data->summary->height;
     bool starts_standing = axis.initial < KM_TRAVEL_PACE * height;
     return (km_speeds){axis.minimum,

@@ -103,7 +103,7 @@ static km_layer entering_layer(const km_sections *data, const km_state *state, k
     km_wish entry = wish;
     const km_motion *motion = &data->motions[wish.motion];
     for (uint32_t a = 0; a < motion->axis_count; a++) {
-        km_axis axis = motion->axes[a];
+        km_dimension axis = motion->axes[a];
         if (axis.kind == KM_PARAMETER_SPEED || (axis.kind == KM_PARAMETER_TURN && axis.scale > 0)) {
             float now = axis.kind == KM_PARAMETER_SPEED ? state->speed : state->turn;
             entry.parameters[a] = km_clamp(now, axis.minimum, axis.maximum);

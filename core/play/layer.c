@@ -47,7 +47,7 @@ void km_layer_ease(const km_sections *data, km_layer *layer, float seconds) {
     memcpy(before, layer->parameters, sizeof before);
     bool moved = false;
     for (uint32_t a = 0; a < motion->axis_count; a++) {
-        km_axis axis = motion->axes[a];
+        km_dimension axis = motion->axes[a];
         float miss = layer->parameters[a] - layer->goals[a], rate = layer->rates[a];
         if (miss == 0 && rate == 0) {
             continue;

@@ -62,7 +62,7 @@ typedef struct plot {
     float height;
 } plot;
 
-static float share_of(km_axis axis, float value) {
+static float share_of(km_dimension axis, float value) {
     return axis.maximum > axis.minimum
                ? km_clamp((value - axis.minimum) / (axis.maximum - axis.minimum), 0, 1)
                : 0.5f;
@@ -76,7 +76,7 @@ static km_vec3 plot_place(const plot *p, uint32_t node) {
                      p->height - MARGIN - (p->height - 1.5f * MARGIN) * up, 0};
 }
 
-static void draw_axis(FILE *page, km_axis axis, float length, const char *transform) {
+static void draw_axis(FILE *page, km_dimension axis, float length, const char *transform) {
     fprintf(page,
             "<g transform=\"%s\"><path class=\"edge\" d=\"M0 0H%.0f\"/><text y=\"16\">%.3g</text>"
             "<text x=\"%.0f\" y=\"16\">%s</text><text x=\"%.0f\" y=\"16\">%.3g</text></g>",

@@ -22,7 +22,7 @@ const km_character *fuzz_puppet(void) {
             "puppet", 2, clips, KM_COUNT_OF(clips),
             "tolerance: 1\nmotions:\n  idle: {loop: true, clips: [idle]}\n  hop: {clips: [hop]}\n"
             "  move: {loop: true, parameters: [speed, turn], clips: [slow, fast]}\n"
-            "transitions: [{from: move, to: idle, via: hop}]\n");
+            "transitions: [{from: move, to: idle, via: hop}]\n" PUPPET_JOINTS);
     }
     return character;
 }

@@ -8,7 +8,8 @@
 #include "server/stage.h"
 #include "tests/fuzz/served.h"
 #include "tests/fuzz/targets.h"
-#include "tests/support/test.h"
+#include "tests/puppet/jogger.h"
+#include "tests/server/websocket.h"
 
 enum { CLIENTS = 3, ALONE = 2, MOST_MOVES = 64, MOST_TICKS = 200 };
 typedef enum move { SEND, TICK, HANG_UP, RESUME, STALL, DRAIN, MOVES } move;
@@ -82,10 +83,12 @@ km_worker_counts km_worker_count(const km_worker *worker) {
     return (km_worker_counts){0};
 }
 
-void km_planners_post(km_planners *planners, km_plan_job *job) {
-    job->request.deadline = 0.002;
-    job->status = km_plan_find(job->entry->character, &job->request, &job->plan, &job->error);
-    km_letters_push(&world.bench.finished, &job->letter);
+void km_planners_post(km_planners *planners, km_errand *errand) {
+    if (errand->letter.kind == KM_LETTER_PLAN) {
+        ((km_plan_job *)errand)->request.deadline = 0.002;
+    }
+    errand->status = errand->run(errand);
+    km_letters_push(&world.bench.finished, &errand->letter);
 }
 
 static double now(void) {
@@ -207,7 +210,8 @@ static bool close_world(void) {
     settle();
     const km_hub *hub = &world.hub;
     require(hub->counts.connections + hub->counts.sessions + hub->counts.rooms + hub->catalog->users == 0);
-    require(km_hub_count_instances(hub, NULL) == 0 && hub->capacity.stepped_sessions == 0);
+    require(hub->counts.uploaded_bytes == 0 && km_hub_count_instances(hub, NULL) == 0 &&
+            hub->capacity.stepped_sessions == 0);
     free(hub->capacity.workers);
     km_feed_scratch_free(&world.bench.scratch);
     return all_saw;
@@ -225,6 +229,30 @@ static bool dialogue_accepts(const uint8_t *bytes, size_t size) {
 
 #define MOVE(client, kind, text)                                                                             \
     { (client) + CLIENTS *(kind), sizeof(text) - 1, text }
+
+static void add_message(km_buffer *seed, const Kinemesh__ClientMessage *message) {
+    size_t size = kinemesh__client_message__get_packed_size(message);
+    km_buffer_append(seed, (uint8_t[]){0, (uint8_t)size}, 2);
+    kinemesh__client_message__pack(message, km_buffer_grow(seed, size));
+}
+
+// For the first client.
+static void add_mocap(km_buffer *seed) {
+    km_skeleton pose = jogger_at((jogger){1}, 0);
+    Kinemesh__Skeleton *skeleton =
+        TEST_MESSAGE(Skeleton, skeleton, .n_joints = 3 * (size_t)KM_JOINT_COUNT, .joints = &pose.joints->x);
+    add_message(seed, TEST_BODY(SEND_TAKE, SendTake, send_take, .data = {4, (uint8_t *)"ROOT"}));
+    add_message(seed, TEST_BODY(DRIVE, Drive, drive, .n_names = 1, .names = (char *[]){"head=a"}));
+    add_message(seed,
+                TEST_BODY(DRIVE, Drive, drive, .n_samples = 1, .samples = &skeleton, .lookahead_ms = 70));
+    km_buffer_append(seed, (uint8_t[]){CLIENTS * TICK, 1, 1}, 3);
+    for (int i = 1; i < 3; i++) {
+        skeleton->time = i;
+        add_message(
+            seed, TEST_BODY(SEND_JOINTS, SendJoints, send_joints, .n_skeletons = 1, .skeletons = &skeleton));
+    }
+    km_buffer_append(seed, (uint8_t[]){CLIENTS * TICK, 1, 3}, 3);
+}
 
 static km_buffer dialogue_seed(void) {
     static const struct {
@@ -268,6 +296,9 @@ static km_buffer dialogue_seed(void) {
     for (size_t i = 0; i < KM_COUNT_OF(moves); i++) {
         km_buffer_append(&bytes, (uint8_t[]){moves[i].code, moves[i].size}, 2);
         km_buffer_append(&bytes, moves[i].bytes, moves[i].size);
+        if (moves[i].code == CLIENTS * TICK && moves[i].bytes[0] == 3) {
+            add_mocap(&bytes);
+        }
     }
     return bytes;
 }

@@ -5,7 +5,11 @@
 #include "formats/mtl.h"
 #include "formats/rigs/bvh.h"
 #include "formats/script.h"
+#include "server/rehearsal.h"
+#include "tests/fuzz/served.h"
 #include "tests/fuzz/targets.h"
+#include "tests/puppet/jogger.h"
+#include "tests/puppet/puppet.h"
 #include "tests/support/test.h"
 
 static km_buffer text(const char *content) {
@@ -150,6 +154,33 @@ static bool bvh_accepts(const uint8_t *bytes, size_t size) {
     return status == KM_OK;
 }
 
+static km_buffer take_seed(void) {
+    char *take = jogger_text((jogger){1}, (jogger_file){0.1f, 30, .opens_with_t_pose = true});
+    km_buffer bytes = text(take);
+    free(take);
+    return bytes;
+}
+
+// As a server treats a client's take, up to its first frames.
+static bool take_accepts(const uint8_t *bytes, size_t size) {
+    km_rehearsal *rehearsal = KM_NEW(km_rehearsal, 1);
+    rehearsal->errand.entry = fuzz_catalog()->entries;
+    rehearsal->mends = size % 2;
+    km_buffer_append(&rehearsal->file, bytes, size);
+    bool is_accepted = km_rehearse(&rehearsal->errand) == KM_OK;
+    km_player player;
+    km_player_start(&player, rehearsal->errand.entry->character);
+    for (int i = 0; is_accepted && i < 3; i++) {
+        km_step step;
+        int16_t points[3 * 2 * PUPPET_MOST_VERTICES];
+        km_act_step(rehearsal->act, &player, 1.0f / PUPPET_FPS, &step);
+        km_act_blend(rehearsal->act, &step, points);
+        require(isfinite(step.pose.placement.x + step.pose.placement.z + step.pose.placement.heading));
+    }
+    km_rehearsal_free(rehearsal);
+    return is_accepted;
+}
+
 static km_buffer script_seed(void) {
     return text(
         "# A tour\n0 motion move speed=1 turn=-2\n1 set speed=2e0\n1.5 path 0,0 1,2 speed=1\n2 goto 1,1\n"
@@ -180,6 +211,7 @@ const fuzz_target fuzz_file_targets[] = {
     {"mdd", mdd_seed, mdd_accepts},
     {"manifest", manifest_seed, manifest_accepts},
     {"bvh", bvh_seed, bvh_accepts},
+    {"take", take_seed, take_accepts},
     {"script", script_seed, script_accepts},
     {0},
 };

@@ -45,6 +45,17 @@ km_character *puppet_build(const char *folder, int legs, const puppet_clip *clip
                            const char *rest);
 const char *puppet_warnings(void);
 
+// A manifest's lines for a biped. Its trunk stands for the arm that it lacks.
+#define PUPPET_JOINTS                                                                                        \
+    "joints:\n  LeftArm: {vertices: [42-47]}\n  LeftForeArm: {vertices: [60-65]}\n  LeftHand: {vertices: "   \
+    "[78-83]}\n"                                                                                             \
+    "  RightArm: {vertices: [36-41]}\n  RightForeArm: {vertices: [18-23]}\n  RightHand: {vertices: [0, 1, "  \
+    "2, 3, 4, 5]}\n"                                                                                         \
+    "  LeftUpLeg: {vertices: [84-89]}\n  LeftLeg: {vertices: [102-107]}\n  LeftFoot: {vertices: "            \
+    "[120-125]}\n"                                                                                           \
+    "  RightUpLeg: {vertices: [126-131]}\n  RightLeg: {vertices: [144-149]}\n  RightFoot: {vertices: "       \
+    "[162-167]}\n"
+
 // Builds and opens any manifest, as `name` in the test's folder.
 km_character *test_build(const char *manifest, const char *name);
 

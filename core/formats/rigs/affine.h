@@ -12,11 +12,11 @@ typedef struct km_affine {
 #define KM_IDENTITY ((km_affine){{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {0, 0, 0}})
 
 // Scaled first, then rotated, then moved.
-typedef struct km_placement {
+typedef struct km_transform {
     km_vec3 translation;
     km_quaternion rotation;
     km_vec3 scale;
-} km_placement;
+} km_transform;
 
 static inline km_vec3 km_affine_apply(const km_affine *a, km_vec3 p) {
     return km_add(km_apply(a->linear, p), a->origin);
@@ -26,7 +26,7 @@ static inline km_affine km_affine_product(km_affine a, km_affine b) {
     return (km_affine){km_matrix_product(a.linear, b.linear), km_affine_apply(&a, b.origin)};
 }
 
-static inline km_affine km_affine_of(km_placement p) {
+static inline km_affine km_affine_of(km_transform p) {
     km_matrix m = km_matrix_of(p.rotation);
     return (km_affine){{km_scale(m.x, p.scale.x), km_scale(m.y, p.scale.y), km_scale(m.z, p.scale.z)},
                        p.translation};

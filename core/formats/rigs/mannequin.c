@@ -63,10 +63,10 @@ static float stand_up(km_rig *rig, const km_humanoid *body) {
                              : km_quaternion_inverse(km_quaternion_of(km_humanoid_axes(body, &stance)));
     km_vec3 *joints = KM_NEW(km_vec3, rig->nodes.count);
     for (uint32_t n = 0; n < rig->nodes.count; n++) {
-        km_placement *rest = &rig->nodes.at[n].rest;
+        km_transform *rest = &rig->nodes.at[n].rest;
         *rest = stance.locals[n];
         if (rig->nodes.at[n].parent == KM_NO_NODE) {
-            *rest = (km_placement){{0}, km_quaternion_product(turn, rest->rotation), rest->scale};
+            *rest = (km_transform){{0}, km_quaternion_product(turn, rest->rotation), rest->scale};
         }
         joints[n] = km_apply(km_matrix_of(turn), stance.nodes[n].origin);
     }

@@ -66,7 +66,7 @@ uint32_t km_animation_frames(const km_rig_animation *animation, float fps) {
 }
 
 km_rig_pose km_rig_pose_create(const km_rig *rig) {
-    km_rig_pose pose = {KM_NEW(km_placement, rig->nodes.count), KM_NEW(km_affine, rig->nodes.count),
+    km_rig_pose pose = {KM_NEW(km_transform, rig->nodes.count), KM_NEW(km_affine, rig->nodes.count),
                         KM_NEW(float, rig->morphs.count)};
     km_rig_pose_at(rig, NULL, 0, &pose);
     return pose;
@@ -107,7 +107,7 @@ static km_quaternion sample(const km_rig *rig, const km_rig_channel *channel, fl
 
 static void play(const km_rig *rig, const km_rig_channel *channel, float seconds, km_rig_pose *pose) {
     km_quaternion value = sample(rig, channel, seconds);
-    km_placement *local = &pose->locals[channel->node];
+    km_transform *local = &pose->locals[channel->node];
     if (channel->property == KM_ROTATION) {
         local->rotation = value;
     } else if (channel->property < KM_FIRST_MORPH) {

@@ -16,7 +16,7 @@ typedef struct km_rig_node {
     char name[KM_RIG_NAME_SIZE];
     uint32_t parent; // An earlier node, or KM_NO_NODE.
     uint32_t is_joint;
-    km_placement rest;
+    km_transform rest;
 } km_rig_node;
 
 // Takes vertices into a node's space. A rigid mesh has one, on its own node.
@@ -125,7 +125,7 @@ uint32_t km_animation_frames(const km_rig_animation *animation, float fps);
 
 // Where every node is in the world, and the weight of every morph.
 typedef struct km_rig_pose {
-    km_placement *locals;
+    km_transform *locals;
     km_affine *nodes;
     float *morphs;
 } km_rig_pose;

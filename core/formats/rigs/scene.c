@@ -103,12 +103,12 @@ static km_coordinates stated_coordinates(const struct aiMetadata *facts) {
 }
 
 // aiDecomposeMatrix() cannot give the rotation of a node that is scaled to nothing.
-static km_placement placement_of(const struct aiMatrix4x4 *m) {
+static km_transform placement_of(const struct aiMatrix4x4 *m) {
     km_vec3 x = {m->a1, m->b1, m->c1}, y = {m->a2, m->b2, m->c2}, z = {m->a3, m->b3, m->c3};
     float volume = km_dot(km_cross(x, y), z), sign = volume < 0 ? -1 : 1;
     km_quaternion rotation =
         volume == 0 ? KM_NO_ROTATION : km_quaternion_of(km_frame_of(km_scale(x, sign), y));
-    return (km_placement){{m->a4, m->b4, m->c4}, rotation, {sign * km_length(x), km_length(y), km_length(z)}};
+    return (km_transform){{m->a4, m->b4, m->c4}, rotation, {sign * km_length(x), km_length(y), km_length(z)}};
 }
 
 static km_status add_nodes(const km_scene *scene, const struct aiNode *from, uint32_t parent,
