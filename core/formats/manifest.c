@@ -256,10 +256,10 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         DRIVE,
         COUNT
     };
-    static const char *const keys[COUNT + 1] = {"name",     "mesh",         "fps",     "units", "up",
-                                                "forward",  "tolerance",    "aligned", "clips", "motions",
-                                                "start",    "transitions",  "joints",  "rig",   "leave_out",
-                                                "retarget", "max_vertices", "graph",   "floor", "flip_v", "drive"};
+    static const char *const keys[COUNT + 1] = {
+        "name",      "mesh",     "fps",          "units", "up",          "forward", "tolerance",
+        "aligned",   "clips",    "motions",      "start", "transitions", "joints",  "rig",
+        "leave_out", "retarget", "max_vertices", "graph", "floor",       "flip_v",  "drive"};
     static const char *const unsupported[] = {"studio", NULL};
     km_node values[COUNT];
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
