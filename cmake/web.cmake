@@ -13,7 +13,8 @@ set(web_folder ${PROJECT_SOURCE_DIR}/clients/web)
 set(web_page ${PROJECT_BINARY_DIR}/web/index.html)
 
 file(GLOB_RECURSE web_sources CONFIGURE_DEPENDS ${web_folder}/src/client/* ${web_folder}/src/codec/*
-     ${web_folder}/src/three/* ${web_folder}/src/studio/* ${web_folder}/scripts/*)
+     ${web_folder}/src/three/* ${web_folder}/src/plan/* ${web_folder}/src/drive/* ${web_folder}/src/studio/*
+     ${web_folder}/scripts/*)
 list(APPEND web_sources ${PROJECT_SOURCE_DIR}/proto/kinemesh.proto ${web_folder}/buf.gen.yaml
      ${web_folder}/index.html ${web_folder}/tsconfig.json ${web_folder}/vite.config.ts)
 

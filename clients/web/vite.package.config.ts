@@ -6,6 +6,7 @@ const input = {
   three: "src/three/index.ts",
   element: "src/element/index.ts",
   plan: "src/plan/index.ts",
+  drive: "src/drive/index.ts",
 };
 
 export default defineConfig({

@@ -10,7 +10,7 @@ function describe(field) {
   return [field.number, field.localName, type, ...group];
 }
 
-/** Messages that only some pages load, with the fields that hold them: those that plan, and those on the mesh stream. */
+/** Messages that only some pages load, with the fields that hold them: for plans, mocap and the mesh stream. */
 const EXTRAS = {
   plan: [
     "FindPlan",
@@ -23,6 +23,7 @@ const EXTRAS = {
     "Plan",
     "Segment",
   ],
+  drive: ["SendTake", "Drive", "SendJoints", "Skeleton", "Driving", "Driven"],
   mesh: ["Mesh", "MeshPart", "Piece"],
   // No page loads these: src/codec reads ticks in place, and the client never sends the last two.
   spare: ["Tick", "Frame", "MotionState", "Event", "Layer", "Advance", "FetchBasis"],

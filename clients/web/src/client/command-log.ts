@@ -11,7 +11,7 @@ interface Entry extends Order {
 }
 
 export class CommandLog {
-  /** How many commands and plans the server has taken. Each ends the plan before it. */
+  /** How many commands, plans and drives the server has taken. Each ends the plan or drive before it. */
   obeyed = 0;
 
   /** Unanswered, oldest first. */

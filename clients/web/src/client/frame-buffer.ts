@@ -1,7 +1,7 @@
 // The last few decoded frames of one character, and interpolation between them.
 import type { Basis } from "../codec/basis";
 import type { MeshFrame } from "../codec/mesh-frame";
-import { Frame, type Layer, type Pose } from "./frame";
+import { type Blend, Frame, type Layer, type Pose } from "./frame";
 import { clamp, mix, wrapDegrees } from "./numbers";
 
 /** What turns a frame's shape into metres. */
@@ -75,7 +75,7 @@ export class FrameBuffer {
 /** Where any pose expands its coefficients. */
 let expanded = new Float32Array(0);
 
-class BlendedPose implements Pose {
+class BlendedPose implements Blend {
   x = 0;
   z = 0;
   heading = 0;
@@ -85,11 +85,10 @@ class BlendedPose implements Pose {
   level = 0;
   coefficients: Float32Array | undefined;
   mesh: MeshFrame | undefined;
-  /** How far it is from one frame to the other. */
   share = 0;
+  from = new Frame();
+  to = this.from;
 
-  #from = new Frame();
-  #to = this.#from;
   #points: Float32Array | undefined;
   #pointsAreStale = true;
 
@@ -102,8 +101,8 @@ class BlendedPose implements Pose {
       this.#points.fill(0);
       if (this.coefficients) this.#addShape(this.coefficients, 0, this.#points);
       else {
-        this.#addShape(this.#from.shape, -1, this.#points);
-        this.#addShape(this.#to.shape, 1, this.#points);
+        this.#addShape(this.from.shape, -1, this.#points);
+        this.#addShape(this.to.shape, 1, this.#points);
       }
       this.#pointsAreStale = false;
     }
@@ -111,7 +110,7 @@ class BlendedPose implements Pose {
   }
 
   uses(frame: Frame): boolean {
-    return frame === this.#from || frame === this.#to;
+    return frame === this.from || frame === this.to;
   }
 
   /** The two may be of different streams or levels: that is how a change of either goes unseen. */
@@ -126,8 +125,8 @@ class BlendedPose implements Pose {
     this.x = mix(from.x, to.x, share);
     this.z = mix(from.z, to.z, share);
     this.heading = wrapDegrees(from.heading + wrapDegrees(to.heading - from.heading) * share);
-    this.#from = from;
-    this.#to = to;
+    this.from = from;
+    this.to = to;
     this.#pointsAreStale = true;
     if (from.shape instanceof Float32Array && to.shape instanceof Float32Array) {
       this.coefficients ??= new Float32Array(to.shape.length);

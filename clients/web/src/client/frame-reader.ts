@@ -30,6 +30,7 @@ export class FrameReader {
     frame.z = numbers[packet.at + 3];
     frame.heading = numbers[packet.at + 4];
     let layerCount = 0;
+    if (frame.driven.length > 0) frame.driven.length = 0;
     for (packet.next(); numbers[packet.at] < Entry.Points; packet.next()) {
       const at = packet.at + 1;
       const entry = numbers[packet.at];
@@ -40,6 +41,7 @@ export class FrameReader {
         frame.layers[layerCount] ??= new FrameLayer();
         this.#readLayer(numbers, at, frame.layers[layerCount++]);
       } else if (entry === Entry.Via) readVia(numbers, at, frame.layers[layerCount - 1]);
+      else if (entry === Entry.Driven) copyNumbers(numbers, at + 1, numbers[at] | 0, frame.driven);
       else if (entry === Entry.Event) this.#readEvent(numbers, at);
       else this.#readView(numbers, at);
     }

@@ -57,6 +57,14 @@ export interface Pose extends Placement, MotionState {
   readonly layers: readonly Layer[];
 }
 
+/** What every pose is, for the package's other entry points. */
+export interface Blend extends Pose {
+  readonly from: Frame;
+  readonly to: Frame;
+  /** How far it is from one frame to the other. */
+  readonly share: number;
+}
+
 export class FrameLayer implements Layer {
   motion = 0;
   weight = 0;
@@ -77,6 +85,8 @@ export class Frame implements Placement, MotionState {
   level = 0;
   readonly parameters: number[] = [];
   readonly layers: FrameLayer[] = [];
+  /** The bytes of its Driven message, or none. */
+  readonly driven: number[] = [];
   /** Coefficients; or points in point units: all x, then all y, then all z, where each third may be padded. */
   shape: Float32Array | Int16Array = new Int16Array(0);
   /** On the mesh stream, in place of a shape. */

@@ -1,4 +1,4 @@
-// Copies what a Frame says beside its shape into a packet: placement, state, view, events and layers.
+// Copies what a Frame says beside its shape into a packet: placement, state, view, events, layers and skeleton.
 import { Entry, type Packet } from "./packet";
 import { FIXED32, SIZED, VARINT, type WireReader } from "./wire-reader";
 
@@ -12,6 +12,7 @@ const FRAME_STATE = (5 << 3) | SIZED;
 const FRAME_EVENT = (6 << 3) | SIZED;
 const FRAME_VIEW = (9 << 3) | SIZED;
 const FRAME_LAYER = (10 << 3) | SIZED;
+const FRAME_DRIVEN = (12 << 3) | SIZED;
 const LAYER_VIA = (5 << 3) | SIZED;
 
 export interface Graph {
@@ -31,7 +32,11 @@ export function copyNotes(reader: WireReader, serial: number, graph: Graph, pack
     else if (key === FRAME_EVENT) copyMessage(reader, graph, packet, Entry.Event, 4);
     else if (key === FRAME_VIEW) copyMessage(reader, graph, packet, Entry.View, 6);
     else if (key === FRAME_LAYER) copyMessage(reader, graph, packet, Entry.Layer, 3);
-    else reader.skipField(key);
+    else if (key === FRAME_DRIVEN) {
+      const end = reader.fieldEnd();
+      copyBytes(Entry.Driven, reader.bytes, reader.at, end, packet);
+      reader.at = end;
+    } else reader.skipField(key);
   }
   if (!Number.isFinite(packet.numbers[frame + 3])) throw reader.damaged("a heading is not a number");
 }
@@ -67,11 +72,11 @@ function copyMessage(reader: WireReader, graph: Graph, packet: Packet, entry: En
   if (!hasMotion) return;
   packet.numbers[parameters - 1] = packet.at - parameters;
   reader.within(packet.numbers[first], 0, graph.motionCount - 1, "a motion");
-  if (isLayer) copyVia(reader.bytes, viaStart, viaEnd, packet);
+  if (isLayer) copyBytes(Entry.Via, reader.bytes, viaStart, viaEnd, packet);
 }
 
-function copyVia(bytes: Uint8Array, start: number, end: number, packet: Packet): void {
-  const first = packet.begin(Entry.Via, 1 + end - start);
+function copyBytes(entry: Entry, bytes: Uint8Array, start: number, end: number, packet: Packet): void {
+  const first = packet.begin(entry, 1 + end - start);
   packet.numbers[first] = end - start;
   for (let at = start; at < end; at++) packet.numbers[first + 1 + at - start] = bytes[at];
 }

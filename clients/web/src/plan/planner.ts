@@ -1,11 +1,10 @@
 // The requests of key-frame synthesis, made on the connection that a character is on.
 import "./fields";
 import { type Character, memberOf } from "../client/character";
-import { DisconnectedError, RefusedError } from "../client/errors";
-import type { Member } from "../client/member";
+import { RefusedError } from "../client/errors";
+import { seatOf } from "../client/seat";
 import type { MeshFrame } from "../codec/mesh-frame";
 import {
-  CloseCode,
   type Description,
   type Plan,
   type Reply,
@@ -44,7 +43,7 @@ export class Planner {
   async graph(): Promise<SurfaceGraph> {
     const { description } = this.character;
     if (this.#graph?.description === description) return this.#graph.answer;
-    const answer = this.#seat().line.connection.request(
+    const answer = seatOf(this.character).line.connection.request(
       (id) => ({ case: "fetchGraph", value: { id, character: description.name } }),
       (result) => {
         if (result.case !== "graph") throw new Error("a reply holds no graph");
@@ -63,7 +62,7 @@ export class Planner {
     const { name, pointCount, pointUnit, meshes } = this.character.description;
     if (meshes)
       throw new RefusedError(`Each frame of "${name}" is a mesh of its own. Ask for the mesh, not the pose.`);
-    return this.#seat().line.connection.request(
+    return seatOf(this.character).line.connection.request(
       (id) => ({ case: "fetchPose", value: { id, character: name, key: keyToWire(key) } }),
       (result) => {
         if (result.case !== "pose" || result.value.length !== 6 * pointCount) {
@@ -83,7 +82,7 @@ export class Planner {
       throw new RefusedError(`All frames of "${character}" share a mesh. Ask for the pose.`);
     // Before the request, since it also teaches the codec the reply.
     const { unpackMesh } = await import("../client/mesh");
-    const mesh = await this.#seat().line.connection.request(
+    const mesh = await seatOf(this.character).line.connection.request(
       (id) => ({ case: "fetchPose", value: { id, character, key: keyToWire(key) } }),
       (result) => {
         if (result.case !== "mesh") throw new Error("a reply holds no mesh");
@@ -113,7 +112,7 @@ export class Planner {
     isPlayed: boolean,
     accept: (result: Reply["result"]) => T,
   ): Promise<T> {
-    const { line, instance } = this.#seat();
+    const { line, instance } = seatOf(this.character);
     const { owned, description } = this.character;
     if (isPlayed && !owned) throw new RefusedError("The character belongs to another connection.");
     if (deadlineMs !== undefined) checkWhole("A deadline", deadlineMs);
@@ -128,13 +127,6 @@ export class Planner {
     // A command that was given earlier in a batch would otherwise come later, and end the plan.
     line.commander.flush();
     return line.connection.request((id) => ({ case: "findPlan", value: { ...value, id } }), accept);
-  }
-
-  #seat(): NonNullable<Member["seat"]> {
-    const { seat, removed } = memberOf(this.character);
-    if (removed) throw new RefusedError("The character has been removed.");
-    if (!seat) throw new DisconnectedError("The character is not on a connection.", CloseCode.UNSPECIFIED);
-    return seat;
   }
 }
 
