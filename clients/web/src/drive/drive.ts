@@ -105,7 +105,9 @@ export class Drive {
 
   protected get isCurrent(): boolean {
     const { seat, removed, owned, commands } = memberOf(this.grant.character);
-    return !this.isOver && !removed && owned && seat === this.grant.seat && commands.obeyed === this.grant.order;
+    return (
+      !this.isOver && !removed && owned && seat === this.grant.seat && commands.obeyed === this.grant.order
+    );
   }
 
   protected expectFor(seconds: number): void {

@@ -50,7 +50,8 @@ export class LiveDrive extends Drive {
   async send(...skeletons: Skeleton[]): Promise<void> {
     const most = skeletonsWithin(this.grant.seat.line.connection.limits?.messageBytes ?? 0);
     const parts = [];
-    for (let at = 0; at < skeletons.length; at += most) parts.push(this.#send(skeletons.slice(at, at + most)));
+    for (let at = 0; at < skeletons.length; at += most)
+      parts.push(this.#send(skeletons.slice(at, at + most)));
     await Promise.all(parts);
   }
 

@@ -4,12 +4,7 @@ import { type Character, memberOf } from "../client/character";
 import { RefusedError } from "../client/errors";
 import { seatOf } from "../client/seat";
 import type { MeshFrame } from "../codec/mesh-frame";
-import {
-  type Description,
-  type Plan,
-  type Reply,
-  type SurfaceGraph,
-} from "../generated/kinemesh_pb";
+import type { Description, Plan, Reply, SurfaceGraph } from "../generated/kinemesh_pb";
 import { checkGraph, checkPlan } from "./checks";
 import { Progress } from "./progress";
 

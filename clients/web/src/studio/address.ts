@@ -1,6 +1,6 @@
 // Choices that are kept in the page's address, so that a link or a reload shows the same thing.
 
-type Setting = "character" | "crowd" | "backdrop" | "room" | "label" | "watch" | PlanSetting;
+type Setting = "character" | "crowd" | "backdrop" | "room" | "label" | "watch" | "mocap" | PlanSetting;
 type PlanSetting = "plan" | "key" | "distance" | "time" | "deadline";
 
 export function recall(setting: Setting): string | null {

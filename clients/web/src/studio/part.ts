@@ -4,6 +4,7 @@ import type { Crowd } from "./crowd";
 import type { Pilot } from "./pilot";
 import type { Requests } from "./requests";
 import type { Stage } from "./scene/stage";
+import type { Tool } from "./tools/tool";
 
 export interface Studio {
   readonly session: Session;
@@ -11,6 +12,8 @@ export interface Studio {
   readonly requests: Requests;
   readonly stage: Stage;
   readonly crowd: Crowd;
+  /** While a panel sets it, it has the pointer in place of the chosen tool. */
+  guestTool?: Tool;
   /** For a viewer: turns the page to another character. */
   follow(character: Character): void;
   /** Aborted when the character is put away. Whatever a part has added outside its element must go then. */
@@ -27,6 +30,8 @@ export interface Picture {
 
 export interface Part {
   readonly element: HTMLElement;
+  /** Called before each picture is drawn, for what a part has put on the stage. */
+  prepare?(picture: Picture): void;
   /** Called after each picture is drawn. */
   update?(picture: Picture): void;
 }

@@ -1,5 +1,6 @@
 // The character that is steered, or that a viewer follows. Every command passes through here, so tools and the recorder see them all.
 import type { Character, Description, Outcome, Session } from "../client";
+import { type Drive, playTake, type TakeOptions } from "../drive";
 import { Planner, type PlanRequest, type Progress } from "../plan";
 import { type Command, send } from "./command";
 import { formatParameters } from "./format";
@@ -7,7 +8,7 @@ import { showFailure, showNotice } from "./notice";
 
 export interface PilotListener {
   granted?(command: Command, outcome: Outcome): void;
-  /** It has taken a plan, which ends any steering. */
+  /** It has taken a plan or a take, which ends any steering. */
   planned?(): void;
   /** The character has started afresh, and knows nothing of what it was told. */
   restarted?(): void;
@@ -16,7 +17,7 @@ export interface PilotListener {
 export class Pilot {
   readonly description: Description;
   planner: Planner;
-  /** While it is, no plan is offered: a script could not repeat one. */
+  /** While it is, no plan or take is offered: a script could not repeat one. */
   isRecorded = false;
   private readonly listeners: PilotListener[] = [];
   private performing: Promise<unknown> | undefined;
@@ -51,12 +52,12 @@ export class Pilot {
     return outcome;
   }
 
-  async perform(request: PlanRequest): Promise<Progress> {
-    const performing = this.planner.perform(request);
-    this.performing = performing.catch(() => {});
-    const progress = await performing;
-    for (const listener of this.listeners) listener.planned?.();
-    return progress;
+  perform(request: PlanRequest): Promise<Progress> {
+    return this.handOver(this.planner.perform(request));
+  }
+
+  playTake(file: Blob, options: TakeOptions): Promise<Drive> {
+    return this.handOver(playTake(this.character, file, options));
   }
 
   /** Whether a command ends the steering that was under way. A motion that plays once only interrupts it. */
@@ -66,7 +67,7 @@ export class Pilot {
 
   /** Replaces the character by one as a script begins with. The old one goes first, to make room. */
   async restart(): Promise<void> {
-    // The new one may get the same number, and with it a plan that is still being searched for.
+    // The new one may get the same number, and with it a plan or a take that is still being prepared.
     await this.performing;
     const old = this.character;
     const [, fresh] = await Promise.all([
@@ -80,5 +81,12 @@ export class Pilot {
 
   announceRestart(): void {
     for (const listener of this.listeners) listener.restarted?.();
+  }
+
+  private async handOver<T>(performing: Promise<T>): Promise<T> {
+    this.performing = Promise.allSettled([this.performing, performing]).then(() => {});
+    const performance = await performing;
+    for (const listener of this.listeners) listener.planned?.();
+    return performance;
   }
 }

@@ -1,5 +1,6 @@
 // The controls that panels share. All are native inputs, so they work by keyboard and with screen readers.
 import { type Child, html, setShare, setText, svg } from "./dom";
+import { showNotice } from "./notice";
 
 export function section(title: string, aside: Child, ...children: Child[]): HTMLElement {
   const heading = html("header", {}, html("h2", {}, title), aside);
@@ -9,6 +10,26 @@ export function section(title: string, aside: Child, ...children: Child[]): HTML
 export function button(label: string, press: () => void): HTMLButtonElement {
   const element = html("button", { type: "button" }, label);
   element.addEventListener("click", press);
+  return element;
+}
+
+/** Copies the text of `source`, which `what` names. */
+export function copyButton(what: string, source: HTMLElement): HTMLButtonElement {
+  const element = button("Copy", async () => {
+    try {
+      await navigator.clipboard.writeText(source.textContent);
+      showNotice("news", `Copied ${what}.`);
+    } catch {
+      // A page that came over plain HTTP has no clipboard.
+      getSelection()?.selectAllChildren(source);
+      showNotice(
+        "warning",
+        "The browser keeps its clipboard from this page. The text is selected: copy it yourself.",
+      );
+    }
+  });
+  element.ariaLabel = `Copy ${what}`;
+  element.className = "plain";
   return element;
 }
 

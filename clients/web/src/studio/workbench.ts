@@ -4,6 +4,7 @@ import { Crowd, radiusOfCrowd } from "./crowd";
 import { find } from "./dom";
 import { adjustView } from "./economy";
 import { Driver } from "./input/driver";
+import { MocapSwitch } from "./mocap/mocap-switch";
 import { NameTags } from "./name-tags";
 import { showFailure } from "./notice";
 import { BlendPanel } from "./panels/blend-panel";
@@ -26,7 +27,7 @@ import { Toolbox } from "./tools/toolbox";
 type Places = Record<string, (new (studio: Studio) => Part)[]>;
 
 const FOR_PLAYER: Places = {
-  "#actions": [PlanSwitch, Recorder],
+  "#actions": [PlanSwitch, MocapSwitch, Recorder],
   "#overlay": [NameTags, Toolbox, Driver],
   "#motion-dock": [GraphPanel, BlendPanel, SpacePanel],
   "#scene-dock": [RoomPanel, StreamPanel, PlotsPanel, CrowdPanel, DisplayPanel],
@@ -86,6 +87,7 @@ export class Workbench {
     const others = this.session.others.filter((other) => other !== character);
     const characters = [...this.crowd.characters, ...others];
     const radius = Math.max(this.crowd.radius, radiusOfCrowd(others.length));
+    for (const part of this.parts) part.prepare?.(picture);
     this.stage.draw(character, picture.seconds, { characters, radius });
     this.crowd.update(nowMs);
     if (nowMs >= this.nextRoundMs) {

@@ -1,44 +1,33 @@
 // The button that turns the page over to key-frame synthesis. Nothing is fetched or made for that until it is pressed.
 import { DisconnectedError } from "../../client";
-import { recall, remember } from "../address";
+import { Mode } from "../mode";
 import { showFailure } from "../notice";
 import type { Part, Picture, Studio } from "../part";
-import { button, icon } from "../widgets";
 import { Desk } from "./desk";
 
-const KEY_FRAME = "M8 3l5 5-5 5-5-5z";
+const PLANNING = {
+  setting: "plan",
+  attribute: "data-planning",
+  label: "Plan",
+  title: "Find the best way from one captured frame to another",
+  icon: "M8 3l5 5-5 5-5-5z",
+} as const;
 
 export class PlanSwitch implements Part {
-  readonly element = button("Plan", () => this.choose(!this.isOpen));
-  private isOpen = false;
+  readonly element: HTMLElement;
+  private readonly mode: Mode;
   private isLoading = false;
   private desk: Desk | undefined;
 
   constructor(private readonly studio: Studio) {
-    const { canPlan } = studio.pilot.description;
-    this.element.id = "plan-switch";
-    this.element.title = "Find the best way from one captured frame to another";
-    this.element.hidden = !canPlan;
-    this.element.prepend(icon(KEY_FRAME));
-    this.show(canPlan && recall("plan") !== null);
-    studio.signal.addEventListener("abort", () => this.show(false));
+    this.mode = new Mode(PLANNING, studio.pilot.description.canPlan, studio.signal);
+    this.element = this.mode.button;
   }
 
   update({ nowMs }: Picture): void {
     // Also while it is put away, for a plan plays on.
     if (this.desk) this.desk.update(nowMs);
-    else if (this.isOpen && !this.isLoading && this.studio.pilot.isPresent) void this.load();
-  }
-
-  private choose(isOpen: boolean): void {
-    this.show(isOpen);
-    remember("plan", isOpen ? "" : undefined);
-  }
-
-  private show(isOpen: boolean): void {
-    this.isOpen = isOpen;
-    this.element.ariaPressed = String(isOpen);
-    document.body.toggleAttribute("data-planning", isOpen);
+    else if (this.mode.isOpen && !this.isLoading && this.studio.pilot.isPresent) void this.load();
   }
 
   private async load(): Promise<void> {
@@ -50,7 +39,7 @@ export class PlanSwitch implements Part {
       if (!signal.aborted) this.desk = new Desk(this.studio, graph);
     } catch (error) {
       showFailure(error);
-      if (!(error instanceof DisconnectedError || signal.aborted)) this.choose(false);
+      if (!(error instanceof DisconnectedError || signal.aborted)) this.mode.choose(false);
     }
     this.isLoading = false;
   }

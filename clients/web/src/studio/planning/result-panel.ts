@@ -2,8 +2,7 @@
 import type { Description } from "../../client";
 import { html, setText } from "../dom";
 import { formatCounted, formatMilliseconds, formatNumber } from "../format";
-import { showNotice } from "../notice";
-import { button, row, section } from "../widgets";
+import { copyButton, row, section } from "../widgets";
 import { synthCommand } from "./synth-command";
 import type { Answer } from "./synthesis";
 
@@ -46,9 +45,6 @@ export class ResultPanel {
   private shown: Answer | undefined;
 
   constructor(private readonly character: Description) {
-    const copy = button("Copy", () => this.copy());
-    copy.ariaLabel = "Copy the command";
-    copy.className = "plain";
     this.element = section(
       "Plan",
       this.verdict,
@@ -60,7 +56,7 @@ export class ResultPanel {
         row("Cost", this.cost),
         row("Found in", this.solving),
       ),
-      row("As a file", copy),
+      row("As a file", copyButton("the command", this.command)),
       this.command,
     );
     this.element.hidden = true;
@@ -86,19 +82,5 @@ export class ResultPanel {
     setText(this.solving, formatMilliseconds(plan.solveMs));
     const pieces = synthCommand(this.character, request);
     this.command.replaceChildren(...pieces.flatMap((piece) => [" ", html("span", {}, piece)]).slice(1));
-  }
-
-  private async copy(): Promise<void> {
-    try {
-      await navigator.clipboard.writeText(this.command.textContent);
-      showNotice("news", "Copied the command.");
-    } catch {
-      // A page that came over plain HTTP has no clipboard.
-      getSelection()?.selectAllChildren(this.command);
-      showNotice(
-        "warning",
-        "The browser keeps its clipboard from this page. The command is selected: copy it yourself.",
-      );
-    }
   }
 }

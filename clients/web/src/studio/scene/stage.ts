@@ -4,6 +4,7 @@ import {
   NeutralToneMapping,
   type Object3D,
   Plane,
+  type Ray,
   Raycaster,
   Scene,
   Vector2,
@@ -38,6 +39,8 @@ export class Stage {
   /** The largest dimension of the character, in metres. */
   size = 1;
   wireframe = false;
+  /** From the followed character to where the camera aims, on the floor. */
+  readonly aside = new Vector3();
 
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
@@ -87,8 +90,8 @@ export class Stage {
     this.floor.spread(company.radius);
     this.lights.cover(company.radius);
     this.floor.centreOn(pose.x, pose.z);
-    this.lights.centreOn(pose.x, pose.z);
-    this.camera.follow(pose.x, pose.z, seconds);
+    this.lights.centreOn(pose.x + this.aside.x, pose.z + this.aside.z);
+    this.camera.follow(pose.x + this.aside.x, pose.z + this.aside.z, seconds);
     if (this.resized) this.resize();
     this.sight.update(this.canvas.height / this.renderer.getPixelRatio());
     this.troupe.show(followed, company.characters, this.wireframe);
@@ -116,13 +119,18 @@ export class Stage {
     signal.addEventListener("abort", () => object.removeFromParent().dispose());
   }
 
-  /** The place on a plane that is under a pointer. */
-  pick({ clientX, clientY }: MouseEvent, plane = FLOOR): Vector3 | undefined {
+  /** From the camera through a pointer. */
+  rayThrough({ clientX, clientY }: Pick<MouseEvent, "clientX" | "clientY">): Ray {
     const { left, top, width, height } = this.canvas.getBoundingClientRect();
     const raycaster = new Raycaster();
     const at = new Vector2((2 * (clientX - left)) / width - 1, 1 - (2 * (clientY - top)) / height);
     raycaster.setFromCamera(at, this.camera.camera);
-    const place = raycaster.ray.intersectPlane(plane, new Vector3());
+    return raycaster.ray;
+  }
+
+  /** The place on a plane that is under a pointer. */
+  pick(pointer: MouseEvent, plane = FLOOR): Vector3 | undefined {
+    const place = this.rayThrough(pointer).intersectPlane(plane, new Vector3());
     return place && place.distanceTo(this.camera.target) < MAX_PICK_DISTANCE * this.size ? place : undefined;
   }
 
@@ -145,6 +153,7 @@ export class Stage {
     this.lights.fit(size);
     this.camera.fit(size, height);
     this.size = size;
+    this.aside.set(0, 0, 0);
   }
 
   private resize(): void {

@@ -13,15 +13,21 @@ const CLICK_SLOP = 6;
 export class Toolbox implements Part {
   readonly element: HTMLElement;
   private readonly hints = html("ul", { id: "hints" });
+  private readonly choice: Choice<Tool>;
+  private chosen: Tool;
   private tool: Tool;
 
   constructor(private readonly studio: Studio) {
     const reach = findReach(studio.pilot.description);
     const tools: Tool[] = [new GoTool(studio), new PathTool(studio)];
     if (reach) tools.push(new ReachTool(studio, reach));
-    this.tool = tools[0];
+    this.tool = this.chosen = tools[0];
     const options = tools.map((tool) => ({ value: tool, label: tool.label, icon: tool.icon }));
-    const choice = new Choice("Tool", options, this.tool, (tool) => this.choose(tool));
+    const choice = new Choice("Tool", options, this.tool, (tool) => {
+      this.chosen = tool;
+      this.choose(tool);
+    });
+    this.choice = choice;
     choice.element.id = "tools";
     for (const tool of tools) tool.element.hidden = true;
     this.element = html("div", {}, choice.element, ...tools.map(({ element }) => element), this.hints);
@@ -30,6 +36,11 @@ export class Toolbox implements Part {
   }
 
   update(picture: Picture): void {
+    const { guestTool } = this.studio;
+    if (this.tool !== (guestTool ?? this.chosen)) {
+      this.choose(guestTool ?? this.chosen);
+      this.choice.element.hidden = guestTool !== undefined;
+    }
     this.tool.update?.(picture);
   }
 
