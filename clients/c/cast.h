@@ -40,7 +40,7 @@ typedef struct km_member {
     uint32_t refusals;  // Of its return, in a row,
     double next_try;    // and when to ask again, on the client's clock.
 
-    bool awaits_plan; // The server is searching for one that it is to perform.
+    bool awaits_plan; // The server is preparing a plan or a drive that it is to perform.
 
     km_member_stage stage;
     uint32_t instance; // The server's number, while it is live.

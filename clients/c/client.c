@@ -1,6 +1,7 @@
 // The application's requests, and what it may know of the characters.
 #include "base/fail.h"
 #include "clients/c/commands.h"
+#include "clients/c/drives.h"
 #include "clients/c/inner.h"
 #include "clients/c/plans.h"
 
@@ -121,12 +122,14 @@ static km_status add_errand(km_client *client, const km_errand *errand) {
         return KM_FAIL(&client->error, KM_ERROR_LIMIT, "%d requests are waiting already", MOST_ERRANDS);
     }
     size_t query_size = errand->query ? km_plan_query_size(errand->query->key_count) : 0;
-    km_errand *copy = malloc(sizeof *copy + query_size);
+    size_t mocap_size = errand->mocap ? errand->mocap->size : 0;
+    km_errand *copy = malloc(sizeof *copy + query_size + mocap_size);
     if (!copy) {
         return KM_FAIL(&client->error, KM_ERROR_MEMORY, "out of memory");
     }
     *copy = *errand;
     copy->query = errand->query ? memcpy(copy + 1, errand->query, query_size) : NULL;
+    copy->mocap = errand->mocap ? memcpy(copy + 1, errand->mocap, mocap_size) : NULL;
     copy->serial = client->errands_made++;
     copy->due = client->clock;
     km_command_keep_time(client, copy);
@@ -195,6 +198,29 @@ km_client_status km_client_list_takes(km_client *client, const char *model, uint
     km_errand errand = {.kind = KM_ERRAND_TAKES, .tag = tag};
     KM_TRY(copy_name(client, model, errand.model));
     return add_errand(client, &errand);
+}
+
+km_client_status km_client_drive(km_client *client, uint32_t character,
+                                 const km_client_drive_request *request) {
+    km_errand errand = {.kind = KM_ERRAND_DRIVE, .handle = character, .tag = request->tag};
+    km_member *member;
+    KM_TRY(find_own(client, character, &member));
+    KM_TRY(km_drive_query_create(client->space, request, &errand.mocap, &client->error));
+    km_status status = add_errand(client, &errand);
+    free(errand.mocap);
+    return status;
+}
+
+km_client_status km_client_send_joints(km_client *client, uint32_t character,
+                                       const km_client_skeleton *skeletons, uint32_t count, uint32_t last,
+                                       uint32_t tag) {
+    km_errand errand = {.kind = KM_ERRAND_JOINTS, .handle = character, .tag = tag};
+    km_member *member;
+    KM_TRY(find_own(client, character, &member));
+    KM_TRY(km_joints_query_create(client->space, skeletons, count, last != 0, &errand.mocap, &client->error));
+    km_status status = add_errand(client, &errand);
+    free(errand.mocap);
+    return status;
 }
 
 void km_client_set_budget(km_client *client, uint32_t bytes_per_second) {

@@ -1,5 +1,7 @@
 #include "clients/c/commands.h"
 
+#include "base/fail.h"
+#include "clients/c/drives.h"
 #include "clients/c/plans.h"
 
 #include <stdlib.h>
@@ -45,6 +47,9 @@ static const char *find_obstacle(const km_client *client, const km_errand *erran
     }
     if (client->line.stage != KM_CLIENT_UP) {
         return NULL;
+    }
+    if (errand->mocap) {
+        return km_drives_obstacle(client, errand);
     }
     if (errand->kind != KM_ERRAND_COMMAND) {
         return km_plans_fits(client, errand) ? NULL : "the request is larger than the server takes";
@@ -102,12 +107,16 @@ void km_commands_recall(km_client *client) {
 }
 
 void km_commands_report_dropped(km_client *client) {
+    static const uint32_t kinds[] = {
+        [KM_ERRAND_COMMAND] = KM_CLIENT_REPLY, [KM_ERRAND_PLAN] = KM_CLIENT_PLAN,
+        [KM_ERRAND_TAKES] = KM_CLIENT_TAKES,   [KM_ERRAND_DRIVE] = KM_CLIENT_DRIVE,
+        [KM_ERRAND_JOINTS] = KM_CLIENT_JOINTS,
+    };
     km_errand *errand = km_errands_pop(&client->dropped);
     if (errand) {
-        uint32_t kind = errand->kind == KM_ERRAND_PLAN    ? KM_CLIENT_PLAN
-                        : errand->kind == KM_ERRAND_TAKES ? KM_CLIENT_TAKES
-                                                          : KM_CLIENT_REPLY;
-        client->news = (km_client_news){kind, errand->handle, .tag = errand->tag, .text = errand->refusal};
+        km_error_set(&client->news_text, KM_ERROR_INVALID, "%s", errand->refusal); // It may be in the errand.
+        client->news = (km_client_news){kinds[errand->kind], errand->handle, .tag = errand->tag,
+                                        .text = client->news_text.message};
         free(errand);
     }
 }

@@ -9,7 +9,9 @@ typedef enum km_errand_kind {
     KM_ERRAND_PING,
     KM_ERRAND_ADVANCE,
     KM_ERRAND_PLAN,
-    KM_ERRAND_TAKES
+    KM_ERRAND_TAKES,
+    KM_ERRAND_DRIVE,
+    KM_ERRAND_JOINTS
 } km_errand_kind;
 
 typedef struct km_errand {
@@ -19,8 +21,9 @@ typedef struct km_errand {
     double seconds;
     uint64_t until;
     km_command command;
-    char model[KM_NAME_SIZE];    // For a plan or takes.
-    struct km_plan_query *query; // A plan's. It is in the errand's own block.
+    char model[KM_NAME_SIZE];     // For a plan or takes.
+    struct km_plan_query *query;  // A plan's. It is in the errand's own block.
+    struct km_drive_query *mocap; // A drive's, or joints'. So is this.
 
     uint64_t serial;     // Its place among all that were made.
     double due;          // When it was meant to act, on the client's clock.

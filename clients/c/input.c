@@ -68,8 +68,12 @@ static uint32_t stated(uint32_t limit) {
 static km_client_terms terms_in(const Kinemesh__Welcome *welcome) {
     const Kinemesh__Limits *limits = welcome->limits;
     bool is_viewer = welcome->role == KINEMESH__ROLE__ROLE_VIEWER;
-    return (km_client_terms){is_viewer, is_viewer ? 0 : limits->instances, stated(limits->path_points),
-                             stated(limits->commands_per_second), stated(limits->message_bytes)};
+    return (km_client_terms){is_viewer,
+                             is_viewer ? 0 : limits->instances,
+                             stated(limits->path_points),
+                             stated(limits->commands_per_second),
+                             stated(limits->message_bytes),
+                             limits->take_bytes};
 }
 
 // Takes over the message.

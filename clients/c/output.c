@@ -1,6 +1,7 @@
 // What to tell the server next. Each function packs one message and returns its size, or 0 if it has nothing
 // to say.
 #include "clients/c/commands.h"
+#include "clients/c/drives.h"
 #include "clients/c/outbox.h"
 #include "clients/c/plans.h"
 #include "clients/c/settling.h"
@@ -105,6 +106,9 @@ static size_t run_errand(km_client *client) {
         // The server would carry out a command at once, and then let the plan that came before it take over.
         if (!km_can_request(client) || (member && (member->stage != KM_MEMBER_LIVE || member->awaits_plan))) {
             return 0;
+        }
+        if (member && errands->first->mocap) {
+            return km_drives_ask(client, member);
         }
         return member && errands->first->kind == KM_ERRAND_COMMAND ? send_command(client, member)
                                                                    : km_plans_ask(client, member);

@@ -8,9 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-// The server refuses a connection more searches at once.
-#define MOST_OPEN_PLANS 4
-
 // Bounds on the bytes of a FindPlan without its keys or model, and of a KeyFrame without its clip.
 #define REQUEST_OVERHEAD_BYTES 36
 #define KEY_OVERHEAD_BYTES 10
@@ -50,6 +47,23 @@ bool km_plans_fits(const km_client *client, const km_errand *errand) {
     return size <= client->line.terms.message_bytes && size <= KM_MOST_OUTPUT_BYTES;
 }
 
+void km_plans_open(km_client *client, km_member *performer) {
+    if (performer) {
+        performer->awaits_plan = true;
+        client->line.open_performances++;
+    }
+    client->line.open_plans++;
+}
+
+void km_plans_close(km_client *client, const km_errand *errand) {
+    km_member *performer = km_cast_member(&client->cast, errand->handle);
+    if (performer) {
+        performer->awaits_plan = false;
+    }
+    client->line.open_plans--;
+    client->line.open_performances -= errand->handle != 0;
+}
+
 static size_t ask_for_takes(km_client *client, km_errand *errand) {
     Kinemesh__FetchGraph fetch = KINEMESH__FETCH_GRAPH__INIT;
     fetch.id = km_request_open(client, (km_open_request){KM_OPEN_TAKES, .errand = errand});
@@ -84,10 +98,8 @@ static size_t ask_for_plan(km_client *client, km_errand *errand, km_member *perf
     if (performer) {
         find.performer_case = KINEMESH__FIND_PLAN__PERFORMER_INSTANCE;
         find.instance = performer->instance;
-        performer->awaits_plan = true;
-        client->line.open_performances++;
     }
-    client->line.open_plans++;
+    km_plans_open(client, performer);
     return km_pack(client, &KM_CLIENT_MESSAGE(FIND_PLAN, .find_plan = &find));
 }
 
@@ -95,7 +107,7 @@ size_t km_plans_ask(km_client *client, km_member *performer) {
     if (client->errands.first->kind == KM_ERRAND_TAKES) {
         return ask_for_takes(client, km_errands_pop(&client->errands));
     }
-    if (client->line.open_plans == MOST_OPEN_PLANS) {
+    if (client->line.open_plans == KM_MOST_OPEN_PLANS) {
         return 0;
     }
     // Without memory it stays in the queue, for the next call.
@@ -107,7 +119,7 @@ size_t km_plans_ask(km_client *client, km_member *performer) {
     return size;
 }
 
-static km_status renew_block(km_client *client, size_t size, km_error *error) {
+km_status km_renew_news_block(km_client *client, size_t size, km_error *error) {
     free(client->news_block);
     client->news_block = malloc(size);
     return client->news_block ? KM_OK
@@ -115,7 +127,8 @@ static km_status renew_block(km_client *client, size_t size, km_error *error) {
 }
 
 static km_status read_plan(km_client *client, const Kinemesh__Plan *wire, km_error *error) {
-    KM_TRY(renew_block(client, sizeof(km_client_plan) + wire->n_segments * sizeof(km_client_segment), error));
+    KM_TRY(km_renew_news_block(client, sizeof(km_client_plan) + wire->n_segments * sizeof(km_client_segment),
+                               error));
     km_client_plan *plan = client->news_block;
     km_client_segment *segments = (km_client_segment *)(plan + 1);
     for (size_t i = 0; i < wire->n_segments; i++) {
@@ -147,12 +160,7 @@ km_status km_plans_hear_plan(km_client *client, const km_errand *errand, const K
                        reply->plan->n_key_starts, errand->query->key_count);
     }
     KM_TRY(refusal ? KM_OK : read_plan(client, reply->plan, error));
-    km_member *performer = km_cast_member(&client->cast, errand->handle);
-    if (performer) {
-        performer->awaits_plan = false;
-    }
-    client->line.open_plans--;
-    client->line.open_performances -= errand->handle != 0;
+    km_plans_close(client, errand);
     client->news = (km_client_news){KM_CLIENT_PLAN, errand->handle, .text = refusal, .tag = errand->tag,
                                     .plan = refusal ? NULL : client->news_block};
     return KM_OK;
@@ -161,7 +169,7 @@ km_status km_plans_hear_plan(km_client *client, const km_errand *errand, const K
 km_status km_plans_hear_takes(km_client *client, const km_errand *errand, const Kinemesh__Reply *reply,
                               const char *refusal, km_error *error) {
     size_t count = refusal ? 0 : reply->graph->n_takes;
-    KM_TRY(renew_block(client, (count + 1) * sizeof(km_client_take), error));
+    KM_TRY(km_renew_news_block(client, (count + 1) * sizeof(km_client_take), error));
     km_client_take *takes = client->news_block;
     for (size_t i = 0; i < count; i++) {
         const Kinemesh__Take *each = reply->graph->takes[i];

@@ -4,6 +4,9 @@
 
 #include "clients/c/state.h"
 
+// The server refuses to prepare more plans and drives at once for a connection.
+#define KM_MOST_OPEN_PLANS 4
+
 typedef struct km_plan_key {
     char clip[KM_NAME_SIZE];
     uint32_t frame;
@@ -30,6 +33,13 @@ bool km_plans_fits(const km_client *client, const km_errand *errand);
 // Packs the first errand, which must be one of those and fit. Returns its size, or 0 if it must wait.
 // `performer` may be NULL.
 size_t km_plans_ask(km_client *client, km_member *performer);
+
+// Count a plan or a drive in while the server prepares it, and out again. `performer` may be NULL.
+void km_plans_open(km_client *client, km_member *performer);
+void km_plans_close(km_client *client, const km_errand *errand);
+
+// Replaces the client's `news_block`.
+km_status km_renew_news_block(km_client *client, size_t size, km_error *error);
 
 // These make news, which borrows from `reply`. `refusal` is NULL if it is none.
 km_status km_plans_hear_plan(km_client *client, const km_errand *errand, const Kinemesh__Reply *reply,

@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "clients/c/commands.h"
+#include "clients/c/drives.h"
 #include "clients/c/plans.h"
 
 #include <stdlib.h>
@@ -129,7 +130,8 @@ static km_status hear(km_client *client, const km_open_request *request, const K
         [KM_OPEN_SPAWN] = KINEMESH__REPLY__RESULT_SPAWNED,   [KM_OPEN_VIEW] = KINEMESH__REPLY__RESULT_DONE,
         [KM_OPEN_REMOVE] = KINEMESH__REPLY__RESULT_DONE,     [KM_OPEN_BASIS] = KINEMESH__REPLY__RESULT_BASIS,
         [KM_OPEN_COMMAND] = KINEMESH__REPLY__RESULT_OUTCOME, [KM_OPEN_PLAN] = KINEMESH__REPLY__RESULT_PLAN,
-        [KM_OPEN_TAKES] = KINEMESH__REPLY__RESULT_GRAPH,
+        [KM_OPEN_TAKES] = KINEMESH__REPLY__RESULT_GRAPH,     [KM_OPEN_PART] = KINEMESH__REPLY__RESULT_DONE,
+        [KM_OPEN_DRIVE] = KINEMESH__REPLY__RESULT_DRIVING,   [KM_OPEN_JOINTS] = KINEMESH__REPLY__RESULT_DONE,
     };
     if (reply->result_case != fitting[request->kind] &&
         reply->result_case != KINEMESH__REPLY__RESULT_REFUSAL) {
@@ -146,6 +148,15 @@ static km_status hear(km_client *client, const km_open_request *request, const K
         return km_plans_hear_plan(client, request->errand, reply, refusal_in(reply), error);
     case KM_OPEN_TAKES:
         return km_plans_hear_takes(client, request->errand, reply, refusal_in(reply), error);
+    case KM_OPEN_PART:
+        km_drives_hear_part(client, refusal_in(reply));
+        return KM_OK;
+    case KM_OPEN_DRIVE:
+        return km_drives_hear_drive(client, request->errand, reply, refusal_in(reply), error);
+    case KM_OPEN_JOINTS:
+        client->news = (km_client_news){KM_CLIENT_JOINTS, request->handle, .text = refusal_in(reply),
+                                        .tag = request->errand->tag};
+        return KM_OK;
     case KM_OPEN_VIEW:
         hear_view(client, request, reply);
         return KM_OK;

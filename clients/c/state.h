@@ -9,7 +9,7 @@
 
 #define KM_MOST_OPEN_REQUESTS 1024
 #define KM_MOST_TOKEN_BYTES 3072
-#define KM_MOST_OUTPUT_BYTES 16384 // Only a request for a plan can be this long.
+#define KM_MOST_OUTPUT_BYTES 16384 // Only a request for a plan or a drive can be this long.
 
 enum { KM_CLOSE_FINAL = 1000, KM_CLOSE_LOST = 1006 };
 
@@ -21,7 +21,10 @@ typedef enum km_open_kind {
     KM_OPEN_BASIS,
     KM_OPEN_COMMAND,
     KM_OPEN_PLAN,
-    KM_OPEN_TAKES
+    KM_OPEN_TAKES,
+    KM_OPEN_PART,
+    KM_OPEN_DRIVE,
+    KM_OPEN_JOINTS
 } km_open_kind;
 
 // A request that the server has yet to answer. Its id is its place plus 1.
@@ -41,6 +44,13 @@ typedef enum km_client_stage {
     KM_CLIENT_UP
 } km_client_stage;
 
+// The take that is being sent. Its errand stays first in the queue until every part has been answered.
+typedef struct km_upload {
+    uint64_t owner; // That errand's serial plus 1.
+    uint32_t sent_bytes, open_parts;
+    km_error refusal; // The first. Its message is empty if there is none.
+} km_upload;
+
 // What lasts as long as one connection. It starts as zeros.
 typedef struct km_line {
     km_client_stage stage;
@@ -55,7 +65,8 @@ typedef struct km_line {
     bool is_closing;                 // By km_client_leave().
     float fps;
     uint32_t open_count, open_pings;        // The first includes the second.
-    uint32_t open_plans, open_performances; // So here.
+    uint32_t open_plans, open_performances; // So here. Drives count as both.
+    km_upload upload;
     uint64_t ticks_handled, ticks_acknowledged;
     bool wants_resync, paused;
     uint32_t budget; // These two as the server has been told.
@@ -107,7 +118,7 @@ struct km_client {
     ProtobufCAllocator allocator;
     km_client_news news;
     km_error news_text;
-    void *news_block; // Holds the latest plan or takes.
+    void *news_block; // Holds the latest plan, takes or driving.
     uint8_t output[KM_MOST_OUTPUT_BYTES];
 };
 

@@ -161,6 +161,42 @@ KM_CLIENT_API km_client_status km_client_find_plan(km_client *client, const km_c
 // Asks what key frames may be chosen from. It gets one TAKES. `model` is as for km_client_spawn().
 KM_CLIENT_API km_client_status km_client_list_takes(km_client *client, const char *model, uint32_t tag);
 
+// Hips, Spine1, Head; LeftArm, LeftForeArm, LeftHand; the same for Right; LeftUpLeg, LeftLeg, LeftFoot,
+// LeftToeBase; the same for Right. The first three and the toes may be NaN.
+enum { KM_CLIENT_JOINT_COUNT = 17 };
+
+typedef struct km_client_skeleton {
+    double seconds;                         // On any clock. It must rise, by at most 3 at a time.
+    float joints[KM_CLIENT_JOINT_COUNT][3]; // Along the axes of the options' space, in any unit.
+    uint32_t reserved;
+} km_client_skeleton;
+
+// Mocap for a character to perform: either a take, or samples of a performer whose joints will follow.
+typedef struct km_client_drive_request {
+    const void *take;         // A whole BVH file.
+    const char *const *names; // For its joints that the server cannot match, each as in "left_foot=Bone12".
+    const km_client_skeleton
+        *samples; // They show the performer's build, with each foot on the floor in some.
+    uint32_t take_size;
+    uint32_t name_count, sample_count; // Each at most 64.
+    uint32_t tag;                      // Any number; it comes back in the DRIVE.
+    uint32_t mend;                     // Not 0: replace a take's opening frames if they jump.
+    uint32_t lookahead_ms;             // How far the character trails live joints, up to 1,000. 0 means 300.
+    uint32_t reserved[2];
+} km_client_drive_request;
+
+// Only for your own. Keeps no pointer. Every request that is taken gets one DRIVE, and outlasts a loss as a
+// command does. All later requests wait while a take is sent, and the character's own wait for the DRIVE. Any
+// command, plan or later drive ends it, and so does DISCONNECTED, with no DRIVE_FINISHED.
+KM_CLIENT_API km_client_status km_client_drive(km_client *client, uint32_t character,
+                                               const km_client_drive_request *request);
+
+// The next skeletons, up to 64, for a drive that had samples. With `last` not 0, or after 3 s without any,
+// the character performs what is left and finishes. Keeps no pointer. It gets one JOINTS.
+KM_CLIENT_API km_client_status km_client_send_joints(km_client *client, uint32_t character,
+                                                     const km_client_skeleton *skeletons, uint32_t count,
+                                                     uint32_t last, uint32_t tag);
+
 // Has the server lower views to keep under a rate. 0 lifts the limit.
 KM_CLIENT_API void km_client_set_budget(km_client *client, uint32_t bytes_per_second);
 
@@ -212,6 +248,12 @@ enum {
     // These two come as MOTION_STARTED does.
     KM_CLIENT_PLAN_STARTED,  // The frame is the plan's frame 0.
     KM_CLIENT_PLAN_FINISHED, // Not for a plan that a command or another plan has ended.
+    KM_CLIENT_DRIVE,  // To the request with `tag`: either `text` says why not, or `character` is `driving`.
+    KM_CLIENT_JOINTS, // To the request with `tag`. If there is `text`, it says why they were not taken.
+    // These three come as MOTION_STARTED does. Until the second, frames are on the vertex stream.
+    KM_CLIENT_DRIVE_STARTED,  // The frame is the take's frame 0.
+    KM_CLIENT_DRIVE_FINISHED, // However it ended, unless a later drive took over.
+    KM_CLIENT_DRIVE_UNLIKE,   // The performer has begun something that the model has no capture like.
 };
 
 // Frames of one take, shown as they were captured. A transition leads from one segment to the next.
@@ -241,6 +283,14 @@ typedef struct km_client_take {
     uint32_t first_frame, frame_count, first_connected, connected_count;
 } km_client_take;
 
+typedef struct km_client_driving {
+    const char *const *warnings; // About the take, for people.
+    uint32_t warning_count;
+    uint32_t frame_count; // These two are of a take, at the model's rate. 0 for live joints.
+    float seconds;
+    uint32_t reserved;
+} km_client_driving;
+
 typedef struct km_client_news {
     uint32_t kind;
     uint32_t character;
@@ -259,6 +309,7 @@ typedef struct km_client_news {
     const km_client_take *takes; // None for a model that cannot plan.
     uint32_t take_count;
     uint32_t reserved;
+    const km_client_driving *driving;
 } km_client_news;
 
 // Decodes as far as the next news, or gives NULL if there is none. It holds until the next call of this.
@@ -273,6 +324,7 @@ typedef struct km_client_terms {
     uint32_t is_viewer;  // Not 0: it may only watch.
     uint32_t characters; // That it may own at once.
     uint32_t path_points, commands_per_second, message_bytes;
+    uint32_t take_bytes; // 0 if it takes no mocap.
 } km_client_terms;
 
 // NULL except from CONNECTED to DISCONNECTED.
@@ -337,6 +389,8 @@ typedef struct km_client_model {
     // Not 0: each frame is a km_client_mesh of its own. Then there are no triangles or sections here, and the
     // counts of vertices and triangles are the most that any frame has.
     uint32_t meshes;
+    uint32_t can_drive;
+    uint32_t reserved;
 } km_client_model;
 
 // One frame of a model that has `meshes`. An id stands for the same content as long as the client lasts, so
