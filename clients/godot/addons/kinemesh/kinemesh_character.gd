@@ -13,8 +13,11 @@ signal taken_over
 signal replied(id, outcome)
 # `plan` is the Plan of proto/kinemesh.proto.
 signal planned(id, plan)
+# `driving` is the Driving of proto/kinemesh.proto.
+signal driven(id, driving)
 signal refused(id, reason)
 
+const DriveRequest = preload("client/drive_request.gd")
 const OwnMember = preload("client/own_member.gd")
 const PlanRequest = preload("client/plan_request.gd")
 
@@ -89,6 +92,31 @@ func perform_plan(keys: Array, targets := {}) -> int:
 	return _ask("perform_plan", PlanRequest.body(keys, targets), PlanRequest.fault(keys, targets))
 
 
+# Mocap. The first two return the id that `driven` or `refused` will bring. A command, a plan or another drive ends it.
+
+
+# `names` is for joints that the server cannot match: {"left_foot": "Bone12"}. `mend` replaces opening frames that jump.
+func play_take(bvh: PoolByteArray, names := {}, mend := false) -> int:
+	return _ask("drive", DriveRequest.of_take(bvh, names, mend), "" if bvh.size() > 0 else "the take is empty")
+
+
+# `samples` are skeletons that show the performer's build, with each foot on the floor in some.
+func follow_joints(samples: Array, lookahead_ms := 300) -> int:
+	var fault := DriveRequest.fault(samples) if lookahead_ms >= 0 else "lookahead_ms must be 0 or more"
+	return _ask("drive", {} if fault else DriveRequest.of_samples(samples, lookahead_ms), fault)
+
+
+# A skeleton is 17 points, with Y up and in any unit. `seconds` is on any clock. Only `refused` brings the id.
+func send_joints(seconds: float, skeleton: PoolVector3Array) -> int:
+	var body := {"skeletons": [{"time": seconds, "joints": DriveRequest.numbers(skeleton)}]}
+	return _ask("send_joints", body, DriveRequest.fault([skeleton]))
+
+
+# The character performs the joints that are left, and finishes.
+func end_joints() -> int:
+	return _ask("send_joints", {"last": true}, "")
+
+
 # Starts afresh from the node's present transform. Call it after moving the node.
 func respawn() -> void:
 	resume(PoolByteArray())
@@ -155,6 +183,7 @@ func _join() -> void:
 		_own.snapshot = _next_snapshot
 		_own.connect("replied", self, "_on_replied")
 		_own.connect("planned", self, "_on_planned")
+		_own.connect("driven", self, "_on_driven")
 		_own.connect("refused", self, "_on_refused")
 		_own.connect("taken_over", self, "_on_taken_over")
 		_follow(_own)
@@ -234,6 +263,10 @@ func _on_replied(id: int, outcome: Dictionary) -> void:
 
 func _on_planned(id: int, plan: Dictionary) -> void:
 	emit_signal("planned", id, plan)
+
+
+func _on_driven(id: int, driving: Dictionary) -> void:
+	emit_signal("driven", id, driving)
 
 
 func _on_refused(id: int, reason: String) -> void:

@@ -4,6 +4,7 @@ extends "member.gd"
 
 signal replied(id, outcome)
 signal planned(id, plan)
+signal driven(id, driving)
 signal refused(id, reason)
 signal taken_over
 # `awaits_plan` has become false.
@@ -11,6 +12,8 @@ signal search_ended(was_lost)
 
 const Requests = preload("requests.gd")
 
+# A SendTake without its data.
+const PART_OVERHEAD := 32
 # Beyond this many commands that wait for a connection or a plan, the oldest is refused.
 const MAX_WAITING := 256
 
@@ -22,8 +25,8 @@ var snapshot := PoolByteArray()
 var spawned := {}
 # Why it is not being spawned and takes no commands, or empty.
 var obstacle := ""
-# Whether the server is searching for a plan that it is to perform. Commands wait meanwhile: the server would carry them
-# out at once, and then let the plan take over.
+# Whether the server is preparing a plan or a drive that it is to perform. Commands wait meanwhile: the server would carry
+# them out at once, and then let the plan take over.
 var awaits_plan := false
 
 var _requests: Requests
@@ -90,12 +93,50 @@ func _send(id: int, action: String, body: Dictionary) -> void:
 			request.instance = instance
 			awaits_plan = true
 		_requests.ask("find_plan", request, self, "_on_reply", [id, action, body])
+	elif action == "drive":
+		_drive(id, body)
+	elif action == "send_joints":
+		var request := body.duplicate()
+		request.instance = instance
+		_requests.ask(action, request, self, "_on_reply", [id, action, body])
 	else:
 		_requests.ask("command", {"instance": instance, action: body}, self, "_on_reply", [id, action, body])
 
 
+# The parts and their Drive are asked together, since the server holds one take for a connection.
+func _drive(id: int, body: Dictionary) -> void:
+	var take: PoolByteArray = body.get("take", PoolByteArray())
+	var most: int = _requests.limits.take_bytes
+	if most == 0 or take.size() > most:
+		var reason := "the take has %d bytes, but the most is %d" % [take.size(), most]
+		call_deferred("emit_signal", "refused", id, reason if most else "the server takes no mocap")
+		return
+	var upload := {"entry": [id, "drive", body]}
+	var step: int = _requests.limits.message_bytes - PART_OVERHEAD
+	for offset in range(0, take.size(), step):
+		var data := take.subarray(offset, int(min(offset + step, take.size())) - 1)
+		_requests.ask("send_take", {"offset": offset, "data": data}, self, "_on_part_reply", upload)
+	var request := body.duplicate()
+	request.character = character
+	request.instance = instance
+	awaits_plan = true
+	_requests.ask("drive", request, self, "_on_drive_reply", upload)
+
+
+func _on_part_reply(reply: Dictionary, upload: Dictionary) -> void:
+	if reply.has("refusal") and not upload.has("refusal"):
+		upload.refusal = reply.refusal
+
+
+# After a part is refused, the server only says that there is no take.
+func _on_drive_reply(reply: Dictionary, upload: Dictionary) -> void:
+	if reply.has("refusal"):
+		reply.refusal = upload.get("refusal", reply.refusal)
+	_on_reply(reply, upload.entry)
+
+
 func _on_reply(reply: Dictionary, entry: Array) -> void:
-	if entry[1] == "perform_plan":
+	if entry[1] in ["perform_plan", "drive"]:
 		awaits_plan = false
 		emit_signal("search_ended", reply.has("lost"))
 		# First, so that what the game's handlers ask comes after what has waited.
@@ -103,6 +144,8 @@ func _on_reply(reply: Dictionary, entry: Array) -> void:
 			send_waiting(_requests)
 	if reply.has("plan"):
 		emit_signal("planned", entry[0], reply.plan)
+	elif reply.has("driving"):
+		emit_signal("driven", entry[0], reply.driving)
 	elif reply.has("outcome"):
 		var outcome: Dictionary = reply.outcome
 		outcome.parameters = asset.name_parameters(outcome.motion, outcome.parameters)

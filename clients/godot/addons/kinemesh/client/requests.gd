@@ -9,8 +9,9 @@ const RESERVED := 16
 # The server allows two seconds' worth of messages at once. Half a second's may be sent together, and one second's may
 # be unanswered, so even those that a stall has bunched up stay within that.
 const BURST_SECONDS := 0.5
-# The server refuses a connection more searches at once.
-const MOST_OPEN_PLANS := 4
+# Each of these waits while so many of them all are open. The server refuses a connection more plans and drives, and
+# acknowledgements would wait behind more parts of a take.
+const HEAVY := {"find_plan": 4, "drive": 4, "send_take": 16}
 
 # From Welcome. Empty while nothing may be sent: before it, and after Leave.
 var limits := {}
@@ -19,8 +20,8 @@ var _link: Link
 var _last_id := 0
 # By id: [receiver, method, context].
 var _open := {}
-# Those of them that are for plans, as a set.
-var _open_plans := {}
+# Those of them that are HEAVY, as a set.
+var _open_heavy := {}
 # [id, bytes, handler, kind] for those that wait for a place.
 var _queue := []
 # The newest waiting message of each kind that gets no Reply.
@@ -66,7 +67,7 @@ func ask(kind: String, body: Dictionary, receiver: Reference, method: String, co
 func answer(reply: Dictionary) -> void:
 	var handler: Array = _open.get(reply.id, [])
 	if _open.erase(reply.id):
-		_open_plans.erase(reply.id)
+		_open_heavy.erase(reply.id)
 		_send_queued()
 		handler[0].call(handler[1], reply, handler[2])
 
@@ -87,7 +88,7 @@ func end(reason: String) -> void:
 	var unsent := _queue
 	limits = {}
 	_open = {}
-	_open_plans = {}
+	_open_heavy = {}
 	_queue = []
 	_notes = {}
 	for entry in unsent:
@@ -110,7 +111,7 @@ func _send_queued() -> void:
 		_notes.erase(kind)
 	var places := max(min(limits.open_requests - RESERVED, limits.commands_per_second), 1)
 	while _allowance >= 1 and not _queue.empty() and _open.size() < places:
-		if _queue[0][3] == "find_plan" and _open_plans.size() == MOST_OPEN_PLANS:
+		if _open_heavy.size() >= HEAVY.get(_queue[0][3], INF):
 			return
 		_send(_queue.pop_front())
 
@@ -124,6 +125,6 @@ func _send(entry: Array) -> void:
 		return
 	_allowance -= 1
 	_open[entry[0]] = handler
-	if entry[3] == "find_plan":
-		_open_plans[entry[0]] = true
+	if entry[3] in HEAVY:
+		_open_heavy[entry[0]] = true
 	_link.send(entry[1])

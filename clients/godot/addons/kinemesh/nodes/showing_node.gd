@@ -12,6 +12,11 @@ signal path_finished
 signal plan_started
 # Not for a plan that a command or another plan has ended.
 signal plan_finished
+signal drive_started
+# However it ended, unless a later drive took over or the connection was lost.
+signal drive_finished
+# The performer has begun something that the character has no capture like.
+signal drive_unlike
 # A frame has been decoded. It is shown a little later.
 signal pose_received(pose)
 
@@ -149,6 +154,12 @@ func _announce(event: Dictionary) -> void:
 			emit_signal("plan_started")
 		Schema.EventKind.PLAN_FINISHED:
 			emit_signal("plan_finished")
+		Schema.EventKind.DRIVE_STARTED:
+			emit_signal("drive_started")
+		Schema.EventKind.DRIVE_FINISHED:
+			emit_signal("drive_finished")
+		Schema.EventKind.DRIVE_UNLIKE:
+			emit_signal("drive_unlike")
 
 
 func _replace_figure() -> void:

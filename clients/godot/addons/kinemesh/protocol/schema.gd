@@ -11,7 +11,8 @@ enum Stream { VERTEX = 0, BASIS = 1 }
 enum AlphaMode { OPAQUE = 0, MASK = 1, BLEND = 2 }
 enum Wrap { REPEAT = 0, CLAMP = 1, MIRROR = 2 }
 enum EventKind {
-	MOTION_STARTED = 1, MOTION_ENDED = 2, FOOT_DOWN = 3, PATH_FINISHED = 4, PLAN_STARTED = 5, PLAN_FINISHED = 6
+	MOTION_STARTED = 1, MOTION_ENDED = 2, FOOT_DOWN = 3, PATH_FINISHED = 4, PLAN_STARTED = 5, PLAN_FINISHED = 6,
+	DRIVE_STARTED = 7, DRIVE_FINISHED = 8, DRIVE_UNLIKE = 9
 }
 enum Role { PLAYER = 0, VIEWER = 1 }
 enum CloseCode { GOING_AWAY = 1001, MOVED = 1012, FULL = 1013, MALFORMED = 4000, NO_HELLO = 4002, EXPIRED = 4005 }
@@ -31,6 +32,9 @@ const MESSAGES := {
 		13: ["resync", "Resync", ONEOF],
 		14: ["leave", "Leave", ONEOF],
 		16: ["find_plan", "FindPlan", ONEOF],
+		19: ["send_take", "SendTake", ONEOF],
+		20: ["drive", "Drive", ONEOF],
+		21: ["send_joints", "SendJoints", ONEOF],
 	},
 	"Hello": {
 		1: ["version", "uint32"],
@@ -93,6 +97,23 @@ const MESSAGES := {
 		7: ["instance", "uint32", ONEOF],
 	},
 	"KeyFrame": {1: ["clip", "string"], 2: ["frame", "uint32"]},
+	"SendTake": {1: ["id", "uint32"], 2: ["offset", "uint32"], 3: ["data", "bytes"]},
+	"Drive": {
+		1: ["id", "uint32"],
+		2: ["character", "string"],
+		3: ["instance", "uint32"],
+		4: ["samples", "Skeleton", REPEATED],
+		5: ["lookahead_ms", "uint32"],
+		6: ["names", "string", REPEATED],
+		7: ["mend", "bool"],
+	},
+	"SendJoints": {
+		1: ["id", "uint32"],
+		2: ["instance", "uint32"],
+		3: ["skeletons", "Skeleton", REPEATED],
+		4: ["last", "bool"],
+	},
+	"Skeleton": {1: ["time", "double"], 2: ["joints", "float", REPEATED]},
 	"Ack": {1: ["count", "uint64"]},
 	"Ping": {1: ["token", "double"]},
 	"ServerMessage": {
@@ -136,6 +157,7 @@ const MESSAGES := {
 		3: ["instances", "uint32"],
 		4: ["path_points", "uint32"],
 		5: ["commands_per_second", "uint32"],
+		6: ["take_bytes", "uint32"],
 	},
 	"Description": {
 		1: ["name", "string"],
@@ -158,6 +180,7 @@ const MESSAGES := {
 		18: ["levels", "Level", REPEATED],
 		19: ["basis", "BasisSummary"],
 		21: ["can_plan", "bool"],
+		23: ["can_drive", "bool"],
 	},
 	"Level": {1: ["point_count", "uint32"], 2: ["parents", "uint32", REPEATED]},
 	"BasisSummary": {1: ["hash", "string"], 2: ["size", "uint32"], 3: ["error", "float"]},
@@ -195,7 +218,9 @@ const MESSAGES := {
 		5: ["done", "Done", ONEOF],
 		7: ["basis", "bytes", ONEOF],
 		8: ["plan", "Plan", ONEOF],
+		12: ["driving", "Driving", ONEOF],
 	},
+	"Driving": {1: ["frames", "uint32"], 2: ["seconds", "float"], 3: ["warnings", "string", REPEATED]},
 	"Plan": {
 		1: ["distance", "float"],
 		2: ["time", "float"],
