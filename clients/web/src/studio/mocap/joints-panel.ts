@@ -80,6 +80,12 @@ export class JointsPanel {
       this.bench,
       this.result,
     );
+    // A new character has no pose while the session is paused, and without one no picture is prepared.
+    pilot.listen({
+      restarted: () => {
+        this.isMarking = session.paused = false;
+      },
+    });
     signal.addEventListener("abort", () => {
       session.paused = false;
       this.tool.element.remove();

@@ -1,5 +1,5 @@
 // The button that turns the page over to mocap, the files that are dropped on the page, and the performer's skeleton.
-import { Vector3 } from "three";
+import { MathUtils, Vector3 } from "three";
 import { followingOf, JOINTS } from "../../drive";
 import { find } from "../dom";
 import { Mode } from "../mode";
@@ -19,12 +19,16 @@ const MOCAP = {
 const SKELETON = { joint: 0.015, head: 0.042, bone: 0.011, isInside: false };
 /** From the character to the skeleton, in character sizes. */
 const SPACING = 0.62;
+/** How quickly it steps out of the character, per second. */
+const PARTING_RATE = 7;
 
 export class MocapSwitch implements Part {
   readonly element: HTMLElement;
   private readonly mode: Mode;
   private panels: { take: TakePanel; joints: JointsPanel } | undefined;
   private readonly skeleton: StickFigure;
+  /** How far it has stepped out, from 0 to 1. */
+  private apart = 0;
 
   constructor(private readonly studio: Studio) {
     const { pilot, stage, signal } = studio;
@@ -39,15 +43,17 @@ export class MocapSwitch implements Part {
     const panels = this.mode.isOpen ? this.makePanels() : this.panels;
     if (!panels) return;
     const { pilot, stage } = this.studio;
-    const { pose, nowMs } = picture;
+    const { pose, nowMs, seconds } = picture;
     const following = followingOf(pilot.character);
     panels.take.update(nowMs, following);
     panels.joints.isMarking &&= this.mode.isOpen;
     panels.joints.prepare(picture);
+    panels.take.element.hidden = panels.joints.isMarking;
 
     // It keeps to the left of the picture however the camera turns, so that neither hides the other.
     this.skeleton.visible = following !== undefined && !panels.joints.isMarking;
-    const leftwards = this.skeleton.visible ? (-SPACING * stage.size) / 2 : 0;
+    this.apart = MathUtils.damp(this.apart, Number(this.skeleton.visible), PARTING_RATE, seconds);
+    const leftwards = (-SPACING * stage.size * this.apart) / 2;
     const { aside } = stage;
     aside.set(leftwards, 0, 0).applyQuaternion(stage.camera.camera.quaternion);
     if (!following) return;

@@ -85,6 +85,8 @@ export class TakePanel {
   }
 
   update(nowMs: number, following: Following | undefined): void {
+    // One that was playing before a refusal plays on, but is not this file's.
+    if (this.failure && this.drive?.isOver) this.drive = undefined;
     const { drive, sending, file } = this;
     if (drive?.stage === "playing" && following) this.seconds = Math.min(following.seconds, drive.seconds);
     drive?.update(nowMs);
@@ -130,8 +132,6 @@ export class TakePanel {
       );
     } catch (error) {
       if (sending.abort.signal.aborted) return;
-      // One that was playing plays on, and can still be stopped.
-      if (this.drive?.isOver) this.drive = undefined;
       this.failure = error instanceof DisconnectedError ? messageOf(error) : `Refused: ${messageOf(error)}`;
     }
     this.sending = undefined;
