@@ -1,5 +1,5 @@
 // Choosing the vertices for a joint.
-import { type BufferGeometry, CylinderGeometry, Ray, Vector3 } from "three";
+import { BoxGeometry, type BufferGeometry, CylinderGeometry, Ray, Vector3 } from "three";
 import { mergeGeometries } from "three/addons/utils/BufferGeometryUtils.js";
 import { expect, test } from "vitest";
 import { Marking } from "../../src/studio/mocap/marking";
@@ -16,6 +16,7 @@ function meanUnder(x: number, y: number, parts: BufferGeometry[]): Vector3 | und
   // The vertices are numbered backwards, so that none is taken for its point.
   const last = attributes.position.count - 1;
   const mesh = {
+    height: 1.7,
     triangles: Array.from(index?.array ?? [], (point) => last - point),
     vertexPoints: Array.from({ length: last + 1 }, (_, vertex) => last - vertex),
   };
@@ -24,10 +25,11 @@ function meanUnder(x: number, y: number, parts: BufferGeometry[]): Vector3 | und
   return vertices.length > 0 ? meanOf(vertices, mesh, points) : undefined;
 }
 
-test("the mean is under the pointer, half way through the first limb, even in a sleeve", () => {
+test("the mean is under the pointer, half way through the first limb, even in a sleeve or behind cloth", () => {
   const random = seededRandom(3);
   const scenes = [
     [limb(0.05, 0)],
+    [new BoxGeometry(1, 1, 0.004).translate(0, 0, 0.1), limb(0.05, 0)],
     [limb(0.05, -0.2), limb(0.05, 0)],
     [limb(0.04, 0), limb(0.06, 0), limb(0.1, -0.3)],
   ];

@@ -2,8 +2,10 @@
 import { type Ray, Vector3 } from "three";
 import type { Description } from "../../client";
 
-type Topology = Pick<Description, "triangles" | "vertexPoints">;
+type Topology = Pick<Description, "triangles" | "vertexPoints" | "height">;
 
+/** As a share of the character's height. Anything thinner is taken for cloth. */
+const THINNEST_LIMB = 0.012;
 /** How far round each of the ray's two crossings vertices are looked for, in edges. */
 const REACH = 2;
 /** Pairs of vertices. Several even out what each does alone; more would reach past the joint. */
@@ -24,7 +26,7 @@ interface Crossing {
 export function markAlong(ray: Ray, mesh: Topology, points: Float32Array): number[] {
   const crossings = findCrossings(ray, mesh, points);
   if (crossings.length === 0) return [];
-  const ends = [crossings[0], exitOf(crossings)];
+  const ends = findLimb(crossings, THINNEST_LIMB * mesh.height);
   const target = ends[0].place.clone().lerp(ends[1].place, 0.5);
   const [near, far] = ends.map(({ triangle }) => pointsAround(triangle, mesh));
   const chosen = balance(near, far, (point) => new Vector3().fromArray(points, 3 * point).sub(target));
@@ -74,15 +76,19 @@ function findCrossings(ray: Ray, mesh: Topology, points: Float32Array): Crossing
   return found.sort((a, b) => a.distance - b.distance);
 }
 
-/** Where the ray has left as many layers as it has entered, since clothes and limbs may lie inside each other. */
-function exitOf(crossings: Crossing[]): Crossing {
-  const inwards = crossings[0].facesRay;
+/**
+ * The ray's way into the first limb and out of it. It is out when it has left as many layers as it has entered, since
+ * clothes and limbs may lie inside each other. Cloth with two sides is passed through, if there is a limb behind it.
+ */
+function findLimb(crossings: Crossing[], thinnest: number): [Crossing, Crossing] {
+  const spans: [Crossing, Crossing][] = [];
   let depth = 0;
   for (const crossing of crossings) {
-    depth += crossing.facesRay === inwards ? 1 : -1;
-    if (depth === 0) return crossing;
+    if (depth === 0) spans.push([crossing, crossing]);
+    spans[spans.length - 1][1] = crossing;
+    depth += crossing.facesRay ? 1 : -1;
   }
-  return crossings[crossings.length - 1];
+  return spans.find(([entry, exit]) => exit.distance - entry.distance > thinnest) ?? spans[0];
 }
 
 function pointsAround(triangle: number, mesh: Topology): Set<number> {

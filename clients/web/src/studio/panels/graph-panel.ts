@@ -37,12 +37,14 @@ export class GraphPanel implements Part {
         bothWays ? "" : svg("path", { class: "arrow", d: ARROW, transform: arc.transformAt(0.55) }),
       );
     });
+    // One or two have a row each, and so room for longer names.
+    const width = motions.length > 2 ? NODE_WIDTH : 2 * NODE_WIDTH;
     this.nodes = motions.map(({ name, loops, seconds }, motion) => {
       const title = `${name}: ${loops ? "loops every" : "plays once, for"} ${seconds.toFixed(2)} s`;
       const label = [icon(loops ? LOOP : ONCE), html("span", {}, name)];
       const node = html("button", { type: "button", class: "node", title }, ...label);
       const { x, y } = spots[motion];
-      Object.assign(node.style, { left: `${x}px`, top: `${y}px`, width: `${NODE_WIDTH}px` });
+      Object.assign(node.style, { left: `${x}px`, top: `${y}px`, width: `${width}px` });
       node.disabled = !pilot.character.owned;
       node.addEventListener("click", () => requests.play(motion));
       return node;

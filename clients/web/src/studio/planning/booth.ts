@@ -13,6 +13,7 @@ import {
 import type { Description, MeshFrame, Pose } from "../../client";
 import { CharacterMesh } from "../../three";
 import { Lights } from "../scene/lights";
+import { sparePhotographs } from "../scene/troupe";
 
 export const PORTRAIT = { width: 280, height: 364 };
 const FIELD_OF_VIEW = 20;
@@ -57,6 +58,7 @@ export class Booth {
   /** False until the character's images are in place, and while the graphics are being reset. */
   shoot(): boolean {
     this.sitter.update();
+    if (this.sitter.character.description.meshes) sparePhotographs(this.sitter.material);
     if (this.sitter.geometry.drawRange.count === 0 || this.renderer.getContext().isContextLost())
       return false;
     this.renderer.render(this.scene, this.camera);

@@ -1,10 +1,15 @@
 // Draws characters of any kind: instanced where they share a mesh, and one by one on the mesh stream.
-import { Group, type WebGLRenderer } from "three";
+import { Group, type MeshStandardMaterial, type WebGLRenderer } from "three";
 import type { Character, Description, Pose } from "../../client";
 import { CharacterMesh, Figures, levelFor } from "../../three";
 
 /** On the mesh stream each character is decoded and uploaded anew for each frame, so few can be drawn. */
 export const MAX_MESHES = 8;
+
+/** The images of a mesh stream are photographs, whose dark clothes the tone mapping would take to black. */
+export function sparePhotographs(materials: readonly MeshStandardMaterial[]): void {
+  for (const material of materials) material.toneMapped = !material.map;
+}
 
 interface Sighted {
   character: Character;
@@ -76,6 +81,7 @@ export class Troupe extends Group {
       if (!mesh.parent) this.add(mesh);
       this.meshes.set(character, mesh);
       mesh.update();
+      sparePhotographs(mesh.material);
       for (const material of mesh.material) material.wireframe = wireframe;
     }
   }
