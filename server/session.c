@@ -95,6 +95,8 @@ static km_status spawn(km_session *session, km_order *order, double now) {
         if (order->resumed) {
             km_instance_catch_up(*instance, now, 1 / session->fps);
         }
+    } else if ((*instance)->act) {
+        km_act_end((*instance)->act, &(*instance)->player); // As it would be if the room had not kept it.
     }
     (*instance)->owner = order->letter.viewer;
     order->fps = session->fps;
