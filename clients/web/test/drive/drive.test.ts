@@ -1,6 +1,7 @@
 // `kinemesh/drive` against a real server.
 import { Box3, Vector3 } from "three";
 import { expect, test } from "vitest";
+import WebSocket from "ws";
 import { type Character, DisconnectedError, RefusedError, type Session } from "../../src/client";
 import { type Drive, followingOf, followJoints, JOINTS, playTake } from "../../src/drive";
 import { CharacterMesh } from "../../src/three";
@@ -156,4 +157,23 @@ test("a lost connection ends a drive and an upload, and the character can be dri
   expect(await watch(session, drive)).toEqual(["ended"]);
   await playUntil(character, () => expect(followingOf(character)).toBeUndefined());
   expect((await playTake(character, writeBvh(1))).frames).toBe(31);
+});
+
+test("a room that keeps the character through a lost connection does not play its take on", async () => {
+  const sockets: WebSocket[] = [];
+  class Listed extends WebSocket {
+    constructor(url: string) {
+      super(url);
+      sockets.push(this);
+    }
+  }
+  const server = await serve([DEMO, ...makeKey().open]);
+  const { session, playUntil } = await join([server], { room: "a", WebSocket: Listed });
+  const character = await session.spawn("demo", { view: { inspected: true } });
+  const drive = await playTake(character, writeBvh(600, { fps: 8 }));
+  await playUntil(character, () => expect(followingOf(character)).toBeDefined());
+  sockets[0].terminate();
+  expect((await watch(session, drive)).at(-1)).toBe("ended");
+  await playUntil(character, () => expect(followingOf(character)).toBeUndefined());
+  expect(character.resumed).toBe(true);
 });

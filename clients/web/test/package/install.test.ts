@@ -10,6 +10,7 @@ import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
 import { DEMO, serve } from "../support/kinemesh";
 import { openTab } from "../support/package";
+import { writeBvh } from "../support/performer";
 import { PACKAGE_ROOT } from "../support/site";
 import { type Pixel, pixelsOf, shareOf } from "../support/visitor";
 
@@ -104,6 +105,21 @@ test("the manual's example of planning runs", async () => {
     session.close();`;
   writeFileSync(join(root, "plan.js"), script);
   expect((await run(process.execPath, ["plan.js"])).stdout).toMatch(/^[\d.]+ m in [\d.]+ s/);
+});
+
+test("the manual's example of mocap runs", async () => {
+  const manual = readFileSync(join(PACKAGE_ROOT, "../../docs/web-sdk.md"), "utf8");
+  const [, example] = manual.match(/```js\n(import { playTake }.*?)```/s) ?? [];
+  const script = `import { connect } from "kinemesh";
+    import WebSocket from "ws";
+    const session = await connect("${(await serve([DEMO])).stream}", { WebSocket });
+    const character = await session.spawn();
+    const file = ${JSON.stringify(writeBvh(1))};
+    ${example}
+    session.on("frame", () => { session.update(); drive.update(); });
+    drive.on("finished", () => session.close());`;
+  writeFileSync(join(root, "mocap.js"), script);
+  expect((await run(process.execPath, ["mocap.js"])).stdout).toBe("finished\n");
 });
 
 test("the types hold for the ten lines, and catch a mistake", async () => {

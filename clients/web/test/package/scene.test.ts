@@ -6,6 +6,7 @@ import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
 import { DEMO, makeKey, serve } from "../support/kinemesh";
 import { openTab, useSite } from "../support/package";
+import { writeBvh } from "../support/performer";
 import { join } from "../support/session";
 import { type Pixel, pixelsOf, shareOf } from "../support/visitor";
 
@@ -201,6 +202,27 @@ describe("<kinemesh-viewer>", () => {
     await eventually(async () => expect((await read()).paused).toBe(true));
     await viewer.evaluate((element) => element.remove());
     await eventually(() => expect([page.workers().length, traffic.openSockets]).toEqual([0, 0]));
+    expect(errors).toEqual([]);
+  });
+
+  test("shows a character that mocap takes off the basis stream, and gives back", async () => {
+    const { page, expectFigure, errors } = await open("demo");
+    const expectStream = async (stream: string) => {
+      await page.waitForFunction(
+        (stream) => document.querySelector("kinemesh-viewer")?.actor?.viewInForce.stream === stream,
+        stream,
+      );
+      await expectFigure();
+    };
+    await expectStream("basis");
+    // As text, or the test runner would rewrite the import.
+    await page.evaluate(`(async () => {
+      const { playTake } = await import(new URL("../drive.js", JSON.parse(document.scripts[0].text).imports.three));
+      window.drive = await playTake(document.querySelector("kinemesh-viewer").actor, ${JSON.stringify(writeBvh(300, { fps: 8 }))});
+    })()`);
+    await expectStream("vertex");
+    await page.evaluate("drive.stop()");
+    await expectStream("basis");
     expect(errors).toEqual([]);
   });
 
