@@ -30,6 +30,7 @@ const km_verb km_build_verb = {
     .name = "build",
     .operands = "PATH",
     .summary = "Build a character file from a manifest, a rig or a folder of clips",
+    .example = "kinemesh build character.yaml -o hero.kmc",
     .least_operands = 1,
     .most_operands = 1,
     .options =

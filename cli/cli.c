@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 
 #include "base/fail.h"
+#include "formats/choice.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -9,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static int option_count(const km_verb *verb) {
+int km_option_count(const km_verb *verb) {
     int count = 0;
     while (count < KM_MAX_OPTIONS && verb->options[count].name) {
         count++;
@@ -22,9 +23,10 @@ static const char *gap_before(const km_verb *verb) {
     return verb->name[0] == '-' ? "" : " ";
 }
 
-static void print_usage(const km_verb *verb, FILE *stream) {
-    fprintf(stream, "usage: kinemesh%s%s %s", gap_before(verb), verb->name, verb->operands);
-    for (int i = 0; i < option_count(verb); i++) {
+void km_print_synopsis(const km_verb *verb, FILE *stream) {
+    fprintf(stream, "kinemesh%s%s%s%s", gap_before(verb), verb->name, *verb->operands ? " " : "",
+            verb->operands);
+    for (int i = 0; i < km_option_count(verb); i++) {
         const km_option *option = &verb->options[i];
         if (option->required) {
             fprintf(stream, " %s %s", option->short_name ? option->short_name : option->name,
@@ -34,10 +36,15 @@ static void print_usage(const km_verb *verb, FILE *stream) {
     fputs(" [options]\n", stream);
 }
 
+static void print_usage(const km_verb *verb, FILE *stream) {
+    fputs("usage: ", stream);
+    km_print_synopsis(verb, stream);
+}
+
 static void print_help(const km_verb *verb) {
     print_usage(verb, stdout);
     printf("\n%s\n\n", verb->summary);
-    for (int i = 0; i < option_count(verb); i++) {
+    for (int i = 0; i < km_option_count(verb); i++) {
         const km_option *option = &verb->options[i];
         char form[64];
         snprintf(form, sizeof form, "%s%s%s %s", option->short_name ? option->short_name : "",
@@ -45,6 +52,7 @@ static void print_help(const km_verb *verb) {
                  option->placeholder ? option->placeholder : "");
         printf("  %-26s %s\n", form, option->help);
     }
+    printf("\nExample:\n  %s\n", verb->example);
 }
 
 int km_usage_error(const km_verb *verb, const char *format, ...) {
@@ -64,13 +72,25 @@ static bool is_named(const char *name, const char *word, size_t length) {
 }
 
 static int find_option(const km_verb *verb, const char *word, size_t length) {
-    for (int i = 0; i < option_count(verb); i++) {
+    for (int i = 0; i < km_option_count(verb); i++) {
         if (is_named(verb->options[i].name, word, length) ||
             is_named(verb->options[i].short_name, word, length)) {
             return i;
         }
     }
     return -1;
+}
+
+static int refuse_option(const km_verb *verb, const char *word, size_t length) {
+    const char *names[KM_MAX_OPTIONS + 1] = {0};
+    for (int i = 0; i < km_option_count(verb); i++) {
+        names[i] = verb->options[i].name;
+    }
+    char *name = km_format("%.*s", (int)length, word);
+    km_error error;
+    km_choose(name, names, "option", &(uint32_t){0}, &error);
+    free(name);
+    return km_usage_error(verb, "%s", error.message);
 }
 
 typedef struct given_option {
@@ -85,7 +105,7 @@ static int read_option(km_arguments *arguments, int word_count, char **words, in
     size_t length = strcspn(word, "=");
     int index = find_option(verb, word, length);
     if (index < 0) {
-        return km_usage_error(verb, "unknown option %.*s", (int)length, word);
+        return refuse_option(verb, word, length);
     }
     const km_option *option = &verb->options[index];
     if (!option->placeholder && word[length]) {
@@ -110,7 +130,7 @@ static int check_arguments(const km_arguments *arguments) {
     if (arguments->operand_count > verb->most_operands) {
         return km_usage_error(verb, "unexpected argument \"%s\"", arguments->operands[verb->most_operands]);
     }
-    for (int i = 0; i < option_count(verb); i++) {
+    for (int i = 0; i < km_option_count(verb); i++) {
         if (verb->options[i].required && !arguments->values[i]) {
             return km_usage_error(verb, "missing %s %s", verb->options[i].name, verb->options[i].placeholder);
         }

@@ -9,6 +9,7 @@
 
 #include <jansson.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 enum { KM_EXIT_DONE = 0, KM_EXIT_FAILED = 1, KM_EXIT_USAGE = 2 };
 
@@ -34,7 +35,7 @@ typedef struct km_arguments {
 typedef struct km_verb {
     const char *name;
     const char *operands; // As the usage line shows them.
-    const char *summary;
+    const char *summary, *example;
     int least_operands, most_operands;
     km_option options[KM_MAX_OPTIONS];
     int (*run)(const km_arguments *arguments); // Returns the exit status.
@@ -42,6 +43,11 @@ typedef struct km_verb {
 
 extern const km_verb km_build_verb, km_drive_verb, km_info_verb, km_play_verb, km_record_verb, km_serve_verb,
     km_synth_verb, km_token_verb;
+
+int km_option_count(const km_verb *verb);
+
+// The operands and the required options, as the usage line shows them.
+void km_print_synopsis(const km_verb *verb, FILE *stream);
 
 // Parses the words after the verb's name and runs it, or prints its help or a usage error.
 int km_verb_run(const km_verb *verb, int word_count, char **words);

@@ -9,7 +9,7 @@
 #include "cli/scripted.h"
 #include "drive/cue.h"
 
-static const char *const model_names[] = {"parts", "whole", "none", "skinning"};
+static const char *const model_names[] = {"parts", "whole", "none", "skinning", NULL};
 
 typedef struct session {
     km_drive_model model;
@@ -25,18 +25,16 @@ typedef struct session {
 } session;
 
 static bool read_options(const km_arguments *arguments, session *s) {
-    const char *model = km_option_text(arguments, "--model");
-    while (model && s->model < KM_COUNT_OF(model_names) && strcmp(model, model_names[s->model]) != 0) {
-        s->model++;
-    }
     bool is_retrieval = km_option_text(arguments, "--retrieval-only");
-    if (s->model == KM_COUNT_OF(model_names) || (model && is_retrieval)) {
-        km_usage_error(
-            arguments->verb,
-            "--model takes parts, whole, none or skinning, and --retrieval-only is short for none");
+    if (is_retrieval && km_option_text(arguments, "--model")) {
+        km_usage_error(arguments->verb, "--retrieval-only is short for --model none; give one of them");
         return false;
     }
-    s->model = is_retrieval ? KM_MODEL_NONE : s->model;
+    long model = is_retrieval ? KM_MODEL_NONE : KM_MODEL_PARTS;
+    if (!km_option_choice(arguments, "--model", model_names, &model)) {
+        return false;
+    }
+    s->model = (km_drive_model)model;
     s->lookahead = KM_LONGEST_LOOKAHEAD;
     return km_option_number(arguments, "--lookahead", 0, KM_LONGEST_LOOKAHEAD, &s->lookahead);
 }
@@ -156,6 +154,7 @@ const km_verb km_drive_verb = {
     .name = "drive",
     .operands = "X.kmc TAKE.bvh",
     .summary = "Make a captured character perform a skeletal take",
+    .example = "kinemesh drive hero.kmc dance.bvh -o dance.glb",
     .least_operands = 2,
     .most_operands = 2,
     .options =

@@ -88,6 +88,7 @@ const km_verb km_info_verb = {
     .name = "info",
     .operands = "FILE",
     .summary = "Describe a character, manifest, mesh, cache, sequence, rig, take or script",
+    .example = "kinemesh info hero.kmc --report hero.html",
     .least_operands = 1,
     .most_operands = 1,
     .options = {{"--json", NULL, NULL, "print the facts as JSON", false},

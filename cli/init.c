@@ -47,6 +47,7 @@ const km_verb km_init_verb = {
     .name = "init",
     .operands = "PATH",
     .summary = "Write a manifest for a rig, or for a folder of takes, caches or sequences",
+    .example = "kinemesh init Hero.glb -o character.yaml",
     .least_operands = 1,
     .most_operands = 1,
     .options =

@@ -109,6 +109,7 @@ const km_verb km_play_verb = {
     .name = "play",
     .operands = "X.kmc",
     .summary = "Play a script, with no server, and write the animation",
+    .example = "kinemesh play hero.kmc --script walk.txt -o walk.glb",
     .least_operands = 1,
     .most_operands = 1,
     .options =

@@ -192,6 +192,7 @@ const km_verb km_record_verb = {
     .operands = "URL",
     .summary = "Play a script through a server, at ws[s]://HOST:PORT/stream, and write what arrives. A token "
                "comes from KINEMESH_TOKEN",
+    .example = "kinemesh record ws://127.0.0.1:8080/stream --character demo --script walk.txt -o walk.glb",
     .least_operands = 1,
     .most_operands = 1,
     .options =

@@ -138,6 +138,7 @@ const km_verb km_serve_verb = {
     .name = "serve",
     .operands = "[X.kmc or PATH...]",
     .summary = "Stream characters, building any manifest, rig or folder first; with none, the demo",
+    .example = "kinemesh serve hero.kmc --port 9000",
     .most_operands = INT_MAX,
     .options =
         {

@@ -146,6 +146,7 @@ const km_verb km_synth_verb = {
     .name = "synth",
     .operands = "X.kmc",
     .summary = "Find the best way through the captured frames from one key frame to another",
+    .example = "kinemesh synth hero.kmc --from idle:0 --to walk:12 --distance 10 --time 8 -o shot.glb",
     .least_operands = 1,
     .most_operands = 1,
     .options =

@@ -76,6 +76,7 @@ const km_verb km_token_verb = {
     .name = "token",
     .operands = "",
     .summary = "Mint a token that lets a client into servers with a key",
+    .example = "kinemesh token --key-file server.key --subject ada --rooms lobby",
     .options =
         {
             {"--key-file", NULL, "FILE", "the servers' key (or set KINEMESH_KEY)", false},

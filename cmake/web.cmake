@@ -12,8 +12,8 @@ endif()
 set(web_folder ${PROJECT_SOURCE_DIR}/clients/web)
 set(web_page ${PROJECT_BINARY_DIR}/web/index.html)
 
-file(GLOB_RECURSE web_sources CONFIGURE_DEPENDS ${web_folder}/src/client/* ${web_folder}/src/codec/*
-     ${web_folder}/src/three/* ${web_folder}/src/studio/* ${web_folder}/scripts/*)
+file(GLOB_RECURSE web_sources CONFIGURE_DEPENDS ${web_folder}/src/* ${web_folder}/scripts/*)
+list(FILTER web_sources EXCLUDE REGEX "/src/generated/")
 list(APPEND web_sources ${PROJECT_SOURCE_DIR}/proto/kinemesh.proto ${web_folder}/buf.gen.yaml
      ${web_folder}/index.html ${web_folder}/tsconfig.json ${web_folder}/vite.config.ts)
 

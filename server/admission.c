@@ -19,8 +19,9 @@ static Kinemesh__CloseCode check_form(km_connection *connection, const Kinemesh_
     bool stepped = hello->clock == KINEMESH__CLOCK__CLOCK_STEPPED;
     if (hello->version != KINEMESH__VERSION__VERSION_CURRENT) {
         return REFUSE(VERSION, error,
-                      "the client speaks protocol version %u, but this server speaks version %d",
-                      hello->version, KINEMESH__VERSION__VERSION_CURRENT);
+                      "the client speaks protocol version %u, but this server speaks version %d%s",
+                      hello->version, KINEMESH__VERSION__VERSION_CURRENT,
+                      hello->version > KINEMESH__VERSION__VERSION_CURRENT ? ". Upgrade the server" : "");
     }
     if (!stepped && hello->clock != KINEMESH__CLOCK__CLOCK_REAL_TIME) {
         return REFUSE(MALFORMED, error, "Hello asks for clock %d, which is unknown", hello->clock);

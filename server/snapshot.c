@@ -73,7 +73,7 @@ km_status km_snapshot_read(const km_notary *notary, const uint8_t *bytes, size_t
                        notary->keys->are_given ? "" : ". This server has no key, so it knows only its own");
     }
     if (bytes[0] != FORMAT) {
-        return KM_FAIL(error, KM_ERROR_VERSION, "the snapshot is from another release of Kinemesh");
+        return KM_FAIL(error, KM_ERROR_VERSION, "the snapshot is from a newer Kinemesh. Upgrade this server");
     }
     double seconds;
     uint64_t checksum;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+static const float GROUND_RANGE = 0.15f; // Of its height.
 // A flat thing, such as a cloth, counts as at least this tall for its size.
 static const float LEAST_HEIGHT_SHARE = 0.25f, LEAST_HEIGHT = 1e-3f;
 
@@ -94,6 +95,7 @@ static void measure_stature(km_body *body, const km_frames *runs, uint32_t run_c
     float least = fmaxf(LEAST_HEIGHT_SHARE * body->surface.size, LEAST_HEIGHT);
     body->ground = km_quantile((float *)lows.bytes, count, 0.25f);
     body->height = fmaxf(km_quantile((float *)spans.bytes, count, 0.6f), least);
+    body->stands = fabsf(body->ground) < GROUND_RANGE * body->height;
     km_buffer_free(&lows);
     km_buffer_free(&spans);
 }

@@ -9,9 +9,6 @@
 
 enum { KM_SKETCH_POINTS = 256, KM_SKETCH_SIZE = 3 * KM_SKETCH_POINTS };
 
-// A body whose ground is further from the floor than this share of its height hangs or flies: it has no feet.
-#define KM_GROUND_RANGE 0.15f
-
 typedef struct km_body {
     uint32_t *vertex_points; // The point of each of the source's vertices.
     km_surface surface;      // Over points.
@@ -19,6 +16,7 @@ typedef struct km_body {
     float fps;
     float height;
     float ground; // The level that the lowest point usually rests at.
+    bool stands;  // That is near the floor. Else it hangs or flies, and has no feet.
     uint32_t sketch_points[KM_SKETCH_POINTS];
 } km_body;
 

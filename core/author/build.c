@@ -111,7 +111,7 @@ static km_status build_source(km_source *source, const km_build_options *options
         km_body_free(body);
         return KM_ERROR_LIMIT;
     }
-    if (fabsf(body->ground) >= KM_GROUND_RANGE * body->height) {
+    if (!body->stands) {
         km_notify(progress, KM_NOTICE_WARNING,
                   "the clips' lowest point is usually at y = %.2f m, but the floor is at 0, so no feet are "
                   "looked for. If the character should stand, move its clips onto the floor.",

@@ -15,26 +15,12 @@ typedef struct region {
     float area, side;
 } region;
 
-// Metres a frame, from start to finish along the way.
-static float mean_step(const km_take *take) {
-    km_vec3 sum = {0};
-    for (uint32_t f = 0; f + 1 < take->frames.frame_count; f++) {
-        km_vec3 step = km_subtract(take->roots[f + 1].position, take->roots[f].position);
-        sum = km_add(sum, km_turn(km_yaw_of(-take->roots[f].yaw), step));
-    }
-    return km_length(sum) / (float)take->frames.frame_count;
-}
-
-static bool travels(const km_body *body, const km_take *take) {
-    return mean_step(take) * body->fps > KM_TRAVEL_PACE * body->height;
-}
-
 // Adds to `lows`, for each point that often stays behind on the ground in this take, the height that it gets
 // down to.
 static void gather_lows(const km_body *body, const km_take *take, km_buffer *lows) {
     uint32_t count = take->frames.frame_count;
     float *heights = KM_NEW(float, count), top = body->ground + FOOT_HEIGHT * body->height;
-    float still = travels(body, take) ? STILL_SHARE * mean_step(take) : INFINITY;
+    float step = km_length(km_take_travel(body, take)), still = step > 0 ? STILL_SHARE * step : INFINITY;
     for (uint32_t p = 0; p < take->frames.vertex_count; p++) {
         uint32_t down = 0;
         km_vec3 before = {0};
@@ -60,11 +46,11 @@ static void gather_lows(const km_body *body, const km_take *take, km_buffer *low
 static float *low_levels(const km_body *body, const km_take *takes, uint32_t take_count) {
     uint32_t points = body->surface.vertex_count, gaits = 0;
     for (uint32_t t = 0; t < take_count; t++) {
-        gaits += travels(body, &takes[t]);
+        gaits += km_length(km_take_travel(body, &takes[t])) > 0;
     }
     km_buffer *lows = KM_NEW(km_buffer, points);
     for (uint32_t t = 0; t < take_count; t++) {
-        if (gaits == 0 || travels(body, &takes[t])) {
+        if (gaits == 0 || km_length(km_take_travel(body, &takes[t])) > 0) {
             gather_lows(body, &takes[t], lows);
         }
     }
@@ -153,7 +139,7 @@ km_feet km_feet_find(const km_body *body, const km_take *takes, uint32_t take_co
     float *levels = low_levels(body, takes, take_count);
     bool *down = KM_NEW(bool, points);
     for (uint32_t p = 0; p < points; p++) {
-        down[p] = isfinite(levels[p]) && fabsf(body->ground) < KM_GROUND_RANGE * body->height;
+        down[p] = isfinite(levels[p]) && body->stands;
     }
     uint32_t region_count = km_surface_regions(surface, down, numbers);
     region *regions = KM_NEW(region, region_count);

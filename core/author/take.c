@@ -68,7 +68,7 @@ static km_vec3 treadmill_step(const km_body *body, const km_frames *frames) {
     uint32_t steps = frames->frame_count - 1, tried = KM_MIN(steps, TREADMILL_FRAMES);
     float slack = KM_TRAVEL_PACE / 4 * body->height / body->fps, most = 0;
     km_vec3 best = {0};
-    for (uint32_t i = 0; i < tried && fabsf(body->ground) < KM_GROUND_RANGE * body->height; i++) {
+    for (uint32_t i = 0; i < tried && body->stands; i++) {
         km_vec3 guess = lowest_step(frames, i * steps / tried), sum = {0}, step = {0};
         float support = 0;
         for (uint32_t k = 0; k < tried; k++) {
@@ -151,19 +151,23 @@ static template fit_yaws(const km_body *body, km_take *takes, uint32_t count) {
     return t;
 }
 
+km_vec3 km_take_travel(const km_body *body, const km_take *take) {
+    km_vec3 sum = {0};
+    for (uint32_t f = 0; f + 1 < take->frames.frame_count; f++) {
+        km_vec3 step = km_subtract(take->roots[f + 1].position, take->roots[f].position);
+        sum = km_add(sum, km_turn(km_yaw_of(-take->roots[f].yaw), step));
+    }
+    km_vec3 mean = km_scale(sum, 1 / (float)take->frames.frame_count);
+    return km_length(mean) * body->fps > KM_TRAVEL_PACE * body->height ? mean : (km_vec3){0};
+}
+
 // In the template's frame. Zero if no clips travel, or they do not agree.
 static km_vec3 travel_direction(const km_body *body, const km_take *takes, uint32_t count) {
     km_vec3 *ways = KM_NEW(km_vec3, count), sum = {0}, agreed = {0};
     float travellers = 0;
     for (uint32_t t = 0; t < count; t++) {
-        const km_root *roots = takes[t].roots;
-        uint32_t frame_count = takes[t].frames.frame_count;
-        km_vec3 travel = {0};
-        for (uint32_t f = 0; f + 1 < frame_count; f++) {
-            km_vec3 step = km_subtract(roots[f + 1].position, roots[f].position);
-            travel = km_add(travel, km_turn(km_yaw_of(-roots[f].yaw), step));
-        }
-        if (km_length(travel) * body->fps > KM_TRAVEL_PACE * body->height * (float)frame_count) {
+        km_vec3 travel = km_take_travel(body, &takes[t]);
+        if (km_length(travel) > 0) {
             ways[t] = km_normalize(travel);
             sum = km_add(sum, ways[t]);
             travellers++;

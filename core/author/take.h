@@ -21,4 +21,7 @@ typedef struct km_take {
 km_take *km_takes_create(km_source *source, const km_body *body, const km_progress *progress);
 void km_takes_free(km_take *takes, uint32_t count);
 
+// The root's mean step, in metres a frame along its own axes. Zero if the take gets nowhere.
+km_vec3 km_take_travel(const km_body *body, const km_take *take);
+
 #endif

@@ -119,6 +119,7 @@ static const km_verb grid = {
     .name = "-grid",
     .operands = "X.kmc FROM TO [FROM TO...]",
     .summary = "Plan for 1 to 20 m in 1 to 40 s between each pair of key frames, and measure the output",
+    .example = "kinemesh-grid hero.kmc idle:0 walk:12",
     .least_operands = 3,
     .most_operands = 1 + 2 * MOST_PAIRS,
     .options = {{"--deadline", NULL, "S", "seconds for each plan (0.08)", false}},

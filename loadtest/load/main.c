@@ -158,6 +158,7 @@ static const km_verb load_verb = {
     .operands = "URL",
     .summary = "Load a server, at ws[s]://HOST:PORT/stream, with steered characters. Exits with 1 if the "
                "load does not hold. A token comes from KINEMESH_TOKEN",
+    .example = "kinemesh-load ws://127.0.0.1:8080/stream --character demo --sessions 100 --seconds 10",
     .least_operands = 1,
     .most_operands = 1,
     .options =

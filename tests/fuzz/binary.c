@@ -46,17 +46,21 @@ static km_buffer character_seed(void) {
     return bytes;
 }
 
-// The header's size and checksum are made right, or nothing behind them would ever be reached.
-static bool character_accepts(const uint8_t *bytes, size_t size) {
+km_status fuzz_open_character(const uint8_t *bytes, size_t size, km_character **character) {
     enum { SIZE_AT = 16, HEADER_SIZE = 32 };
     uint8_t *mended = km_duplicate(bytes, size, 1);
     if (size >= HEADER_SIZE) {
         memcpy(mended + SIZE_AT, (uint64_t[]){size, XXH3_64bits(bytes + HEADER_SIZE, size - HEADER_SIZE)},
                16);
     }
-    km_character *character;
-    km_status status = km_character_open(fuzz_write("input.kmc", mended, size), &character, &(km_error){0});
+    km_status status = km_character_open(fuzz_write("input.kmc", mended, size), character, &(km_error){0});
     free(mended);
+    return status;
+}
+
+static bool character_accepts(const uint8_t *bytes, size_t size) {
+    km_character *character;
+    km_status status = fuzz_open_character(bytes, size, &character);
     if (status == KM_OK) {
         const km_command commands[] = {{KM_COMMAND_GO_TO, .target = {1, 0, 1}},
                                        {KM_COMMAND_MOTION, "hop"},

@@ -7,8 +7,6 @@
 
 #include <kinemesh/player.h>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 #include <zstd.h>
 
 enum { MOST_VERTICES = 300, MOST_TRIANGLES = 500 };
@@ -83,17 +81,9 @@ static void play(const km_character *character) {
     }
 }
 
-// The header's size and checksum are made right, or nothing behind them would ever be reached.
 static bool character_accepts(const uint8_t *bytes, size_t size) {
-    enum { SIZE_AT = 16, HEADER_SIZE = 32 };
-    uint8_t *mended = km_duplicate(bytes, size, 1);
-    if (size >= HEADER_SIZE) {
-        memcpy(mended + SIZE_AT, (uint64_t[]){size, XXH3_64bits(bytes + HEADER_SIZE, size - HEADER_SIZE)},
-               16);
-    }
     km_character *character;
-    km_status status = km_character_open(fuzz_write("input.kmc", mended, size), &character, &(km_error){0});
-    free(mended);
+    km_status status = fuzz_open_character(bytes, size, &character);
     if (status == KM_OK && character->info.meshes.count > 0) {
         play(character);
     }

@@ -22,6 +22,9 @@ extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[], fuzz_client
 // A small character with loops, a blend space and a bridge.
 const km_character *fuzz_puppet(void);
 
+// Makes the header's size and checksum right first, or nothing behind them would ever be reached.
+km_status fuzz_open_character(const uint8_t *bytes, size_t size, km_character **character);
+
 // Writes a file in a private folder, and returns its path until the next call.
 const char *fuzz_write(const char *name, const uint8_t *bytes, size_t size);
 

@@ -150,7 +150,7 @@ static void expect_usage_error(test_process run, const char *message) {
 }
 
 TEST(bad_usage_is_explained) {
-    expect_usage_error(run_bench(test_demo), "and a script");
+    expect_usage_error(run_bench(test_demo), "missing --script");
     expect_usage_error(run_bench(test_demo, "-s", write_script(), "--error", "0"), "--error takes");
     expect_usage_error(run_bench(test_demo, "-s", write_script(), "--error", "nan"), "--error takes");
     expect_usage_error(run_bench(test_demo, "-s", write_script(), "--curves", test_path("a.kmc")),
