@@ -44,7 +44,8 @@ typedef struct survey {
 } survey;
 
 static bool is_removed(const km_source_graph *rules, uint32_t from, uint32_t to) {
-    for (const km_source_removal *r = rules->removals; r != rules->removals + rules->removal_count; r++) {
+    for (size_t i = 0; i < rules->removal_count; i++) {
+        const km_source_removal *r = &rules->removals[i];
         if ((r->from == from || (r->from == KM_ANY_CLIP && from != to)) &&
             (r->to == to || (r->to == KM_ANY_CLIP && from != to))) {
             return true;

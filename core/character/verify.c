@@ -156,7 +156,8 @@ static bool marks_are_sound(const km_sections *s) {
     enum { MOST_WEIGHT = 1000 };
     const size_t subjects[KM_MARK_KIND_COUNT] = {KM_JOINT_COUNT, KM_BONE_COUNT, KM_REGION_COUNT, 1, SIZE_MAX};
     bool sound = true;
-    for (const km_mark *m = s->marks; sound && m != s->marks + s->marks_count; m++) {
+    for (size_t i = 0; sound && i < s->marks_count; i++) {
+        const km_mark *m = &s->marks[i];
         sound = m->kind < KM_MARK_KIND_COUNT && m->subject < subjects[m->kind] &&
                 fabsf(m->weight) <= MOST_WEIGHT &&
                 (m->kind != KM_MARK_EXAMPLE

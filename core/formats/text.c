@@ -111,7 +111,7 @@ km_status km_text_decode(const char *path, km_mapped_file file, km_buffer *text,
     bool whole = true;
     if (encoding) {
         whole = convert_to_utf8(encoding, file, decoded, &size);
-    } else {
+    } else if (size > 0) {
         memcpy(decoded, file.bytes, size);
     }
     size = unify_line_ends(decoded, strip_marks(decoded, size));
