@@ -142,9 +142,11 @@ export async function pixelsOf(page: Page, png: Buffer): Promise<Pixel[]> {
   const bytes = await page.evaluate(async (base64) => {
     const file = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
     const image = await createImageBitmap(new Blob([file]));
-    const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+    const { width, height } = image;
+    const context = new OffscreenCanvas(width, height).getContext("2d");
     context?.drawImage(image, 0, 0);
-    return context?.getImageData(0, 0, image.width, image.height).data.join() ?? "";
+    image.close(); // Some tests count the page's open bitmaps.
+    return context?.getImageData(0, 0, width, height).data.join() ?? "";
   }, png.toString("base64"));
   const values = bytes.split(",").map(Number);
   return Array.from({ length: values.length / 4 }, (_, pixel) => values.slice(4 * pixel, 4 * pixel + 3));
