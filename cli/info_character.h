@@ -12,6 +12,6 @@ json_t *km_character_facts(const km_character *character);
 void km_print_character(const km_character *character, bool every_clip);
 
 // A name from a character file, which may hold any bytes.
-json_t *km_json_name(const char *name);
+json_t *km_json_name(const char *text);
 
 #endif

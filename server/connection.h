@@ -25,9 +25,9 @@ typedef struct km_connection {
 
     km_letters outgoing;
     size_t sent_size;       // How much of the first of them has gone.
-    bool choked;            // The socket did not take all of the last write.
     size_t queued_size;     // Of the answers among them.
     uint32_t open_requests; // Read, and not yet answered on the socket.
+    bool choked;            // The socket did not take all of the last write.
     km_error *failure;      // Why it is closing, or NULL.
     Kinemesh__CloseCode close_code;
 
@@ -38,10 +38,10 @@ typedef struct km_connection {
     km_room *room;           // Or NULL.
     uint32_t most_owned;
     double allowance, allowance_counted; // Commands that may come at once, and when that was so.
-    bool is_leaving;
-    km_buffer upload;      // Of a take.
-    uint32_t errands_away; // With the planners, which read `has_closed`.
+    km_buffer upload;                    // Of a take.
+    uint32_t errands_away;               // With the planners, which read `has_closed`.
     _Atomic bool has_closed;
+    bool is_leaving;
     km_pace pace;
     bool pace_has_changed, pace_is_away;
 

@@ -10,7 +10,7 @@ static km_roster *new_roster(km_viewer *viewer, const km_session *session, uint3
 static km_roster_change renew_feed(km_viewer *viewer, uint32_t number, const km_instance *instance) {
     km_roster_change change = {number, km_viewer_feed(viewer, number) != NULL};
     km_viewer_watch(viewer, number, NULL, (km_view){0});
-    if (!km_viewer_is_current(viewer, number, instance)) {
+    if (instance && !km_viewer_is_current(viewer, number, instance)) {
         km_viewer_watch(viewer, number, instance, km_view_fit(viewer->terms.others_view, instance->entry));
         change.entry = instance->entry;
         change.identity = instance->identity;

@@ -80,7 +80,7 @@ static void step_instances(km_stage *stage, double now, bool late, km_bench *ben
     session->has_acts = false;
     for (uint32_t i = 0; i < session->slot_count; i++) {
         prefetch(km_session_instance(session, i + 1), offsetof(km_instance, identity));
-        prefetch(km_viewer_feed(stage->viewers, i + 1),
+        prefetch(stage->viewers ? km_viewer_feed(stage->viewers, i + 1) : NULL,
                  offsetof(km_feed, coefficients.last[KM_MAX_COMPONENTS / 2]));
         km_instance *instance = session->instances[i];
         if (!instance) {

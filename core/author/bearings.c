@@ -91,10 +91,13 @@ static void agree_with_earlier(const compass *c, uint32_t first, uint32_t end) {
              turns = km_table_create(row_count, column_count);
     km_album_compare(c->album, KM_LIKENESS_SHAPE, rows, columns, KM_PI, gaps, turns);
     opinion *opinions = KM_NEW(opinion, (size_t)row_count * column_count);
-    for (uint32_t i = 0; i < row_count * column_count; i++) {
-        float own = c->yaws[first + i / column_count * (end - first) / row_count];
-        opinions[i] = (opinion){c->yaws[i % column_count * first / column_count] + turns.values[i] - own,
-                                gaps.values[i]};
+    for (uint32_t r = 0; r < row_count; r++) {
+        float own = c->yaws[first + r * (end - first) / row_count];
+        for (uint32_t k = 0; k < column_count; k++) {
+            uint32_t i = r * column_count + k;
+            opinions[i] =
+                (opinion){c->yaws[k * first / column_count] + turns.values[i] - own, gaps.values[i]};
+        }
     }
     add_yaw(c, first, end, consensus(c, opinions, (size_t)row_count * column_count));
     free(opinions);

@@ -10,7 +10,7 @@
 typedef struct km_mesh_decoder km_mesh_decoder;
 
 // For frames of up to these counts. Fails for lack of memory, or for counts beyond the format's.
-km_status km_mesh_decoder_create(uint32_t most_vertices, uint32_t most_triangles, km_mesh_decoder **decoder,
+km_status km_mesh_decoder_create(uint32_t most_vertices, uint32_t most_triangles, km_mesh_decoder **result,
                                  km_error *error);
 void km_mesh_decoder_free(km_mesh_decoder *decoder); // Harmless on NULL.
 

@@ -80,8 +80,9 @@ void km_act_succeed(km_act *act, km_act *earlier, km_player *player) {
     }
     km_act *earliest = earlier->earlier;
     earlier->earlier = NULL;
-    act->earlier = earliest && weight_of(earlier) < 0.5f ? earliest : earlier;
-    km_act_free(act->earlier == earlier ? earliest : earlier);
+    bool keeps_earliest = earliest && weight_of(earlier) < 0.5f;
+    act->earlier = keeps_earliest ? earliest : earlier;
+    km_act_free(keeps_earliest ? earlier : earliest);
     leave(act->earlier, player);
 }
 

@@ -78,7 +78,11 @@ KM_CLONED_FOR_AVX2 static bool sweep(const step *steps, size_t count, float *val
             changed |= better;
         }
     }
-    return memcmp(&changed, &(flags){0}, sizeof changed) != 0;
+    int32_t any = 0;
+    for (size_t lane = 0; lane < sizeof changed / sizeof any; lane++) {
+        any |= changed[lane];
+    }
+    return any != 0;
 }
 
 KM_CLONED_FOR_AVX2 static void clear(km_timetable *table) {

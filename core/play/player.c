@@ -102,10 +102,11 @@ static float advance_by_plan(const km_sections *data, km_state *state, float sec
                              km_step *step) {
     km_voyage_pass(data, state, 0, step);
     float span = km_voyage_span(data, state, seconds);
-    for (; span < seconds; span = km_voyage_span(data, state, seconds)) {
+    while (span < seconds) {
         advance(data, state, span, &(km_grips){0});
         km_voyage_pass(data, state, span, step);
         seconds -= span;
+        span = km_voyage_span(data, state, seconds);
     }
     float yielding = advance(data, state, seconds, grips);
     km_voyage_pass(data, state, seconds, step);

@@ -65,6 +65,7 @@ int lws_callback_on_writable(struct lws *client) {
 }
 
 int lws_rx_flow_control(struct lws *client, int enable) {
+    (void)client, (void)enable;
     return 0;
 }
 
@@ -76,14 +77,17 @@ void lws_set_timeout(struct lws *client, enum pending_timeout reason, int second
 // NOLINTEND(readability-inconsistent-declaration-parameter-name, readability-non-const-parameter)
 
 void km_worker_post(km_worker *worker, km_letter *letter) {
+    (void)worker;
     km_letters_push(&world.posted, letter);
 }
 
 km_worker_counts km_worker_count(const km_worker *worker) {
+    (void)worker;
     return (km_worker_counts){0};
 }
 
 void km_planners_post(km_planners *planners, km_errand *errand) {
+    (void)planners;
     if (errand->letter.kind == KM_LETTER_PLAN) {
         ((km_plan_job *)errand)->request.deadline = 0.002;
     }

@@ -15,12 +15,13 @@ static int stop(void **state) {
     return 0;
 }
 
-static void expect_keys(km_watch *watch, const km_plan *plan, const km_key_frame *keys) {
+static void expect_keys(km_watch *watch, const km_plan *plan, const km_key_frame *keys, uint32_t count) {
+    require(plan->key_count == count);
     require(plan->key_starts[0] == 0 && plan->key_starts[plan->key_count - 1] == plan->frame_count - 1);
     km_plan_playback playback = {0};
     uint32_t key = 0;
     while (km_plan_step(watch->character, plan, &playback, &watch->step)) {
-        for (; key < plan->key_count && plan->key_starts[key] == playback.frame - 1; key++) {
+        for (; key < count && plan->key_starts[key] == playback.frame - 1; key++) {
             assert_between(test_key_miss(watch, keys[key]), 0, 1e-4);
         }
     }
@@ -40,7 +41,7 @@ static void expect_true_plans(const km_character *character, int count) {
         }
         km_plan plan = test_plan(character, keys, key_count, i % 3 ? km_random_between(&random, 0, 15) : NAN,
                                  i % 4 ? 5 + i % 24 : NAN);
-        expect_keys(&watch, &plan, keys);
+        expect_keys(&watch, &plan, keys, key_count);
         km_plan_audit audit = km_audit_plan(&watch, gauge, &plan);
         assert_near(audit.metres, plan.metres, 0.02 + 0.01 * plan.metres);
         assert_near(audit.seconds, plan.seconds, 1e-6);
@@ -96,7 +97,7 @@ TEST(a_plan_too_long_for_a_player_to_hold_comes_out_whole) {
     require(plan.segment_count > 2 * KM_MAX_ITINERARY_BRIDGES);
     km_watch watch = km_watch_create(athlete);
     km_gauge *gauge = km_gauge_create(&watch);
-    expect_keys(&watch, &plan, keys);
+    expect_keys(&watch, &plan, keys, KM_COUNT_OF(keys));
     km_plan_audit audit = km_audit_plan(&watch, gauge, &plan);
     assert_near(audit.metres, 3000, 15);
     assert_near(audit.seconds, 2400, 2);

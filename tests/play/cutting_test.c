@@ -147,7 +147,7 @@ TEST(a_plan_passes_its_key_frames_over_its_distance) {
     uint32_t key = 0;
     for (km_step step; km_plan_step(walker, &plan, &playback, &step); before = step.pose.placement) {
         metres += hypot(step.pose.placement.x - before.x, step.pose.placement.z - before.z);
-        if (playback.frame - 1 == plan.key_starts[key]) {
+        if (key < KM_COUNT_OF(keys) && playback.frame - 1 == plan.key_starts[key]) {
             require(shown(&step).clip == keys[key].clip && shown(&step).frame == keys[key].frame);
             key++;
         }
