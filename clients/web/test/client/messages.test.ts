@@ -10,6 +10,7 @@ import {
 import { expect, test } from "vitest";
 import "../../src/client/mesh/fields";
 import { decodeServerMessage, encode } from "../../src/client/messages";
+import "../../src/drive/fields";
 import { FIELDS } from "../../src/generated/kinemesh_fields";
 import { ClientMessageSchema, ServerMessageSchema } from "../../src/generated/kinemesh_pb";
 import { SPARE_FIELDS } from "../../src/generated/kinemesh_spare_fields";
