@@ -88,7 +88,11 @@ double test_metric(const test_server *server, const char *name) {
 }
 
 void test_await_metric(const test_server *server, const char *name, double least, double most) {
+    enum { NAPS_PER_LOOK = 10 }; // Under a sanitizer, more looks would themselves be a load.
     for (int naps = 0;; test_nap(&naps, name)) {
+        if (naps % NAPS_PER_LOOK != 0) {
+            continue;
+        }
         double value = test_metric(server, name);
         if (value >= least && value <= most) {
             return;
