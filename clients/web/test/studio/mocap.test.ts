@@ -56,7 +56,9 @@ test("a dropped take shows its skeleton beside the character, until it is stoppe
   });
   await visitor.press("Stop");
   await eventually(async () => expect(await visitor.text("#stream")).toBe("basis"));
-  expect([await visitor.text("#take-stage"), await visitor.text("#retrieved")]).toEqual(["Stopped", "–"]);
+  expect(await visitor.text("#take-stage")).toBe("Stopped");
+  // The frames in the jitter buffer are still to be shown.
+  await eventually(async () => expect(await visitor.text("#retrieved")).toBe("–"));
   await eventually(async () => expect(shareOf(await visitor.middlePixels(), isFigure)).toBeGreaterThan(0.08));
 });
 
