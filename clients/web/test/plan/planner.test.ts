@@ -111,8 +111,9 @@ test.each([true, false])("a character plays a plan to its end (inspected: %s)", 
     if (progress.stage !== "playing") return;
     const { frame } = progress;
     frames.push(frame);
+    // The next layer begins on a segment's last frame, and `frame` is good to one frame.
     const segment = plan.segments.find(
-      (each) => frame > each.start && frame < each.start + each.lastFrame - each.firstFrame,
+      (each) => frame > each.start && frame + 1 < each.start + each.lastFrame - each.firstFrame,
     );
     if (inspected && segment && pose?.layers.at(-1)?.via !== segment.clip) misplaced.push(frame);
   });
