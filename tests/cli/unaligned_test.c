@@ -8,11 +8,6 @@
 
 static const clay_clip bend = {"bend", 12, 1.2f, 24, 25, 60};
 
-static test_process succeed(test_process process) {
-    test_expect_status(&process, 0);
-    return process;
-}
-
 static void expect_failure(test_process process, const char *words) {
     test_expect_status(&process, 1);
     assert_contains(process.err, words);
@@ -65,9 +60,9 @@ static float worst_miss(const km_mesh *output, const km_mesh *input, km_vec3 mov
 }
 
 TEST(a_plan_over_a_whole_clip_gives_the_capture_back_from_the_origin) {
-    succeed(build(clay_write("colours", CLAY_COLOURS, &bend, 1, "")));
-    succeed(test_kinemesh("synth", test_path("x.kmc"), "--from", "bend:0", "--to", "bend:11", "-o",
-                          test_path("plan/%d.ply")));
+    test_succeed(build(clay_write("colours", CLAY_COLOURS, &bend, 1, "")));
+    test_succeed(test_kinemesh("synth", test_path("x.kmc"), "--from", "bend:0", "--to", "bend:11", "-o",
+                               test_path("plan/%d.ply")));
     km_mesh inputs[] = {clay_frame(&bend, 0), clay_frame(&bend, 11)};
     km_mesh outputs[] = {read_mesh(test_path("plan/0.ply")), read_mesh(test_path("plan/11.ply"))};
     require(inputs[0].vertex_count != inputs[1].vertex_count && access(test_path("plan/12.ply"), F_OK) != 0);
@@ -108,28 +103,29 @@ static double share_painted_right(const char *path, uint32_t frame) {
 }
 
 TEST(each_frame_keeps_the_texture_beside_it_whichever_way_up) {
-    require(
-        !strstr(succeed(build(clay_write("up", CLAY_TEXTURE, &bend, 1, "graph: {similarity: colour}\n"))).err,
-                "v runs down"));
-    succeed(copy_out("up-out/%d.obj"));
+    require(!strstr(
+        test_succeed(build(clay_write("up", CLAY_TEXTURE, &bend, 1, "graph: {similarity: colour}\n"))).err,
+        "v runs down"));
+    test_succeed(copy_out("up-out/%d.obj"));
     assert_between(share_painted_right(test_path("up-out/7.obj"), 7), 0.99, 1);
 
-    assert_contains(succeed(build(clay_write("down", CLAY_UPSIDE_DOWN, &bend, 1, ""))).err, "v runs down");
-    succeed(copy_out("down-out/%d.obj"));
+    assert_contains(test_succeed(build(clay_write("down", CLAY_UPSIDE_DOWN, &bend, 1, ""))).err,
+                    "v runs down");
+    test_succeed(copy_out("down-out/%d.obj"));
     assert_between(share_painted_right(test_path("down-out/3.obj"), 3), 0.99, 1);
 
-    succeed(build(clay_write("down", CLAY_UPSIDE_DOWN, &bend, 1, "flip_v: false\n")));
-    succeed(copy_out("down-out/%d.obj"));
+    test_succeed(build(clay_write("down", CLAY_UPSIDE_DOWN, &bend, 1, "flip_v: false\n")));
+    test_succeed(copy_out("down-out/%d.obj"));
     assert_between(share_painted_right(test_path("down-out/3.obj"), 3), 0, 0.01);
 }
 
 TEST(what_is_played_builds_again_from_its_folder_alone) {
-    assert_contains(succeed(build(test_path("up-out"))).out, "12 unaligned frames");
-    assert_contains(succeed(test_kinemesh("info", test_path("x.kmc"), "--json")).out, "\"images\": 12");
+    assert_contains(test_succeed(build(test_path("up-out"))).out, "12 unaligned frames");
+    assert_contains(test_succeed(test_kinemesh("info", test_path("x.kmc"), "--json")).out, "\"images\": 12");
 }
 
 static float lowest_played(void) {
-    succeed(play("low/%d.ply"));
+    test_succeed(play("low/%d.ply"));
     km_mesh mesh = read_mesh(test_path("low/0.ply"));
     float lowest = INFINITY;
     for (uint32_t v = 0; v < mesh.vertex_count; v++) {
@@ -141,33 +137,35 @@ static float lowest_played(void) {
 
 TEST(a_sunken_clip_is_lifted_unless_the_manifest_gives_the_floor) {
     const clay_clip sunk = {"sunk", 3, .floor = -0.5f};
-    assert_contains(succeed(build(clay_write("sunk", CLAY_COLOURS, &sunk, 1, ""))).err, "floor is at -0.");
+    assert_contains(test_succeed(build(clay_write("sunk", CLAY_COLOURS, &sunk, 1, ""))).err,
+                    "floor is at -0.");
     assert_near(lowest_played(), 0, 0.01);
-    succeed(build(clay_write("sunk", CLAY_COLOURS, &sunk, 1, "floor: -0.25\n")));
+    test_succeed(build(clay_write("sunk", CLAY_COLOURS, &sunk, 1, "floor: -0.25\n")));
     assert_near(lowest_played(), -0.25, 0.02);
 }
 
 TEST(ranges_rates_and_budgets_apply_and_one_frame_is_enough) {
-    succeed(build(test_write_text(
+    test_succeed(build(test_write_text(
         "colours/part.yaml",
         "max_vertices: 300\nclips:\n  a: {source: bend, aligned: false, fps: 60, range: [2, 10]}\n"
         "  b: {source: bend, range: [4, 4]}\nmotions: {a: {loop: true, clips: [a]}, b: {loop: true, clips: "
         "[b]}, c: {clips: [b]}}\n")));
-    assert_contains(succeed(test_kinemesh("info", test_path("x.kmc"))).out, "6 unaligned frames");
-    succeed(test_kinemesh("play", test_path("x.kmc"), "--script",
-                          test_write_text("b.txt", "0.1 motion b\n1.5 motion c\n2 end\n"), "-o",
-                          test_path("few/%d.ply")));
+    assert_contains(test_succeed(test_kinemesh("info", test_path("x.kmc"))).out, "6 unaligned frames");
+    test_succeed(test_kinemesh("play", test_path("x.kmc"), "--script",
+                               test_write_text("b.txt", "0.1 motion b\n1.5 motion c\n2 end\n"), "-o",
+                               test_path("few/%d.ply")));
     km_mesh mesh = read_mesh(test_path("few/59.ply"));
     assert_between(mesh.vertex_count, 150, 300);
     km_mesh_free(&mesh);
-    assert_contains(succeed(test_kinemesh("info", test_path("colours/part.yaml"))).out, "frames       6");
+    assert_contains(test_succeed(test_kinemesh("info", test_path("colours/part.yaml"))).out,
+                    "frames       6");
 }
 
 TEST(the_file_is_the_same_on_any_number_of_threads) {
     km_mapped_file files[2];
     for (int i = 0; i < 2; i++) {
         setenv("KINEMESH_THREADS", i ? "5" : "1", 1);
-        succeed(build(test_path("up/character.yaml")));
+        test_succeed(build(test_path("up/character.yaml")));
         require(km_file_copy(test_path("x.kmc"), &files[i], NULL) == KM_OK);
     }
     unsetenv("KINEMESH_THREADS");
@@ -205,11 +203,11 @@ TEST(what_needs_a_fixed_topology_is_refused_with_the_cause) {
 TEST(a_real_capture_builds_from_its_draco_files_and_keeps_its_jpegs) {
     char *text = km_format("aligned: false\nclips: {a: {source: \"%s\", range: [0, 2]}}\n",
                            test_data_path("unaligned/liam"));
-    test_process process = succeed(build(test_write_text("liam.yaml", text)));
+    test_process process = test_succeed(build(test_write_text("liam.yaml", text)));
     free(text);
     assert_contains(process.err, "v runs down");
     assert_contains(process.out, "1.77 m tall");
-    succeed(play("liam/%d.obj"));
+    test_succeed(play("liam/%d.obj"));
     km_mesh mesh = read_mesh(test_path("liam/0.obj"));
     km_mapped_file jpeg;
     require(km_file_map(test_data_path("unaligned/liam/00100.jpg"), &jpeg, NULL) == KM_OK);

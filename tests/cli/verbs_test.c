@@ -19,19 +19,14 @@ static char *read_text(const char *path, size_t *size) {
     return text;
 }
 
-static test_process succeed(test_process process) {
-    test_expect_status(&process, 0);
-    return process;
-}
-
 TEST(build_reports_and_gives_the_same_bytes_on_any_number_of_threads) {
     setenv("KINEMESH_THREADS", "1", 1);
-    test_process first = succeed(test_kinemesh("build", manifest, "-o", built));
+    test_process first = test_succeed(test_kinemesh("build", manifest, "-o", built));
     assert_contains(first.err, "Blending move");
     assert_contains(first.out, "puppet: 168 vertices, 288 triangles");
     assert_contains(first.out, ", speed 0.");
     setenv("KINEMESH_THREADS", "5", 1);
-    succeed(test_kinemesh("build", manifest, "-o", test_path("again.kmc")));
+    test_succeed(test_kinemesh("build", manifest, "-o", test_path("again.kmc")));
     size_t size, other_size;
     char *one = read_text(built, &size), *other = read_text(test_path("again.kmc"), &other_size);
     assert_true(size == other_size && memcmp(one, other, size) == 0);
@@ -40,9 +35,10 @@ TEST(build_reports_and_gives_the_same_bytes_on_any_number_of_threads) {
 }
 
 TEST(info_gives_the_facts_as_text_and_as_json) {
-    assert_contains(succeed(test_kinemesh("info", built)).out, "slow_right");
-    assert_contains(succeed(test_kinemesh("info", test_path("athlete/idle.pc2"))).out, "frames       72");
-    test_process process = succeed(test_kinemesh("info", built, "--json"));
+    assert_contains(test_succeed(test_kinemesh("info", built)).out, "slow_right");
+    assert_contains(test_succeed(test_kinemesh("info", test_path("athlete/idle.pc2"))).out,
+                    "frames       72");
+    test_process process = test_succeed(test_kinemesh("info", built, "--json"));
     json_t *facts = json_load_file(process.out_path, 0, NULL);
     int vertices = 0, loops = 0;
     const char *name = NULL;
@@ -61,8 +57,8 @@ TEST(play_writes_frames_a_trace_and_events_and_goes_on_after_bad_lines) {
     const char *script =
         test_write_text("s.txt", "0 motion move speed=9\n0.5 motion fly\n1 goto 0,3\n5 end\n");
     test_process process =
-        succeed(test_kinemesh("play", built, "--script", script, "-o", test_path("a.pc2"), "--trace",
-                              test_path("t.csv"), "--events", test_path("e.csv")));
+        test_succeed(test_kinemesh("play", built, "--script", script, "-o", test_path("a.pc2"), "--trace",
+                                   test_path("t.csv"), "--events", test_path("e.csv")));
     assert_contains(process.err, "s.txt:1: outside what \"move\" can do; clamped to speed=2");
     assert_contains(process.err, "s.txt:2: puppet has no motion \"fly\"");
     size_t size;
@@ -82,8 +78,8 @@ TEST(the_report_advises_draws_and_keeps_names_as_text) {
     const puppet_clip clips[] = {{"slow", 2.5f, 0.6f, 1}, {"fast", 2, 2.6f, 0.5f}};
     const char *odd = puppet_write(
         "odd", 2, clips, 2, "motions: {\"<b>&go\": {loop: true, parameters: [speed], clips: [slow, fast]}}");
-    succeed(test_kinemesh("build", odd, "-o", test_path("odd.kmc")));
-    succeed(test_kinemesh("info", test_path("odd.kmc"), "--report", test_path("odd.html")));
+    test_succeed(test_kinemesh("build", odd, "-o", test_path("odd.kmc")));
+    test_succeed(test_kinemesh("info", test_path("odd.kmc"), "--report", test_path("odd.html")));
     size_t size;
     char *page = read_text(test_path("odd.html"), &size);
     assert_contains(page, "<b>&#60;b&#62;&#38;go</b> turns only by steering");

@@ -24,11 +24,6 @@ static const char *kept(const char *name) {
     return path;
 }
 
-static test_process succeed(test_process process) {
-    test_expect_status(&process, 0);
-    return process;
-}
-
 static float frame_gap(const char *a, const char *b, uint32_t frame) {
     km_vec3 positions[2][PUPPET_MOST_VERTICES];
     uint32_t count = 0;
@@ -51,11 +46,11 @@ static float frame_gap(const char *a, const char *b, uint32_t frame) {
 }
 
 static void expect_whole(const char *character) {
-    succeed(test_kinemesh("synth", character, "--from", "slow:0", "--to", "slow:9", "--time", "0.3333", "-o",
-                          test_path("out.pc2")));
+    test_succeed(test_kinemesh("synth", character, "--from", "slow:0", "--to", "slow:9", "--time", "0.3333",
+                               "-o", test_path("out.pc2")));
     assert_between(frame_gap(test_path("out.pc2"), kept("slow.pc2"), 7), 0, 1e-3);
-    succeed(test_kinemesh("play", character, "--script", kept("script.txt"), "-o", test_path("out.pc2"),
-                          "--trace", test_path("trace.csv")));
+    test_succeed(test_kinemesh("play", character, "--script", kept("script.txt"), "-o", test_path("out.pc2"),
+                               "--trace", test_path("trace.csv")));
     test_process last = test_run(TEST_WORDS("tail", "-n", "1", test_path("trace.csv")));
     char *at = strstr(last.out, "idle,");
     require(at);
@@ -68,7 +63,7 @@ TEST(its_character_file_plays) {
 }
 
 TEST(its_manifest_builds) {
-    succeed(test_kinemesh("build", kept("character.yaml"), "-o", test_path("new.kmc")));
+    test_succeed(test_kinemesh("build", kept("character.yaml"), "-o", test_path("new.kmc")));
     expect_whole(test_path("new.kmc"));
 }
 
@@ -152,9 +147,9 @@ TEST(record) {
     test_write_text(
         "puppet/script.txt",
         "0 motion move speed=1\n0.5 set turn=10\n1 head heading=20\n1.5 path 0,2 1,2\n2 goto 2,3\n9 end\n");
-    succeed(test_run(TEST_WORDS("mkdir", folder)));
-    succeed(test_run(TEST_WORDS("cp", "-R", test_path("puppet/."), folder)));
-    succeed(test_kinemesh("build", kept("character.yaml"), "-o", kept("puppet.kmc")));
+    test_succeed(test_run(TEST_WORDS("mkdir", folder)));
+    test_succeed(test_run(TEST_WORDS("cp", "-R", test_path("puppet/."), folder)));
+    test_succeed(test_kinemesh("build", kept("character.yaml"), "-o", kept("puppet.kmc")));
     record_snapshot();
     test_server server = test_serve("--max-load", "1000", kept("puppet.kmc"));
     conversation_record(&server, kept("conversation.bin"));

@@ -80,6 +80,11 @@ void test_expect_status(const test_process *process, int status) {
     }
 }
 
+test_process test_succeed(test_process process) {
+    test_expect_status(&process, 0);
+    return process;
+}
+
 void test_await_line(test_process *process) {
     for (int naps = 0; !strchr(process->out, '\n'); test_nap(&naps, "a line of output")) {
         if (look_at(process)) {

@@ -35,6 +35,9 @@ void test_await_line(test_process *process);
 // Shows what the process said if it ended with another status.
 void test_expect_status(const test_process *process, int status);
 
+// Requires a status of 0, and hands the process back.
+test_process test_succeed(test_process process);
+
 #define test_kinemesh(...) test_run(TEST_WORDS(test_program, __VA_ARGS__))
 
 typedef struct test_server {

@@ -94,32 +94,30 @@ test("the example for Node.js runs, and ends by itself", async () => {
   expect((await run(process.execPath, ["walk.js"])).stdout).toMatch(/^\d+ points, one metre on/);
 });
 
-test("the manual's example of planning runs", async () => {
+/** Runs the manual's example that imports `name`, with a session and a character, and returns what it prints. */
+async function runExample(name: string, before: string, after: string): Promise<string> {
   const manual = readFileSync(join(PACKAGE_ROOT, "../../docs/web-sdk.md"), "utf8");
-  const [, example] = manual.match(/```js\n(import { Planner }.*?)```/s) ?? [];
+  const [, example] = manual.match(new RegExp(`\`{3}js\n(import { ${name} }.*?)\`{3}`, "s")) ?? [];
   const script = `import { connect } from "kinemesh";
     import WebSocket from "ws";
     const session = await connect("${(await serve([DEMO])).stream}", { WebSocket });
     const character = await session.spawn();
+    ${before}
     ${example}
-    session.close();`;
-  writeFileSync(join(root, "plan.js"), script);
-  expect((await run(process.execPath, ["plan.js"])).stdout).toMatch(/^[\d.]+ m in [\d.]+ s/);
+    ${after}`;
+  writeFileSync(join(root, `${name}.js`), script);
+  return (await run(process.execPath, [`${name}.js`])).stdout;
+}
+
+test("the manual's example of planning runs", async () => {
+  expect(await runExample("Planner", "", "session.close();")).toMatch(/^[\d.]+ m in [\d.]+ s/);
 });
 
 test("the manual's example of mocap runs", async () => {
-  const manual = readFileSync(join(PACKAGE_ROOT, "../../docs/web-sdk.md"), "utf8");
-  const [, example] = manual.match(/```js\n(import { playTake }.*?)```/s) ?? [];
-  const script = `import { connect } from "kinemesh";
-    import WebSocket from "ws";
-    const session = await connect("${(await serve([DEMO])).stream}", { WebSocket });
-    const character = await session.spawn();
-    const file = ${JSON.stringify(writeBvh(1))};
-    ${example}
-    session.on("frame", () => { session.update(); drive.update(); });
+  const before = `const file = ${JSON.stringify(writeBvh(1))};`;
+  const after = `session.on("frame", () => { session.update(); drive.update(); });
     drive.on("finished", () => session.close());`;
-  writeFileSync(join(root, "mocap.js"), script);
-  expect((await run(process.execPath, ["mocap.js"])).stdout).toBe("finished\n");
+  expect(await runExample("playTake", before, after)).toBe("finished\n");
 });
 
 test("the types hold for the ten lines, and catch a mistake", async () => {
