@@ -9,9 +9,9 @@ FROM debian:bookworm-slim
 # libwebsockets loads its libuv plug-in while running, so ldd does not show that one.
 RUN apt-get update \
  && apt-get install -y --no-install-recommends \
-    libassimp5 libcholmod3 libdraco7 libgcc-s1 libglpk40 libjansson4 liblapacke libmeshoptimizer2d \
-    libopenblas0-pthread libprotobuf-c1 libssl3 libstb0 libstdc++6 libuv1 libwebsockets-evlib-uv \
-    libwebsockets17 libyaml-0-2 libzstd1 zlib1g \
+    libassimp5 libcholmod3 libdraco7 libexpat1 libgcc-s1 libglpk40 libjansson4 libjpeg62-turbo liblapacke \
+    libmeshoptimizer2d libopenblas0-pthread libprotobuf-c1 libssl3 libstb0 libstdc++6 libuv1 \
+    libwebsockets-evlib-uv libwebsockets17 libyaml-0-2 libzstd1 zlib1g \
  && rm -rf /var/lib/apt/lists/*
 COPY --from=build /usr/local/libexec/kinemesh /usr/local/libexec/kinemesh
 RUN ln -s ../libexec/kinemesh/kinemesh /usr/local/bin/kinemesh && kinemesh --version

@@ -149,3 +149,21 @@ km_status km_file_write(const char *path, const void *bytes, size_t size, km_err
     fwrite(bytes, 1, size, file.stream);
     return km_new_file_commit(&file, error);
 }
+
+km_status km_folder_make(const char *folder, km_error *error) {
+    char *path = km_format("%s/", folder);
+    int cause = 0;
+    for (char *slash = strchr(path + 1, '/'); slash && cause == 0; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        struct stat facts;
+        cause = mkdir(path, 0777) == 0 ? 0 : errno;
+        if (cause != 0 && stat(path, &facts) == 0) {
+            cause = S_ISDIR(facts.st_mode) ? 0 : ENOTDIR;
+        }
+        *slash = '/';
+    }
+    free(path);
+    return cause == 0
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_IO, "%s: cannot make the folder: %s", folder, strerror(cause));
+}

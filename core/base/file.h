@@ -40,4 +40,7 @@ void km_new_file_abandon(km_new_file *file);
 // Writes a whole file in the same way.
 km_status km_file_write(const char *path, const void *bytes, size_t size, km_error *error);
 
+// Makes the folder, and those above it, unless they exist.
+km_status km_folder_make(const char *folder, km_error *error);
+
 #endif

@@ -54,3 +54,38 @@ void km_parallel_for(size_t count, void (*task)(void *context, size_t index), vo
         pthread_join(helpers[i], NULL);
     }
 }
+
+typedef struct attempt {
+    km_status (*task)(void *context, size_t index, km_error *error);
+    void *context;
+    pthread_mutex_t lock;
+    atomic_size_t first_failure;
+    km_error error;
+} attempt;
+
+static void try_task(void *context, size_t index) {
+    attempt *a = context;
+    if (index > a->first_failure) {
+        return;
+    }
+    km_error error = {0};
+    error.status = a->task(a->context, index, &error);
+    if (error.status != KM_OK) {
+        pthread_mutex_lock(&a->lock);
+        if (index < a->first_failure) {
+            a->first_failure = index;
+            a->error = error;
+        }
+        pthread_mutex_unlock(&a->lock);
+    }
+}
+
+km_status km_parallel_try(size_t count, km_status (*task)(void *context, size_t index, km_error *error),
+                          void *context, km_error *error) {
+    attempt a = {task, context, PTHREAD_MUTEX_INITIALIZER, SIZE_MAX};
+    km_parallel_for(count, try_task, &a);
+    if (a.error.status != KM_OK && error) {
+        *error = a.error;
+    }
+    return a.error.status;
+}

@@ -37,6 +37,11 @@ km_axis km_axis_named(const char *name) {
     return (negative ? KM_AXIS_MINUS_X : KM_AXIS_X) + letter - 'x';
 }
 
+const char *km_axis_name(km_axis axis) {
+    static const char *const names[] = {"", "x", "y", "z", "-x", "-y", "-z"};
+    return names[axis];
+}
+
 km_vec3 km_axis_vector(km_axis axis) {
     static const km_vec3 vectors[] = {{0, 0, 0},  {1, 0, 0},  {0, 1, 0}, {0, 0, 1},
                                       {-1, 0, 0}, {0, -1, 0}, {0, 0, -1}};
@@ -79,6 +84,14 @@ km_vec3 km_to_world(km_coordinates coordinates, km_vec3 position) {
     default:
         return p;
     }
+}
+
+km_vec3 km_from_world(km_coordinates coordinates, km_vec3 position) {
+    km_coordinates turn = {1, coordinates.up};
+    km_vec3 turned = {km_dot(position, km_to_world(turn, (km_vec3){1, 0, 0})),
+                      km_dot(position, km_to_world(turn, (km_vec3){0, 1, 0})),
+                      km_dot(position, km_to_world(turn, (km_vec3){0, 0, 1}))};
+    return km_scale(turned, 1 / coordinates.unit);
 }
 
 km_box km_box_around(const km_vec3 *positions, size_t count) {

@@ -24,6 +24,7 @@ typedef struct km_coordinates {
 
 // From "z", "+Z" or "-z".
 km_axis km_axis_named(const char *name);
+const char *km_axis_name(km_axis axis); // Of a known one.
 km_vec3 km_axis_vector(km_axis axis);
 
 // In metres, from "cm" or "centimetres"; 0 for a name that is not known.
@@ -32,6 +33,9 @@ const char *km_unit_name(float unit);
 
 // Into metres with Y up, by the shortest rotation.
 km_vec3 km_to_world(km_coordinates coordinates, km_vec3 position);
+
+// The inverse.
+km_vec3 km_from_world(km_coordinates coordinates, km_vec3 position);
 
 typedef struct km_box {
     km_vec3 low, high;

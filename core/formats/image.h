@@ -39,4 +39,7 @@ static inline float km_srgb_of_linear(float value) {
 // Appends a whole file.
 void km_png_encode(const km_pixels *pixels, km_buffer *bytes);
 
+// The same as a JPEG file, without alpha. `quality` is from 1 to 100.
+void km_jpeg_encode(const km_pixels *pixels, int quality, km_buffer *bytes);
+
 #endif

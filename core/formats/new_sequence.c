@@ -1,6 +1,7 @@
 #include "formats/new_sequence.h"
 
 #include "base/fail.h"
+#include "base/file.h"
 #include "formats/file_kind.h"
 
 #include <dirent.h>
@@ -80,19 +81,7 @@ km_status km_new_sequence_add(km_new_sequence *sequence, const km_buffer *bytes,
     return stage(sequence, sequence->count, bytes->bytes, bytes->size, error);
 }
 
-// These return 0 or an errno.
-static int make_folders(const char *folder) {
-    char *path = km_format("%s/", folder);
-    int cause = 0;
-    for (char *slash = strchr(path + 1, '/'); slash && cause == 0; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        cause = km_is_folder(path) || mkdir(path, 0777) == 0 ? 0 : errno;
-        *slash = '/';
-    }
-    free(path);
-    return cause;
-}
-
+// Returns 0 or an errno.
 static int move_frame(const km_new_sequence *sequence, uint32_t frame, place from, place to) {
     char *old_path = frame_path(sequence, from, frame);
     char *new_path = frame_path(sequence, to, frame);
@@ -112,12 +101,9 @@ static void undo_moves(const km_new_sequence *sequence, uint32_t failed_frame) {
 }
 
 km_status km_new_sequence_commit(km_new_sequence *sequence, km_error *error) {
-    int cause = make_folders(sequence->folder);
-    if (cause != 0) {
-        return refuse_frame(sequence, 0, cause, error);
-    }
+    KM_TRY(km_folder_make(sequence->folder, error));
     for (uint32_t frame = 0; frame < sequence->count; frame++) {
-        cause = move_frame(sequence, frame, FINAL, SET_ASIDE);
+        int cause = move_frame(sequence, frame, FINAL, SET_ASIDE);
         if (cause == 0 || cause == ENOENT) {
             cause = move_frame(sequence, frame, STAGED, FINAL);
         }

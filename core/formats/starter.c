@@ -6,6 +6,7 @@
 #include "formats/number.h"
 #include "formats/source.h"
 #include "formats/text.h"
+#include "formats/yaml_writer.h"
 
 #include <errno.h>
 
@@ -36,42 +37,12 @@ static void put(writer *w, const char *text) {
     km_append_text(&w->text, text);
 }
 
-// Quotes whatever YAML might take for more than a word.
 static void put_value(writer *w, const char *value) {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./-";
-    if (!value[strspn(value, plain)] && value[0] != '-' && value[0] && strcmp(value, "null") != 0) {
-        put(w, value);
-        return;
-    }
-    put(w, "\"");
-    for (const char *c = value; *c; c++) {
-        char piece[8] = {*c};
-        if ((unsigned char)*c < ' ' || *c == '"' || *c == '\\' || *c == 0x7f) {
-            snprintf(piece, sizeof piece, "\\x%02x", *c);
-        } else if (strncmp(c, "\xc2", 1) == 0 && (unsigned char)c[1] >= 0x80 && (unsigned char)c[1] <= 0xa0) {
-            snprintf(piece, sizeof piece, "\\x%02x", (unsigned char)*++c); // Controls and the no-break space.
-        }
-        put(w, piece);
-    }
-    put(w, "\"");
+    km_yaml_put_value(&w->text, value);
 }
 
-// Relative to the manifest, unless they share no folder.
 static void put_path(writer *w, const char *path) {
-    char *home = km_format("%s/", w->home[1] ? w->home : "");
-    size_t shared = 0;
-    for (size_t i = 0; home[i] && home[i] == path[i]; i++) {
-        shared = home[i] == '/' ? i + 1 : shared;
-    }
-    km_buffer relative = {0};
-    for (const char *c = home + shared; *c && shared > 1; c++) {
-        km_append_text(&relative, *c == '/' ? "../" : "");
-    }
-    km_append_text(&relative, shared > 1 ? path + shared : path);
-    km_buffer_grow(&relative, 1);
-    put_value(w, (char *)relative.bytes);
-    km_buffer_free(&relative);
-    free(home);
+    km_yaml_put_path(&w->text, w->home, path);
 }
 
 // Lower case with underscores, which scripts and URLs take without quoting.

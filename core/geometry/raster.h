@@ -1,0 +1,29 @@
+// Which triangle each pixel shows.
+#ifndef KM_GEOMETRY_RASTER_H
+#define KM_GEOMETRY_RASTER_H
+
+#include "base/vector.h"
+
+#include <stdint.h>
+
+#define KM_NO_TRIANGLE UINT32_MAX
+
+// Owns its arrays, which run row by row. The first pixel's centre is at (0.5, 0.5).
+typedef struct km_raster {
+    uint32_t width, height;
+    uint32_t *triangles; // KM_NO_TRIANGLE where there is none.
+    float *depths;       // -INFINITY where there is none.
+} km_raster;
+
+// Each corner is x and y in pixels, and a z that is greater nearer the eye and linear across the picture:
+// for a perspective view, 1 / distance. Both sides are drawn. A triangle with a corner that is not finite is
+// left out.
+km_raster km_raster_draw(uint32_t width, uint32_t height, const km_vec3 *corners, const uint32_t *triangles,
+                         uint32_t triangle_count);
+void km_raster_free(km_raster *raster);
+
+// The weights, in the picture's plane, of the corners of a triangle that has an area there.
+void km_raster_weights(const km_vec3 *corners, const uint32_t triangle[3], float x, float y,
+                       float weights[3]);
+
+#endif
