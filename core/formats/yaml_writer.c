@@ -1,6 +1,6 @@
 #include "formats/yaml_writer.h"
 
-#include "formats/text.h"
+#include "formats/number.h"
 
 #include <stdio.h>
 
