@@ -1,6 +1,7 @@
 #include "server/plan_replies.h"
 
 #include "character/private.h"
+#include "character/takes.h"
 #include "server/replies.h"
 
 #include <endian.h>
@@ -55,6 +56,7 @@ void km_reply_graph(km_connection *connection, uint32_t id, const km_character *
         graph.takes[t]->frame_count = take.frame_count;
         graph.takes[t]->first_connected = take.first_connected;
         graph.takes[t]->connected_count = take.connected_count;
+        graph.takes[t]->closes = km_take_pose_count(data, t) > take.frame_count;
     }
     for (size_t i = 0; i < graph.n_bridges; i++) {
         const km_bridge *bridge = &data->bridges[i];

@@ -73,13 +73,13 @@ export class Progress {
     const layer = this.#character.pose?.layers.at(-1);
     const take = this.#takes.find(({ name }) => name === layer?.via);
     if (!layer || !take) return expected;
-    const shown = take.firstFrame + layer.phase * (take.frameCount - 1);
+    const shown = take.firstFrame + layer.phase * (take.closes ? take.frameCount : take.frameCount - 1);
     let nearest: number | undefined;
     let earliest = 0;
     for (const { clip, start, firstFrame, lastFrame } of this.plan.segments) {
       const frame = start + shown - firstFrame;
       const end = start + lastFrame - firstFrame;
-      // A segment's layer begins with the transition that leads to it. A phase is good to a frame.
+      // A segment's layer begins with the transition that leads to it. The margin is for rounding.
       const fits = clip === take.name && frame >= earliest - 1 && frame <= end + 1;
       if (fits && Math.abs(frame - expected) < Math.abs((nearest ?? Infinity) - expected)) nearest = frame;
       earliest = end;

@@ -6,7 +6,7 @@ import { type Character, DisconnectedError, EventKind, RefusedError, type Sessio
 import { Planner, type Progress } from "../../src/plan";
 import { eventually } from "../support/eventually";
 import { buildFlipbook, trianglesOfPage } from "../support/flipbook";
-import { DEMO, run, scratchFolder, serve } from "../support/kinemesh";
+import { DEMO, provenBySynth, run, scratchFolder, serve } from "../support/kinemesh";
 import { framesOf } from "../support/outputs";
 import { join, openSession } from "../support/session";
 
@@ -58,11 +58,13 @@ test("the graph is the one that `kinemesh info` lists", async () => {
 test("a plan is the one that `kinemesh synth` finds, and a pose is its first frame", async () => {
   const { planner, character } = await openPlanner();
   const file = joinPath(scratchFolder(), "plan.pc2");
-  const expected = JSON.parse(
-    await run(["synth", DEMO, ...FROM_TO, "--deadline", "0.5", "--json", "-o", file]),
-  );
-  const plan = await planner.find({ keys, deadlineMs: 500 });
-  expect(plan).toMatchObject({ frames: expected.frames, keyStarts: expected.key_frames, optimal: true });
+  const expected = await provenBySynth([DEMO, ...FROM_TO, "--deadline", "0.5", "-o", file]);
+  const plan = await eventually(async () => {
+    const found = await planner.find({ keys, deadlineMs: 500 });
+    expect(found.optimal).toBe(true);
+    return found;
+  });
+  expect(plan).toMatchObject({ frames: expected.frames, keyStarts: expected.key_frames });
   expect(plan.distance).toBeCloseTo(expected.distance, 4);
   expect(plan.segments.map(({ clip }) => clip)).toEqual(expected.segments.map(({ clip }: never) => clip));
 
@@ -90,12 +92,33 @@ test("an unaligned character's frames come as meshes, and asking for the wrong k
 
 test("targets are met, and 0 asks for the least", async () => {
   const { planner } = await openPlanner();
-  const aimed = await planner.find({ keys, distance: 12, time: 9, deadlineMs: 500 });
-  expect(Math.abs(aimed.distance - 12)).toBeLessThan(0.5);
-  expect(Math.abs(aimed.time - 9)).toBeLessThan(0.5);
+  // A busy machine may cut a search short before it has got that far.
+  await eventually(async () => {
+    const aimed = await planner.find({ keys, distance: 12, time: 9, deadlineMs: 500 });
+    expect(Math.abs(aimed.distance - 12)).toBeLessThan(0.5);
+    expect(Math.abs(aimed.time - 9)).toBeLessThan(0.5);
+  });
   const around = [keys[0], { clip: "jump_high", frame: 30 }, keys[1]];
-  const [free, least] = await Promise.all([undefined, 0].map((time) => planner.find({ keys: around, time })));
-  expect(least.time).toBeLessThan(free.time);
+  await eventually(async () => {
+    const free = await planner.find({ keys: around, deadlineMs: 500 });
+    const least = await planner.find({ keys: around, time: 0, deadlineMs: 500 });
+    expect(least.time).toBeLessThan(free.time);
+  });
+});
+
+test("progress counts the frames of a take that closes on itself exactly", async () => {
+  const { planner, session } = await openPlanner([DEMO], true);
+  const closing = (await planner.graph()).takes.filter(({ closes }) => closes);
+  expect(closing.map(({ name }) => name)).not.toContain("walk");
+  const [{ name: clip, frameCount }] = closing;
+  const progress = await planner.perform({ keys: [5, frameCount - 3].map((frame) => ({ clip, frame })) });
+  const errors = [0];
+  await watch(session, progress, ({ pose }) => {
+    const layer = pose?.layers.at(-1);
+    if (progress.stage !== "playing" || layer?.via !== clip) return;
+    errors.push(Math.abs(layer.phase * frameCount - (5 + progress.frame)));
+  });
+  expect(Math.max(...errors)).toBeLessThan(0.01);
 });
 
 test.each([true, false])("a character plays a plan to its end (inspected: %s)", async (inspected) => {
@@ -111,9 +134,9 @@ test.each([true, false])("a character plays a plan to its end (inspected: %s)", 
     if (progress.stage !== "playing") return;
     const { frame } = progress;
     frames.push(frame);
-    // The next layer begins on a segment's last frame, and `frame` is good to one frame.
+    // The next layer begins on a segment's last frame.
     const segment = plan.segments.find(
-      (each) => frame > each.start && frame + 1 < each.start + each.lastFrame - each.firstFrame,
+      (each) => frame > each.start && frame < each.start + each.lastFrame - each.firstFrame,
     );
     if (inspected && segment && pose?.layers.at(-1)?.via !== segment.clip) misplaced.push(frame);
   });

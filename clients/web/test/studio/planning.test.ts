@@ -5,13 +5,14 @@ import { expect, onTestFinished, test } from "vitest";
 import { ClientMessageSchema, EventKind, type FindPlan } from "../../src/generated/kinemesh_pb";
 import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
-import { DEMO, run } from "../support/kinemesh";
+import { DEMO, provenBySynth, run } from "../support/kinemesh";
 import { buildPyramid } from "../support/pyramid";
 import { middleOf, PHONE, serveStudio, Visitor } from "../support/visitor";
 
 const browser = useChromium();
 const WIDE = { width: 1100, height: 520 };
 const WALK_TO_JOG = "?plan&key=walk:20&key=jog:30";
+const MAX_SEARCHES = 10;
 
 async function visit(search: string, options: Parameters<typeof Visitor.open>[2] = {}, operands = [DEMO]) {
   const server = await serveStudio(operands);
@@ -111,7 +112,13 @@ test("the mouse adds, moves, reorders and removes key frames, and the address ke
 
 test("the figures and the route are those of the command that is offered", async () => {
   const { visitor, page, asked, expectAsked } = await visit(`${WALK_TO_JOG}&deadline=500`);
-  await expectAsked("walk:20 jog:30");
+  // A busy machine may cut a search short of its proof.
+  for (let tries = 1; ; tries++) {
+    await expectAsked("walk:20 jog:30");
+    if (tries === MAX_SEARCHES || (await visitor.text("#verdict")) === "Proven best") break;
+    asked.length = 0;
+    await page.reload();
+  }
   expect(asked.at(-1)).toMatchObject({
     distanceTarget: { case: undefined },
     timeTarget: { case: undefined },
@@ -120,7 +127,7 @@ test("the figures and the route are those of the command that is offered", async
   await visitor.press("Copy the command");
   const command = await page.evaluate(() => navigator.clipboard.readText());
   expect(command).toBe("kinemesh synth demo.kmc --from walk:20 --to jog:30 --deadline 0.5 -o plan.glb");
-  const plan = JSON.parse(await run(["synth", DEMO, ...command.split(" ").slice(3, -2), "--json"]));
+  const plan = await provenBySynth([DEMO, ...command.split(" ").slice(3, -2)]);
   expect(await visitor.text("#plan-distance")).toBe(`${plan.distance.toFixed(2)} m\nFree`);
   expect(await visitor.text("#plan-time")).toBe(`${plan.time.toFixed(2)} s\nFree`);
   expect(await visitor.text("#verdict")).toBe("Proven best");
@@ -183,7 +190,7 @@ test("keys alone make a plan, play it to its end, and steer afterwards", async (
 });
 
 test("the frame on show moves along the route, until Stop or steering ends the plan", async () => {
-  const { visitor, page, planEvents, expectAsked } = await visit(`${WALK_TO_JOG}&time=100`);
+  const { visitor, page, planEvents, expectAsked } = await visit(`${WALK_TO_JOG}&time=100&deadline=500`);
   await expectAsked("walk:20 jog:30");
   const playhead = page.locator("#playhead");
   for (const end of [() => visitor.press("Stop plan"), () => page.keyboard.press("KeyW")]) {

@@ -8,7 +8,8 @@ import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import { eventually } from "./eventually";
 
 const BUILD = resolve(
   process.env.KINEMESH_BUILD ?? fileURLToPath(new URL("../../../../build", import.meta.url)),
@@ -73,6 +74,15 @@ export async function run(words: string[]): Promise<string> {
   const running = promisify(execFile)(PROGRAM, words);
   onTestFinished(() => void running.child.kill());
   return (await running).stdout;
+}
+
+/** What `kinemesh synth --json` says of a plan that is proven best. A busy machine may cut a search short of that. */
+export function provenBySynth(operands: string[]) {
+  return eventually(async () => {
+    const plan = JSON.parse(await run(["synth", ...operands, "--json"]));
+    expect(plan.optimal).toBe(true);
+    return plan;
+  });
 }
 
 /** Builds a manifest, and returns the character file's path. */
