@@ -114,7 +114,7 @@ static km_status build_source(km_source *source, const km_build_options *options
     if (!body->stands) {
         km_notify(progress, KM_NOTICE_WARNING,
                   "the clips' lowest point is usually at y = %.2f m, but the floor is at 0, so no feet are "
-                  "looked for. If the character should stand, move its clips onto the floor.",
+                  "looked for. If the character should stand, set \"floor\" in its manifest.",
                   body->ground);
     }
     km_take *takes = km_takes_create(source, body, progress);

@@ -97,12 +97,13 @@ static void settle_up_axes(km_manifest *manifest, const km_progress *progress) {
     }
 }
 
-static void convert(km_frames frames, km_coordinates coordinates) {
-    if (coordinates.unit == 1 && coordinates.up == KM_AXIS_Y) {
+static void convert(km_frames frames, km_coordinates coordinates, float floor) {
+    if (coordinates.unit == 1 && coordinates.up == KM_AXIS_Y && floor == 0) {
         return;
     }
     for (km_vec3 *p = frames.positions; p < km_frame(&frames, frames.frame_count); p++) {
         *p = km_to_world(coordinates, *p);
+        p->y -= floor;
     }
 }
 
@@ -166,9 +167,9 @@ km_status km_conform(km_manifest *manifest, const km_progress *progress, km_erro
     check_joints(manifest, progress);
     settle_units(manifest, progress);
     settle_up_axes(manifest, progress);
-    convert(mesh_as_frame(&source->mesh), manifest->mesh.coordinates);
+    convert(mesh_as_frame(&source->mesh), manifest->mesh.coordinates, manifest->floor);
     for (uint32_t i = 0; i < source->clip_count; i++) {
-        convert(source->clips[i].frames, manifest->clips[i].file.coordinates);
+        convert(source->clips[i].frames, manifest->clips[i].file.coordinates, manifest->floor);
     }
     check_stretch(manifest, progress);
     return km_conform_forward(manifest, error);

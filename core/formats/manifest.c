@@ -114,17 +114,27 @@ static km_status read_animation(km_yaml *yaml, km_node node, const km_manifest *
                : KM_YAML_FAIL(yaml, node, "%s has no animations to choose from", clip->file.path);
 }
 
+static km_status read_studio_frame(km_yaml *yaml, km_node node, const km_manifest *manifest,
+                                   km_manifest_clip *clip) {
+    if (node && !clip->studio.path && !manifest->studio.path) {
+        return KM_YAML_FAIL(yaml, node,
+                            "\"studio_frame\" needs a \"studio\": the studio.yaml with the cameras");
+    }
+    clip->studio_frame_line = node ? km_yaml_line(node) : 0;
+    return km_yaml_index(yaml, node, "studio_frame", &clip->studio_frame);
+}
+
 static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_manifest *manifest,
                            km_manifest_clip *clip) {
-    enum { SOURCE, ANIMATION, RANGE, FPS, UNITS, UP, ALIGNED, KEY_COUNT };
-    static const char *const keys[KEY_COUNT + 1] = {"source", "animation", "range",  "fps",
-                                                    "units",  "up",        "aligned"};
-    static const char *const unsupported[] = {"studio", NULL};
+    enum { SOURCE, ANIMATION, RANGE, FPS, UNITS, UP, ALIGNED, TEXTURES, STUDIO, STUDIO_FRAME, KEY_COUNT };
+    static const char *const keys[KEY_COUNT + 1] = {"source", "animation",   "range",   "fps",
+                                                    "units",  "up",          "aligned", "textures",
+                                                    "studio", "studio_frame"};
     if (node->type != YAML_MAPPING_NODE) {
         return read_path(yaml, node, "a clip", &clip->file);
     }
     km_node values[KEY_COUNT];
-    KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, unsupported, values));
+    KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, NULL, values));
     if (!values[SOURCE] && !values[ANIMATION]) {
         return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"%s", name,
                             manifest->has_rig ? " or \"animation\"" : "");
@@ -132,6 +142,9 @@ static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_man
     KM_TRY(read_aligned(yaml, values[ALIGNED], &manifest->source));
     KM_TRY(read_path(yaml, values[SOURCE], "source", &clip->file));
     KM_TRY(read_animation(yaml, values[ANIMATION], manifest, clip));
+    KM_TRY(read_path(yaml, values[TEXTURES], "textures", &clip->textures));
+    KM_TRY(read_path(yaml, values[STUDIO], "studio", &clip->studio));
+    KM_TRY(read_studio_frame(yaml, values[STUDIO_FRAME], manifest, clip));
     KM_TRY(read_range(yaml, values[RANGE], clip));
     KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &clip->fps));
     KM_TRY(read_unit(yaml, values[UNITS], &clip->file.coordinates.unit));
@@ -254,15 +267,15 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         FLOOR,
         FLIP_V,
         DRIVE,
+        STUDIO,
         COUNT
     };
     static const char *const keys[COUNT + 1] = {
-        "name",      "mesh",     "fps",          "units", "up",          "forward", "tolerance",
-        "aligned",   "clips",    "motions",      "start", "transitions", "joints",  "rig",
-        "leave_out", "retarget", "max_vertices", "graph", "floor",       "flip_v",  "drive"};
-    static const char *const unsupported[] = {"studio", NULL};
+        "name",         "mesh",    "fps",   "units",       "up",     "forward", "tolerance", "aligned",
+        "clips",        "motions", "start", "transitions", "joints", "rig",     "leave_out", "retarget",
+        "max_vertices", "graph",   "floor", "flip_v",      "drive",  "studio"};
     km_node values[COUNT];
-    KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, unsupported, values));
+    KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, NULL, values));
     km_source *source = &manifest->source;
     name_after_file(yaml->path, source->name);
     source->fps = KM_DEFAULT_FPS;
@@ -277,12 +290,16 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     KM_TRY(read_forward(yaml, values[FORWARD], manifest));
     KM_TRY(km_yaml_number(yaml, values[TOLERANCE], "tolerance (in metres)", SMALLEST_TOLERANCE,
                           LARGEST_TOLERANCE, &source->tolerance));
+    manifest->knows_floor = values[FLOOR] != NULL;
+    KM_TRY(km_yaml_number(yaml, values[FLOOR], "floor (in metres)", -KM_MAX_COORDINATE, KM_MAX_COORDINATE,
+                          &manifest->floor));
+    KM_TRY(read_path(yaml, values[STUDIO], "studio", &manifest->studio));
     KM_TRY(read_clips(yaml, root, values[CLIPS], manifest));
     km_graph_nodes graph = {values[CLIPS], values[MOTIONS], values[START], values[RULES]};
     KM_TRY(km_manifest_read_graph(yaml, graph, manifest));
     KM_TRY(km_manifest_read_synthesis(yaml, values[GRAPH], source));
-    km_unaligned_nodes unaligned = {values[FLOOR], values[FLIP_V], values[RIG] ? values[RIG] : values[MESH],
-                                    values[MOTIONS], values[GRAPH]};
+    km_unaligned_nodes unaligned = {values[FLIP_V], values[RIG] ? values[RIG] : values[MESH], values[MOTIONS],
+                                    values[GRAPH]};
     KM_TRY(km_manifest_read_unaligned(yaml, unaligned, manifest));
     return km_manifest_read_drive(yaml, values[JOINTS], values[DRIVE], manifest);
 }
@@ -325,9 +342,12 @@ km_source km_manifest_release(km_manifest *manifest) {
     for (uint32_t i = 0; i < manifest->source.clip_count; i++) {
         free(manifest->clips[i].file.path);
         free(manifest->clips[i].animation);
+        free(manifest->clips[i].textures.path);
+        free(manifest->clips[i].studio.path);
     }
     free(manifest->clips);
     free(manifest->mesh.path);
+    free(manifest->studio.path);
     free(manifest->found_path);
     free(manifest->joints);
     km_buffer_free(&manifest->mark_lines);

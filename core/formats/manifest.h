@@ -21,6 +21,8 @@ typedef struct km_manifest_clip {
     char *animation; // NULL if not given.
     float fps;       // 0 if not given.
     uint32_t range_line, first, last;
+    km_manifest_file textures, studio; // Each has no path if not given.
+    uint32_t studio_frame, studio_frame_line;
 } km_manifest_clip;
 
 typedef struct km_manifest_joint {
@@ -47,8 +49,9 @@ typedef struct km_manifest {
     km_joint_map retarget;
     uint32_t max_vertices, max_vertices_line;
     km_manifest_clip *clips;
-    bool knows_floor, knows_v, flips_v; // These and `floor`, in metres, are for unaligned clips.
-    float floor;
+    bool knows_floor, knows_v, flips_v; // The last two are for unaligned clips.
+    float floor;                        // Metres.
+    km_manifest_file studio;            // For the clips that name none.
     uint32_t forward_line;
     uint32_t vertex_lines[KM_MAX_MOTIONS];
     uint32_t joint_count;

@@ -1,14 +1,11 @@
 #include "formats/manifest_unaligned.h"
 
-#include "formats/bounds.h"
-
 km_status km_manifest_read_unaligned(km_yaml *yaml, km_unaligned_nodes nodes, km_manifest *manifest) {
     const km_source *source = &manifest->source;
     if (!source->is_unaligned) {
-        return nodes.floor || nodes.flip_v ? KM_YAML_FAIL(yaml, nodes.floor ? nodes.floor : nodes.flip_v,
-                                                          "\"%s\" is only for clips with \"aligned: false\"",
-                                                          nodes.floor ? "floor" : "flip_v")
-                                           : KM_OK;
+        return nodes.flip_v
+                   ? KM_YAML_FAIL(yaml, nodes.flip_v, "\"flip_v\" is only for clips with \"aligned: false\"")
+                   : KM_OK;
     }
     if (nodes.mesh) {
         return KM_YAML_FAIL(
@@ -32,9 +29,6 @@ km_status km_manifest_read_unaligned(km_yaml *yaml, km_unaligned_nodes nodes, km
                 name);
         }
     }
-    manifest->knows_floor = nodes.floor != NULL;
     manifest->knows_v = nodes.flip_v != NULL;
-    KM_TRY(km_yaml_flag(yaml, nodes.flip_v, "flip_v", &manifest->flips_v));
-    return km_yaml_number(yaml, nodes.floor, "floor (in metres)", -KM_MAX_COORDINATE, KM_MAX_COORDINATE,
-                          &manifest->floor);
+    return km_yaml_flag(yaml, nodes.flip_v, "flip_v", &manifest->flips_v);
 }

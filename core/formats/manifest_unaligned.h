@@ -6,7 +6,7 @@
 #include "formats/yaml_file.h"
 
 typedef struct km_unaligned_nodes {
-    km_node floor, flip_v;
+    km_node flip_v;
     km_node mesh, motions, graph; // `mesh` is that key's value, or the rig's.
 } km_unaligned_nodes;
 

@@ -118,7 +118,8 @@ void km_marks_settle(km_manifest *manifest, const km_progress *progress) {
     for (km_joint joint = 0; joint < KM_JOINT_COUNT; joint++) {
         check_spread(manifest, joint, progress);
         if ((is_given[joint] || manifest->has_rig_skeleton) && !isnan(points.joints[joint].x)) {
-            surround(source, areas, joint, km_to_world(manifest->mesh.coordinates, points.joints[joint]));
+            km_vec3 at = km_to_world(manifest->mesh.coordinates, points.joints[joint]);
+            surround(source, areas, joint, (km_vec3){at.x, at.y - manifest->floor, at.z});
         } else if (!is_given[joint] && km_joint_is_needed(joint)) {
             snprintf(missing + strlen(missing), sizeof missing - strlen(missing), "%s%s",
                      *missing ? ", " : "", km_joint_names[joint]);

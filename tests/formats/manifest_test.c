@@ -134,9 +134,8 @@ TEST(suggests_the_key_or_name_that_was_meant) {
 
 TEST(says_what_is_not_supported) {
     static const bad_text cases[] = {
-        {"name: k\nstudio: s.yaml\n", "m.yaml:2: \"studio\" is not supported"},
-        {CLIPS "studio: s.yaml\n", "m.yaml:2: \"studio\" is not supported"},
-        {CLIPS "floor: 1\n", "m.yaml:2: \"floor\" is only for clips with \"aligned: false\""},
+        {"clips: {a: {source: a, studio_frame: 3}}\n", "m.yaml:1: \"studio_frame\" needs a \"studio\""},
+        {CLIPS "flip_v: true\n", "m.yaml:2: \"flip_v\" is only for clips with \"aligned: false\""},
         {"clips: {a: {source: a, aligned: false}}\nmesh: a.obj\n",
          "m.yaml:2: each frame of an unaligned clip"},
         {"clips: {a: {animation: Idle}}\n", "\"animation\" needs a \"rig\""},
