@@ -4,3 +4,9 @@ foreach(folder reconstruct align remesh)
   km_tests(${folder} capture_test_helpers)
   add_dependencies(${folder}_tests kinemesh demo_files)
 endforeach()
+
+# Measures alignment against clips whose correspondence is known.
+file(GLOB tracking_sources CONFIGURE_DEPENDS loadtest/tracking/*.c)
+add_executable(kinemesh-tracking ${tracking_sources} cli/cli.c)
+target_link_libraries(kinemesh-tracking PRIVATE km_capture)
+add_dependencies(align_tests kinemesh-tracking)
