@@ -11,13 +11,19 @@ typedef struct km_span {
     uint32_t first, count;
 } km_span;
 
+// The clip's name, with its frames if the span is only a part of it: walk_12_40. Released with free().
+char *km_span_name(const km_loose *loose, km_span span);
+
+// Refuses a folder in which the output would go among the input. Call it before the long work.
+km_status km_delivery_check(const char *folder, const km_loose *loose, km_error *error);
+
 typedef struct km_delivery {
     const char *folder; // Is made if need be.
     const km_loose *loose;
     km_journal *journal; // Lets the textures go on from where they were interrupted.
     const km_mesh *mesh; // The template, in the world. If it has no UVs and needs them, it is unwrapped.
     uint32_t span_count;
-    const km_span *spans;  // One that is not a whole clip is named after its frames too: walk_12_40.
+    const km_span *spans;  // At least one, and no frame is in two.
     uint32_t texture_side; // Pixels, or 0 for as fine as the input.
 
     // The template's vertices in a frame, in the world. Thread-safe.

@@ -8,7 +8,7 @@
 
 #include <kinemesh/command.h>
 
-// All zero to take each from the character.yaml in the first clip's folder, or else to guess it.
+// All zero to take each from the character.yaml in a clip's folder, or else to guess it.
 typedef struct km_loose_options {
     km_coordinates coordinates;
     float fps;
@@ -18,7 +18,7 @@ typedef struct km_loose_clip {
     char name[KM_NAME_SIZE]; // No two are the same, and each is fit for a file's name.
     km_sequence files;
     uint32_t first; // Frames are numbered through all clips. This is the number of the clip's frame 0.
-    bool flips_v;
+    bool has_textures, flips_v;
     char *studio; // The path of the studio.yaml that the clip's folder names, or NULL.
 } km_loose_clip;
 
@@ -27,11 +27,12 @@ typedef struct km_loose {
     km_loose_clip *clips;
     km_coordinates coordinates; // Of the files.
     float fps;
-    float floor;          // The height of the floor in the world, in metres.
-    float height;         // The longest side of the first frame, in metres.
-    bool has_colour;      // Some clip has vertex colours or textures.
-    uint32_t image_side;  // The longest side of the clips' first textures, or 0.
-    uint64_t fingerprint; // Of the files' names, sizes and dates, and of the coordinates.
+    float floor;           // The height of the floor in the world, in metres.
+    float height;          // The longest side of the first frame, in metres.
+    bool has_colour;       // Some clip has vertex colours or textures.
+    uint32_t vertex_count; // The most that a clip's first frame has.
+    uint32_t image_side;   // The longest side of the clips' first textures, or 0.
+    uint64_t fingerprint;  // Of the files' names, sizes and dates, and of the coordinates.
     const km_progress *progress;
 } km_loose;
 
@@ -47,9 +48,11 @@ const char *km_loose_path(const km_loose *loose, uint32_t frame);
 typedef struct km_loose_frame {
     km_mesh mesh; // In the world: metres, Y up. It has a triangle, and may have holes, seams and pieces.
     km_palette palette; // All zero unless colour was asked for.
+    bool lacks_texture; // Colour was asked for, and the frame has no texture, unlike its clip's first.
 } km_loose_frame;
 
-// A texture that is missing or damaged is only a warning. Thread-safe. On failure there is nothing to free.
+// A texture that is missing or damaged leaves the surface plain. Thread-safe. On failure there is nothing to
+// free.
 km_status km_loose_read(const km_loose *loose, uint32_t frame, bool with_colour, km_loose_frame *read,
                         km_error *error);
 void km_loose_frame_free(km_loose_frame *frame);

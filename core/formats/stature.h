@@ -12,4 +12,9 @@ typedef struct km_stature {
 
 km_stature km_unaligned_stature(const km_source *source);
 
+// A figure whose lowest point is this far under 0 stands on another floor.
+static inline bool km_is_sunk(float ground, float height) {
+    return ground < -0.15f * height;
+}
+
 #endif

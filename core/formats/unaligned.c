@@ -12,9 +12,6 @@
 
 #include <stdatomic.h>
 
-static const float SUNK =
-    0.15f; // Of its height. A character that is deeper under the floor has another floor.
-
 typedef struct reading {
     const km_manifest *manifest;
     const km_manifest_clip *wanted;
@@ -157,7 +154,7 @@ static void move_frames(km_source_clip *clip, km_coordinates coordinates, float 
 
 static void settle_floor(km_manifest *manifest, const km_progress *progress) {
     km_stature stature = km_unaligned_stature(&manifest->source);
-    if (!manifest->knows_floor && stature.ground < -SUNK * stature.height) {
+    if (!manifest->knows_floor && km_is_sunk(stature.ground, stature.height)) {
         manifest->floor = stature.ground;
         km_notify(progress, KM_NOTICE_FACT,
                   "Guessed that the clips' floor is at %.3f m, and lifted them. If not, set \"floor\" in %s",
