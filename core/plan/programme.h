@@ -18,6 +18,7 @@ typedef struct km_effort {
     double until;      // As km_clock_seconds() counts.
     uint32_t branches; // Unlike the clock, this ends a search at the same place on every machine.
     int megabytes;
+    double scouting; // Work that is done even if the time is up: see km_allowance.
 } km_effort;
 
 typedef enum km_proof {

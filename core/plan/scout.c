@@ -20,6 +20,10 @@ typedef struct search {
     double bound;
 } search;
 
+bool km_allowance_is_spent(const km_allowance *allowance) {
+    return allowance->work <= 0 && km_clock_seconds() >= allowance->until;
+}
+
 // Takes over the walk.
 static void consider(const km_scouting *order, km_walk walk, km_walk *best) {
     for (uint32_t i = 0; i < km_walk_length(&walk); i++) {
@@ -40,6 +44,7 @@ static plane probe(search *s, bool backward, float price) {
     const km_scouting *order = s->order;
     km_timetable *table = &s->tables[backward];
     km_timetable_fill(table, backward, backward ? order->to : order->from, order->aim, price);
+    order->allowance->work -= (double)order->network->arc_count * table->horizon;
     km_walk walk = {0};
     km_timetable_trace(table, km_timetable_best(table, backward ? order->from : order->to), &walk);
     plane found = {price,
@@ -75,7 +80,7 @@ static void join(search *s) {
 
 static bool goes_on(const search *s) {
     return km_aim_cost(s->order->aim, s->best->totals) > s->bound + 1e-6 &&
-           km_clock_seconds() < s->order->until;
+           !km_allowance_is_spent(s->order->allowance);
 }
 
 static void search_prices(search *s) {
@@ -145,7 +150,7 @@ static double scout_within(const km_scouting *order, double longest, km_walk *be
         double bound = scout_up_to(order, frames, best);
         double beyond = aim.frame_weight * (frames - aim.frames);
         if (aim.frame_weight == 0 || beyond >= bound || frames >= longest ||
-            km_clock_seconds() >= order->until) {
+            km_allowance_is_spent(order->allowance)) {
             return fmin(bound, beyond);
         }
         // A walk that is later than the table is long may still be the best, if it is nearer the distance.
@@ -161,7 +166,7 @@ static km_walk scout_part(const km_scouting *whole, uint32_t from, uint32_t to, 
     aim.metres *= share;
     km_walk walk;
     km_network_cheapest(whole->network, from, to, (km_aim){0}, &walk);
-    scout_within(&(km_scouting){whole->network, from, to, aim, whole->until, whole->promising}, longest,
+    scout_within(&(km_scouting){whole->network, from, to, aim, whole->allowance, whole->promising}, longest,
                  &walk);
     return walk;
 }

@@ -13,9 +13,14 @@ static const double BRANCHES_PER_SECOND = 2500, COLUMNS_PER_SECOND = 2500;
 static const double SCOUTING_SHARE = 0.75, SAME_COST = 1e-5;
 enum { MEGABYTES = 256 };
 
+// What an ordinary core scouts in a second of the deadline, and for how long a deadline that much is
+// promised. So a slow or busy machine gives a good plan late, and not a poor one on time.
+static const double WORK_PER_SECOND = 2e8, LONGEST_PROMISE = 0.5;
+
 km_effort km_effort_for(double seconds) {
     return (km_effort){km_clock_seconds() + seconds,
-                       (uint32_t)fmin(BRANCHES_PER_SECOND * seconds, UINT32_MAX), MEGABYTES};
+                       (uint32_t)fmin(BRANCHES_PER_SECOND * seconds, UINT32_MAX), MEGABYTES,
+                       WORK_PER_SECOND * fmin(seconds, LONGEST_PROMISE)};
 }
 
 // A target of nothing asks for the least, which is a matter of prices.
@@ -25,7 +30,7 @@ static km_aim prices_for(km_aim aim) {
 
 // Each leg is aimed at an even share of what the legs so far, and the cheapest for the rest, leave over. Time
 // is kept back for the last, which has to make up for the others.
-static double scout_legs(const km_errand *errand, double until, bool *promising, km_walk *legs) {
+static double scout_legs(const km_errand *errand, km_allowance all, bool *promising, km_walk *legs) {
     uint32_t count = errand->leg_count;
     double bound = 0;
     for (uint32_t leg = 0; leg < count; leg++) {
@@ -37,10 +42,13 @@ static double scout_legs(const km_errand *errand, double until, bool *promising,
         for (uint32_t i = 0; i < km_walk_length(&legs[leg]); i++) {
             marks[km_walk_arc(&legs[leg], i)] = true;
         }
-        if (now < until || leg + 1 == count) {
-            bound = km_scout(&(km_scouting){errand->network, errand->stops[leg], errand->stops[leg + 1], aim,
-                                            now + share * (until - now), marks},
-                             &legs[leg]);
+        if (!km_allowance_is_spent(&all) || leg + 1 == count) {
+            km_allowance own = {now + share * (all.until - now), share * all.work};
+            all.work -= own.work;
+            bound = km_scout(
+                &(km_scouting){errand->network, errand->stops[leg], errand->stops[leg + 1], aim, &own, marks},
+                &legs[leg]);
+            all.work += own.work;
         }
     }
     return count == 1 ? bound : 0;
@@ -56,8 +64,8 @@ static void improve(const km_errand *errand, km_effort effort, km_solution *solu
     size_t columns = (size_t)errand->leg_count * errand->network->arc_count;
     bool *promising = KM_NEW(bool, columns);
     double now = km_clock_seconds();
-    solution->bound = fmax(solution->bound, scout_legs(errand, now + SCOUTING_SHARE * (effort.until - now),
-                                                       promising, solution->legs));
+    km_allowance allowance = {now + SCOUTING_SHARE * (effort.until - now), effort.scouting};
+    solution->bound = fmax(solution->bound, scout_legs(errand, allowance, promising, solution->legs));
     appraise(errand, solution);
     bool can_try_all = (double)columns <= COLUMNS_PER_SECOND * effort.branches / BRANCHES_PER_SECOND;
     if (!solution->optimal && km_clock_seconds() < effort.until) {

@@ -128,8 +128,8 @@ TEST(no_walk_is_under_the_scouts_bound) {
         km_errand errand = {&network, (uint32_t[]){0, 4}, 1, random_aim(&random)};
         km_walk walk;
         if (km_network_cheapest(&network, 0, 4, (km_aim){0}, &walk)) {
-            double bound =
-                km_scout(&(km_scouting){&network, 0, 4, errand.aim, INFINITY, (bool[12]){0}}, &walk);
+            double bound = km_scout(
+                &(km_scouting){&network, 0, 4, errand.aim, &(km_allowance){INFINITY}, (bool[12]){0}}, &walk);
             double least = cost_of(&errand, &walk);
             try_all(&errand, 0, 1, (trial){0}, &least);
             assert_between(bound, -INFINITY, least + 1e-4);
@@ -183,12 +183,38 @@ TEST(a_deadline_that_has_passed_gives_a_walk_and_no_proof) {
     km_network_free(&network);
 }
 
+// As on a machine so busy that the deadline passes before the search begins.
+TEST(scouting_gives_the_same_walk_however_slow_the_machine) {
+    unsigned helped = 0;
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        km_random random = {seed};
+        km_network network = random_network(&random, 60, 400);
+        km_errand errand = {&network, (uint32_t[]){0, 1}, 1, {300, 0.1, 4 + (double)seed, 1 / 0.3}};
+        km_effort efforts[] = {km_effort_for(0), km_effort_for(0.08)};
+        efforts[1].until = 0;
+        km_solution hasty, slow;
+        km_walk unhurried;
+        require(km_solve(&errand, efforts[0], &hasty) && km_solve(&errand, efforts[1], &slow));
+        require(km_network_cheapest(&network, 0, 1, (km_aim){0}, &unhurried));
+        km_scout(&(km_scouting){&network, 0, 1, errand.aim, &(km_allowance){INFINITY}, (bool[400]){0}},
+                 &unhurried);
+        assert_near(slow.cost, cost_of(&errand, &unhurried), 1e-6);
+        helped += slow.cost < hasty.cost;
+        km_walk_free(&unhurried);
+        km_solution_free(&hasty);
+        km_solution_free(&slow);
+        km_network_free(&network);
+    }
+    assert_between(helped, 3, 20);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_cost_is_that_of_exhaustive_search),
         cmocka_unit_test(no_walk_is_under_the_scouts_bound),
         cmocka_unit_test(a_loop_that_the_walk_never_touches_is_not_counted),
         cmocka_unit_test(glpk_out_of_memory_leaves_the_answer_and_the_next_search_alone),
+        cmocka_unit_test(scouting_gives_the_same_walk_however_slow_the_machine),
         cmocka_unit_test(a_deadline_that_has_passed_gives_a_walk_and_no_proof),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

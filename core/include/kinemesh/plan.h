@@ -20,7 +20,7 @@ typedef struct km_plan_request {
     const km_key_frame *keys; // In order; at least two.
     uint32_t key_count;
     double metres, seconds; // NAN leaves one free, and 0 asks for the least.
-    double deadline;        // Seconds. It may be overrun by some milliseconds.
+    double deadline;        // Seconds. It is overrun by some milliseconds, or by more on a slow machine.
 } km_plan_request;
 
 // Frames of one take, shown as they were captured.
