@@ -1,6 +1,7 @@
 #include "formats/image.h"
 
 #include "base/fail.h"
+#include "formats/pnm.h"
 #include "formats/text.h"
 
 #include <stb_image.h>
@@ -8,7 +9,7 @@
 
 enum { CHANNELS = 4 };
 
-static km_status check_sides(const char *name, int64_t width, int64_t height, km_error *error) {
+km_status km_image_check_sides(const char *name, int64_t width, int64_t height, km_error *error) {
     if (width < 1 || height < 1 || width > KM_MAX_IMAGE_SIDE || height > KM_MAX_IMAGE_SIDE) {
         return KM_FAIL(error, KM_ERROR_LIMIT, "%s: %lld by %lld pixels, but a side may have from 1 to %d",
                        name, (long long)width, (long long)height, KM_MAX_IMAGE_SIDE);
@@ -28,13 +29,16 @@ km_status km_image_decode(const char *name, const void *bytes, size_t size, km_p
                           km_error *error) {
     *pixels = (km_pixels){0};
     KM_TRY(check_bytes(name, size, error));
+    if (km_is_pnm(bytes, size)) {
+        return km_pnm_decode(name, bytes, size, pixels, error);
+    }
     int width = 0, height = 0, channels = 0;
     if (!stbi_info_from_memory(bytes, (int)size, &width, &height, &channels)) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "%s: not a PNG, JPEG, BMP, TGA, GIF, PSD, PNM or HDR image",
                        name);
     }
     // A BMP that runs from the top down states a negative height.
-    KM_TRY(check_sides(name, width, llabs(height), error));
+    KM_TRY(km_image_check_sides(name, width, llabs(height), error));
     uint8_t *rgba = stbi_load_from_memory(bytes, (int)size, &width, &height, &channels, CHANNELS);
     if (!rgba) {
         const char *reason = stbi_failure_reason();
@@ -84,7 +88,7 @@ static km_status keep(km_mesh *mesh, const char *name, km_image kept, int32_t *i
 km_status km_image_import_pixels(km_mesh *mesh, const char *name, const km_pixels *pixels, int32_t *image,
                                  km_error *error) {
     *image = KM_NO_IMAGE;
-    KM_TRY(check_sides(name, pixels->width, pixels->height, error));
+    KM_TRY(km_image_check_sides(name, pixels->width, pixels->height, error));
     km_buffer png = {0};
     km_png_encode(pixels, &png);
     km_status status = keep(mesh, name, (km_image){KM_IMAGE_PNG, png.size, png.bytes}, image, error);

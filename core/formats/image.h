@@ -22,6 +22,8 @@ typedef struct km_pixels {
 km_status km_image_import_pixels(km_mesh *mesh, const char *name, const km_pixels *pixels, int32_t *image,
                                  km_error *error);
 
+km_status km_image_check_sides(const char *name, int64_t width, int64_t height, km_error *error);
+
 // Any of the types above. On failure there is nothing to free.
 km_status km_image_decode(const char *name, const void *bytes, size_t size, km_pixels *pixels,
                           km_error *error);

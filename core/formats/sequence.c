@@ -14,6 +14,29 @@
 
 static const char digits[] = "0123456789";
 
+// What the frames of a sequence are.
+typedef struct medium {
+    bool (*includes)(const char *name);
+    const char *files, *example; // For messages.
+} medium;
+
+typedef struct listing {
+    const medium *medium;
+    km_buffer paths;
+} listing;
+
+static bool is_mesh_file(const char *name) {
+    return km_is_mesh_kind(km_file_kind_of(name));
+}
+
+bool km_is_image_file(const char *name) {
+    return fnmatch("*.@(png|jpg|jpeg|pbm|pgm|ppm|pnm|pam|pfm|bmp|tga)", name, FNM_CASEFOLD | FNM_EXTMATCH) ==
+           0;
+}
+
+static const medium meshes = {is_mesh_file, "OBJ or PLY", "walk_*.obj"};
+static const medium images = {km_is_image_file, "PNG, JPEG or PNM", "cam0_*.png"};
+
 // Reads past the leading zeros of a run of digits, and returns how many digits are left.
 static size_t significant_digits(const char **text) {
     *text += strspn(*text, "0");
@@ -51,8 +74,8 @@ static int compare_paths(const void *a, const void *b) {
 }
 
 // Hidden files are left out: macOS puts a "._0001.obj" beside each file that it copies.
-static bool is_frame(const char *name, const char *wanted) {
-    if (name[0] == '.' || !km_is_mesh_kind(km_file_kind_of(name))) {
+static bool is_frame(const medium *kind, const char *name, const char *wanted) {
+    if (name[0] == '.' || !kind->includes(name)) {
         return false;
     }
     km_frame_pattern pattern;
@@ -60,15 +83,15 @@ static bool is_frame(const char *name, const char *wanted) {
                                                    : fnmatch(wanted, name, FNM_CASEFOLD) == 0;
 }
 
-static km_status list_folder(const char *folder, const char *wanted, km_buffer *paths, km_error *error) {
+static km_status list_folder(const char *folder, const char *wanted, listing *list, km_error *error) {
     DIR *entries = opendir(folder);
     if (!entries) {
         return KM_FAIL(error, KM_ERROR_IO, "%s: cannot open it: %s", folder, strerror(errno));
     }
     const char *slash = *km_file_name(folder) ? "/" : "";
     for (struct dirent *entry; (entry = readdir(entries)) != NULL;) {
-        if (entry->d_type != DT_DIR && is_frame(entry->d_name, wanted)) {
-            *(char **)km_buffer_grow(paths, sizeof(char *)) =
+        if (entry->d_type != DT_DIR && is_frame(list->medium, entry->d_name, wanted)) {
+            *(char **)km_buffer_grow(&list->paths, sizeof(char *)) =
                 km_format("%s%s%s", folder, slash, entry->d_name);
         }
     }
@@ -78,7 +101,7 @@ static km_status list_folder(const char *folder, const char *wanted, km_buffer *
 
 // For sequences that keep each frame in a folder of its own.
 static km_status list_matching_folders(const char *folders, uint32_t literal_length, const char *wanted,
-                                       km_buffer *paths, km_error *error) {
+                                       listing *list, km_error *error) {
     km_buffer pattern = {0};
     for (size_t i = 0; folders[i]; i++) {
         km_append_text(&pattern, i < literal_length && strchr("*?[\\", folders[i]) ? "\\" : "");
@@ -89,8 +112,8 @@ static km_status list_matching_folders(const char *folders, uint32_t literal_len
     km_status status = KM_OK;
     if (glob((char *)pattern.bytes, GLOB_NOSORT, NULL, &found) == 0) {
         for (size_t i = 0; i < found.gl_pathc && status == KM_OK; i++) {
-            status = km_is_folder(found.gl_pathv[i]) ? list_folder(found.gl_pathv[i], wanted, paths, error)
-                                                     : KM_OK;
+            status =
+                km_is_folder(found.gl_pathv[i]) ? list_folder(found.gl_pathv[i], wanted, list, error) : KM_OK;
         }
     }
     globfree(&found);
@@ -98,14 +121,14 @@ static km_status list_matching_folders(const char *folders, uint32_t literal_len
     return status;
 }
 
-static km_status list_files(const char *source, uint32_t literal_length, km_buffer *paths, km_error *error) {
+static km_status list_files(const char *source, uint32_t literal_length, listing *list, km_error *error) {
     if (km_is_folder(source)) {
-        return list_folder(source, "*", paths, error);
+        return list_folder(source, "*", list, error);
     }
     char *folder = km_folder_of(source);
-    km_status status = km_is_folder(folder) ? list_folder(folder, km_file_name(source), paths, error)
-                                            : list_matching_folders(folder, literal_length,
-                                                                    km_file_name(source), paths, error);
+    km_status status = km_is_folder(folder)
+                           ? list_folder(folder, km_file_name(source), list, error)
+                           : list_matching_folders(folder, literal_length, km_file_name(source), list, error);
     free(folder);
     return status;
 }
@@ -150,8 +173,8 @@ static void drop_unnumbered(km_sequence *sequence, const km_progress *progress) 
     sequence->count = kept;
 }
 
-static km_status check_names(const char *source, const km_sequence *sequence, const km_progress *progress,
-                             km_error *error) {
+static km_status check_names(const medium *kind, const char *source, const km_sequence *sequence,
+                             const km_progress *progress, km_error *error) {
     for (uint32_t i = 1; i < sequence->count; i++) {
         const char *before = sequence->paths[i - 1];
         const char *path = sequence->paths[i];
@@ -165,8 +188,8 @@ static km_status check_names(const char *source, const km_sequence *sequence, co
         if (km_is_folder(source)) {
             return KM_FAIL(error, KM_ERROR_INVALID,
                            "%s: \"%s\" and \"%s\" are not of one numbered sequence; choose the frames with a "
-                           "glob, like \"folder/walk_*.obj\"",
-                           source, km_file_name(before), km_file_name(path));
+                           "glob, like \"folder/%s\"",
+                           source, km_file_name(before), km_file_name(path), kind->example);
         }
         km_notify(progress, KM_NOTICE_WARNING, "%s: %s follows %s, though they differ in more than a number",
                   source, km_file_name(path), km_file_name(before));
@@ -196,10 +219,10 @@ static void warn_of_gaps(const char *source, const km_sequence *sequence, const 
     }
 }
 
-static km_status arrange(const char *source, km_sequence *sequence, const km_progress *progress,
-                         km_error *error) {
+static km_status arrange(const medium *kind, const char *source, km_sequence *sequence,
+                         const km_progress *progress, km_error *error) {
     if (sequence->count == 0) {
-        return KM_FAIL(error, KM_ERROR_IO, "%s: no OBJ or PLY files %s", source,
+        return KM_FAIL(error, KM_ERROR_IO, "%s: no %s files %s", source, kind->files,
                        km_is_folder(source) ? "in this folder" : "match this");
     }
     if (sequence->count > KM_MAX_FILE_FRAMES) {
@@ -209,32 +232,42 @@ static km_status arrange(const char *source, km_sequence *sequence, const km_pro
     qsort(sequence->paths, sequence->count, sizeof *sequence->paths, compare_paths);
     drop_unnumbered(sequence, progress);
     if (sequence->count > 1) {
-        KM_TRY(check_names(source, sequence, progress, error));
+        KM_TRY(check_names(kind, source, sequence, progress, error));
         warn_of_gaps(source, sequence, progress);
     }
     return KM_OK;
 }
 
-km_status km_sequence_find(const char *source, uint32_t literal_length, const km_progress *progress,
-                           km_sequence *sequence, km_error *error) {
+static km_status find(const medium *kind, const char *source, uint32_t literal_length,
+                      const km_progress *progress, km_sequence *sequence, km_error *error) {
     km_frame_pattern pattern;
     bool is_wild =
         strpbrk(source + literal_length, "*?[") || km_frame_pattern_find(km_file_name(source), &pattern);
-    km_buffer paths = {0};
+    listing list = {kind};
     km_status status = KM_OK;
     if (km_is_folder(source) || (is_wild && !km_path_exists(source))) {
-        status = list_files(source, literal_length, &paths, error);
+        status = list_files(source, literal_length, &list, error);
     } else {
-        *(char **)km_buffer_grow(&paths, sizeof(char *)) = km_format("%s", source);
+        *(char **)km_buffer_grow(&list.paths, sizeof(char *)) = km_format("%s", source);
     }
-    *sequence = (km_sequence){(uint32_t)(paths.size / sizeof(char *)), (char **)paths.bytes};
+    *sequence = (km_sequence){(uint32_t)(list.paths.size / sizeof(char *)), (char **)list.paths.bytes};
     if (status == KM_OK) {
-        status = arrange(source, sequence, progress, error);
+        status = arrange(kind, source, sequence, progress, error);
     }
     if (status != KM_OK) {
         km_sequence_free(sequence);
     }
     return status;
+}
+
+km_status km_sequence_find(const char *source, uint32_t literal_length, const km_progress *progress,
+                           km_sequence *sequence, km_error *error) {
+    return find(&meshes, source, literal_length, progress, sequence, error);
+}
+
+km_status km_image_sequence_find(const char *source, uint32_t literal_length, const km_progress *progress,
+                                 km_sequence *sequence, km_error *error) {
+    return find(&images, source, literal_length, progress, sequence, error);
 }
 
 void km_sequence_free(km_sequence *sequence) {

@@ -1,10 +1,11 @@
-// Finding the files of a mesh sequence, and their order.
+// Finding the files of a sequence of meshes or images, and their order.
 #ifndef KM_FORMATS_SEQUENCE_H
 #define KM_FORMATS_SEQUENCE_H
 
 #include <kinemesh/error.h>
 #include <kinemesh/progress.h>
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct km_sequence {
@@ -18,5 +19,10 @@ typedef struct km_sequence {
 km_status km_sequence_find(const char *source, uint32_t literal_length, const km_progress *progress,
                            km_sequence *sequence, km_error *error);
 void km_sequence_free(km_sequence *sequence);
+
+// The same for images, which are told by their names.
+km_status km_image_sequence_find(const char *source, uint32_t literal_length, const km_progress *progress,
+                                 km_sequence *sequence, km_error *error);
+bool km_is_image_file(const char *name);
 
 #endif
