@@ -12,7 +12,7 @@ target_link_libraries(kinemesh-tracking PRIVATE km_capture)
 add_dependencies(align_tests kinemesh-tracking)
 
 # Writes a studio's files for any mesh sequence.
-add_executable(kinemesh-film EXCLUDE_FROM_ALL tests/reconstruct/programs/film.c)
-target_link_libraries(kinemesh-film PRIVATE reconstruct_test_helpers)
+add_executable(kinemesh-film EXCLUDE_FROM_ALL tests/reconstruct/programs/film.c tests/reconstruct/film.c)
+target_link_libraries(kinemesh-film PRIVATE km_test_support km_formats)
 set_target_properties(kinemesh-film PROPERTIES RUNTIME_OUTPUT_DIRECTORY tests)
 add_dependencies(reconstruct_tests kinemesh-film)
