@@ -32,3 +32,18 @@ void km_smooth_normals(const km_mesh *mesh, const uint32_t *vertex_points, const
     }
     free(shared);
 }
+
+void km_vertex_normals(const km_vec3 *positions, uint32_t vertex_count, const uint32_t *triangles,
+                       uint32_t triangle_count, km_vec3 *normals) {
+    memset(normals, 0, vertex_count * sizeof *normals);
+    for (const uint32_t *t = triangles; t != triangles + 3 * (size_t)triangle_count; t += 3) {
+        km_vec3 origin = positions[t[0]];
+        km_vec3 area = km_cross(km_subtract(positions[t[1]], origin), km_subtract(positions[t[2]], origin));
+        for (int corner = 0; corner < 3; corner++) {
+            normals[t[corner]] = km_add(normals[t[corner]], area);
+        }
+    }
+    for (uint32_t v = 0; v < vertex_count; v++) {
+        normals[v] = direction_of(normals[v]);
+    }
+}

@@ -9,4 +9,8 @@
 void km_smooth_normals(const km_mesh *mesh, const uint32_t *vertex_points, const km_vec3 *points,
                        uint32_t point_count, km_vec3 *normals);
 
+// Each vertex's own unit normal, weighted by area. It is zero where there is no area.
+void km_vertex_normals(const km_vec3 *positions, uint32_t vertex_count, const uint32_t *triangles,
+                       uint32_t triangle_count, km_vec3 *normals);
+
 #endif
