@@ -176,7 +176,7 @@ void km_steering_release(const km_sections *data, km_state *state, bool loop) {
     if (steering->mode == KM_STEERING_NONE || (!loop && steering->mode <= KM_STEERING_PATH)) {
         return;
     }
-    if (state->journey.resume.motion == steering->gait) {
+    if (steering->gait != KM_NONE && state->journey.resume.motion == steering->gait) {
         km_wish wish = state->journey.resume;
         km_wish_set(data, &wish, KM_PARAMETER_TURN, 0);
         km_journey_amend(state, wish);

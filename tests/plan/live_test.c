@@ -109,10 +109,31 @@ TEST(so_does_the_walker) {
     expect_no_pop(test_build(test_data_path("walker/character.yaml"), "walker.kmc"));
 }
 
+TEST(a_character_with_no_loop_can_be_called_out_of_a_plan) {
+    static const puppet_clip clips[] = {{"sway", 2.4f, .swing = 6}};
+    km_character *character =
+        puppet_build("unlooped", 2, clips, 1, "motions:\n  sway: {clips: [sway]}\ngraph: true\n");
+    km_plan plan = test_plan(character, TEST_KEYS({"sway", 5}, {"sway", 40}), NAN, NAN);
+    km_itinerary itinerary = km_plan_itinerary(character, &plan, 0);
+    km_player player;
+    km_step played;
+    km_error error;
+    km_player_start(&player, character);
+    km_player_follow(&player, character, &itinerary);
+    km_player_follow(&player, character, &itinerary);
+    km_player_step(&player, character, 0, &played);
+    assert_ok(km_player_command(&player, character, &(km_command){KM_COMMAND_MOTION, .motion = "sway"},
+                                &(km_outcome){0}, &error),
+              error);
+    km_plan_free(&plan);
+    km_character_close(character);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_puppet_goes_in_and_out_without_a_pop),
         cmocka_unit_test(so_does_the_walker),
+        cmocka_unit_test(a_character_with_no_loop_can_be_called_out_of_a_plan),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
