@@ -7,6 +7,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+// On a core that both want, a worker gets nine tenths, which is above the usual limit on load. At the lowest
+// priority a plan would take seventy times as long beside any busy process.
+enum { NICENESS = 10 };
+
 struct km_planners {
     km_mailbox *outbox;
     uv_mutex_t lock;
@@ -30,8 +34,8 @@ static km_errand *await_job(km_planners *planners) {
 
 static void run(void *argument) {
     km_planners *planners = argument;
-    // The lowest of the ordinary priorities, for this thread alone. It does no harm if that is refused.
-    setpriority(PRIO_PROCESS, (id_t)gettid(), 19);
+    // For this thread alone. It does no harm if that is refused.
+    setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS);
     for (km_errand *job; (job = await_job(planners));) {
         job->status =
             *job->is_unwanted ? KM_FAIL(&job->error, KM_ERROR_IO, "the connection is ending") : job->run(job);
