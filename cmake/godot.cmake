@@ -9,7 +9,7 @@ file(GLOB godot_tests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/tests/god
 foreach(script ${godot_tests})
   string(REPLACE "_test.gd" "" name ${script})
   add_test(NAME godot/${name} COMMAND ${PROJECT_SOURCE_DIR}/tests/godot/run.sh ${PROJECT_BINARY_DIR} ${script})
-  set_tests_properties(godot/${name} PROPERTIES TIMEOUT 150)
+  set_tests_properties(godot/${name} PROPERTIES TIMEOUT 500)
   if(NOT GODOT_SERVER_PROGRAM OR (name MATCHES "pixels" AND NOT (GODOT_PROGRAM AND XVFB_PROGRAM))
      OR (name MATCHES "access" AND NOT OPENSSL_PROGRAM))
     message(STATUS "Test godot/${name} is off: install godot3-server, godot3, xvfb and openssl")

@@ -108,10 +108,10 @@ func test_a_silent_server_is_given_up_and_each_command_has_its_fate():
 	var first := _add_keyed()
 	var second := _add_keyed()
 	var proxy := add_proxy(first)
-	var hero := add_character({"url": proxy.url, "timeout": 1.5})
+	var hero := add_character({"url": proxy.url, "timeout": 4.0})
 	yield(until(hero, "pose_received"), "completed")
 	hero.node.hide()
-	yield(wait(3.5), "completed")
+	yield(wait(6.0), "completed")
 	equal(proxy.connections, 1, "the connections of a paused client whose pings are answered")
 	proxy.port = 0
 	first.send_signal("STOP")

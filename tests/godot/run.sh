@@ -10,6 +10,8 @@ character=${3:-$build/demo.kmc}
 here=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
 started=
+# Load is measured by the wall clock, so a busy machine must not make a server refuse anyone.
+export KINEMESH_MAX_LOAD=1000
 
 # A script's own servers each have a file in pids/ while they run. Some are left only if Godot has crashed.
 clean_up() {
@@ -58,7 +60,7 @@ esac
 status=0
 env -u LC_ALL LANG=en_US.UTF-8 XDG_DATA_HOME="$scratch" XDG_CONFIG_HOME="$scratch" XDG_CACHE_HOME="$scratch" \
     KINEMESH_URL="$url" KINEMESH_BUILD="$build" KINEMESH_SOURCE="$here/../.." KINEMESH_SCRATCH="$scratch" \
-    timeout 130 "$@" >"$scratch/godot.log" 2>&1 || status=$?
+    timeout 400 "$@" >"$scratch/godot.log" 2>&1 || status=$?
 cat "$scratch/godot.log"
 
 # Godot exits with 0 after a script's error, and reports leaks only in its log. Before its banner, Debian's

@@ -314,12 +314,14 @@ TEST(a_full_server_refuses_with_a_reason_and_takes_more_when_it_has_room) {
     test_websocket_close(&websocket);
     test_server_stop(&server);
 
-    // Spawns for as long as they are taken, which is as fast as any load that is measured or promised.
+    // A rush, which is promised more than the limit before any of it can be measured.
     server = test_serve("--threads", "1", "--max-load", "10");
     websocket = test_greet(&server, false, 0);
-    do {
+    for (int i = 0; i < 300; i++) {
         test_send_message(&websocket, TEST_SPAWN());
-    } while (next_reply(&websocket)->result_case == KINEMESH__REPLY__RESULT_SPAWNED);
+    }
+    while (next_reply(&websocket)->result_case == KINEMESH__REPLY__RESULT_SPAWNED) {
+    }
     assert_contains(websocket.message->reply->refusal->reason, "the server is full: its load is");
     test_websocket_close(&websocket);
     test_await_metric(&server, "kinemesh_load", 0, 0.05);

@@ -6,7 +6,6 @@
 #include "tests/server/guest.h"
 
 #include <openssl/sha.h>
-#include <unistd.h>
 
 enum { MOST_PIECES = 512, MOST_INSTANCES = 64, HEAVY_SIDE = 256 };
 
@@ -194,10 +193,11 @@ TEST(a_frame_that_is_shown_again_is_not_sent_again_until_a_resync) {
 }
 
 TEST(a_client_that_stalls_misses_frames_and_a_budget_lengthens_the_interval) {
+    static const char SKIPPED[] = "kinemesh_ticks_total{result=\"no_credit\"}";
     viewer v = greet("/stream", TEST_HELLO(.window = 2));
     spawn(&v, "clay");
     listen_until(&v, v.ticks == 3);
-    usleep(400000);
+    test_await_metric(&server, SKIPPED, test_metric(&server, SKIPPED) + 10, INFINITY);
     listen_until(&v, v.ticks == 8);
     require(v.websocket.message->tick->number > 10);
     test_send_message(&v.websocket, TEST_BODY(BUDGET, Budget, budget, .bytes_per_second = 20000));

@@ -99,6 +99,9 @@ TEST(a_room_sees_live_joints_but_only_the_owner_sends_them) {
     test_ask_in_vain(&owner, SEND_JOINTS(), "not being driven");
     driving_of(test_ask(
         &owner, DRIVE(.n_samples = 1, .samples = SKELETONS(0, skeleton, NUMBERS), .lookahead_ms = 100)));
+    test_ask_in_vain(&other, SEND_JOINTS(), "belongs to another connection");
+    test_ask_in_vain(&other, DRIVE(.n_samples = 1, .samples = SKELETONS(0, skeleton, NUMBERS)),
+                     "belongs to another connection");
     for (int i = 0; i <= 20; i++) {
         skeleton = jogger_at(jog, (float)i / 20);
         const Kinemesh__Reply *reply = test_ask(
@@ -106,9 +109,6 @@ TEST(a_room_sees_live_joints_but_only_the_owner_sends_them) {
                                 .last = i == 20));
         assert_int_equal(reply->result_case, KINEMESH__REPLY__RESULT_DONE);
     }
-    test_ask_in_vain(&other, SEND_JOINTS(), "belongs to another connection");
-    test_ask_in_vain(&other, DRIVE(.n_samples = 1, .samples = SKELETONS(0, skeleton, NUMBERS)),
-                     "belongs to another connection");
     await_event(&other, EVENT(FINISHED));
     assert_near(other.figures->z, jog.speed, 0.6);
     test_websocket_close(&owner.websocket);
@@ -175,7 +175,7 @@ TEST(a_take_over_the_stated_size_is_refused_and_forgotten) {
 
 // Each is counted in at over a tenth of a core before it has been measured.
 TEST(drives_count_against_the_capacity) {
-    test_server small = test_serve("--threads", "1", test_demo);
+    test_server small = test_serve("--threads", "1", "--max-load", "10", test_demo);
     test_guest guest = test_enter(&small, NULL, NULL);
     km_skeleton skeleton = jogger_at(jog, 0);
     test_spawn(&guest, TEST_SPAWN());

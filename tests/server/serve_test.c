@@ -103,11 +103,11 @@ TEST(stopping_tells_every_client_and_waits_for_none) {
 }
 
 TEST(clients_that_never_finish_their_handshake_are_dropped) {
-    test_server server = test_serve("--handshake-seconds", "1");
+    test_server server = test_serve("--handshake-seconds", "3");
     test_websocket polite = test_greet(&server, true, 0), shy = test_websocket_open(&server);
     int silent = test_connect(&server), slow = test_connect(&server);
     test_send(slow, "GET / HT", 8);
-    test_expect_error(&shy, 4002, "no Hello came within 1 s");
+    test_expect_error(&shy, 4002, "no Hello came within 3 s");
     test_await_close(silent);
     test_await_close(slow);
     test_expect_quiet(&polite);

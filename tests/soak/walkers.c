@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/random.h"
+#include "tests/soak/soak.h"
 
 #include <kinemesh/client.h>
 
@@ -83,9 +84,10 @@ static bool take_news(soak_walker *walker, km_client *client, const km_client_ne
     }
 }
 
-// Real clients have machines of their own, so these give way to the servers.
+// Real clients have machines of their own, so these give way to the servers. In the short form they would
+// give way to other tests too, and starve.
 static _Noreturn void walk(soak_walker *walker, uint32_t number, const char *url, bool on_basis) {
-    setpriority(PRIO_PROCESS, 0, NICENESS);
+    setpriority(PRIO_PROCESS, 0, soak_is_full() ? NICENESS : 0);
     km_client *client = km_client_create(NULL);
     km_client_socket *socket = km_client_socket_open(client, url);
     uint32_t character;

@@ -11,7 +11,7 @@ var _log := scratch("server-%d.log" % get_instance_id())
 
 
 func _init(arguments: Array) -> void:
-	var command := [program(), "serve", "--port", "0", "--threads", "1", "--max-load", "100"] + arguments
+	var command := [program(), "serve", "--port", "0", "--threads", "1"] + arguments
 	_pid = OS.execute("sh", ["-c", 'exec "$@" >"$0" 2>&1', _log] + command, false)
 	write(scratch("pids/%d" % _pid), "")
 	var deadline := OS.get_ticks_msec() + START_MSEC

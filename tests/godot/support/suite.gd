@@ -8,7 +8,7 @@ const Recorder = preload("recorder.gd")
 const Room = preload("res://addons/kinemesh/kinemesh_room.gd")
 const Server = preload("server.gd")
 
-const PATIENCE_MSEC := 20000
+const PATIENCE_MSEC := 60000
 
 var url := OS.get_environment("KINEMESH_URL")
 
