@@ -92,7 +92,7 @@ km_library(km_plan core/plan km_play ${GLPK_LIBRARY})
 km_library(km_drive core/drive km_play)
 km_library(km_author core/author km_capture km_play km_codec)
 km_library(km_audit core/audit km_plan km_drive)
-km_library(km_report core/report km_audit PkgConfig::stb)
+km_library(km_report core/report km_audit PkgConfig::openssl)
 
 km_library(km_test_support tests/support km_base PkgConfig::cmocka)
 set_target_properties(km_test_support PROPERTIES EXCLUDE_FROM_ALL ON)

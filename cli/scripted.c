@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "base/notify.h"
+#include "character/borrowed_mesh.h"
 #include "cli/cli.h"
 #include "codec/vertex_fit.h"
 
@@ -9,26 +10,9 @@
 // frame.
 static const float PLAYED_TOLERANCE = 1e-3f, STREAMED_TOLERANCE = 4e-3f, LEAST_TOLERANCE_IN_UNITS = 4;
 
-static km_mesh borrow_mesh(const km_character_info *info) {
-    return (km_mesh){
-        .vertex_count = info->vertex_count,
-        .triangle_count = info->triangle_count,
-        .uv_count = info->uv_count,
-        .triangles = (uint32_t *)info->triangles,
-        .colours = (uint8_t *)info->colours,
-        .uvs = (float *)info->uvs,
-        .uv_triangles = (uint32_t *)info->uv_triangles,
-        .material_count = info->material_count,
-        .image_count = info->image_count,
-        .materials = (km_material *)info->materials,
-        .images = (km_image *)info->images,
-        .triangle_materials = (uint32_t *)info->triangle_materials,
-    };
-}
-
 km_status km_open_character_output(const char *path, const km_character_info *info, bool streamed,
                                    km_output **output, km_error *error) {
-    km_mesh mesh = borrow_mesh(info);
+    km_mesh mesh = km_borrow_mesh(info);
     KM_TRY(km_output_open(path, &mesh, info->fps, output, error));
     float tolerance =
         (streamed ? STREAMED_TOLERANCE : PLAYED_TOLERANCE) * km_vertex_error_scale(info->height);

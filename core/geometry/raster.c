@@ -24,7 +24,8 @@ static void cover(float a, float b, float c, uint32_t size, uint32_t *first, uin
     *end = (uint32_t)km_clamp(KM_MAX(KM_MAX(a, b), c) + 0.5f, 0, (float)size);
 }
 
-static void draw_triangle(const km_raster *raster, km_vec3 a, km_vec3 b, km_vec3 c, uint32_t number) {
+static void draw_triangle(const km_raster *raster, km_vec3 a, km_vec3 b, km_vec3 c, uint32_t number,
+                          km_raster_holes holes) {
     km_vec3 sum = km_add(km_add(a, b), c);
     if (!isfinite(sum.x + sum.y + sum.z)) {
         return;
@@ -42,7 +43,9 @@ static void draw_triangle(const km_raster *raster, km_vec3 a, km_vec3 b, km_vec3
             }
             size_t pixel = (size_t)row * raster->width + column;
             float depth = (u * a.z + v * b.z + w * c.z) / whole;
-            if (depth > raster->depths[pixel]) {
+            if (depth > raster->depths[pixel] &&
+                !(holes.is_hole &&
+                  holes.is_hole(holes.context, number, (float[]){u / whole, v / whole, w / whole}))) {
                 raster->depths[pixel] = depth;
                 raster->triangles[pixel] = number;
             }
@@ -52,6 +55,12 @@ static void draw_triangle(const km_raster *raster, km_vec3 a, km_vec3 b, km_vec3
 
 km_raster km_raster_draw(uint32_t width, uint32_t height, const km_vec3 *corners, const uint32_t *triangles,
                          uint32_t triangle_count) {
+    return km_raster_draw_with_holes(width, height, corners, triangles, triangle_count, (km_raster_holes){0});
+}
+
+km_raster km_raster_draw_with_holes(uint32_t width, uint32_t height, const km_vec3 *corners,
+                                    const uint32_t *triangles, uint32_t triangle_count,
+                                    km_raster_holes holes) {
     size_t count = (size_t)width * height;
     km_raster raster = {width, height, KM_NEW(uint32_t, count), KM_NEW(float, count)};
     for (size_t i = 0; i < count; i++) {
@@ -60,7 +69,7 @@ km_raster km_raster_draw(uint32_t width, uint32_t height, const km_vec3 *corners
     }
     for (uint32_t t = 0; t < triangle_count; t++) {
         const uint32_t *triangle = triangles + 3 * (size_t)t;
-        draw_triangle(&raster, corners[triangle[0]], corners[triangle[1]], corners[triangle[2]], t);
+        draw_triangle(&raster, corners[triangle[0]], corners[triangle[1]], corners[triangle[2]], t, holes);
     }
     return raster;
 }

@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define KM_NO_TRIANGLE UINT32_MAX
@@ -21,6 +22,17 @@ typedef struct km_raster {
 km_raster km_raster_draw(uint32_t width, uint32_t height, const km_vec3 *corners, const uint32_t *triangles,
                          uint32_t triangle_count);
 void km_raster_free(km_raster *raster);
+
+// Says where a surface is cut away. The weights are those of km_raster_weights().
+typedef struct km_raster_holes {
+    bool (*is_hole)(const void *context, uint32_t triangle, const float weights[3]);
+    const void *context;
+} km_raster_holes;
+
+// As km_raster_draw(), but what lies behind a hole shows through it.
+km_raster km_raster_draw_with_holes(uint32_t width, uint32_t height, const km_vec3 *corners,
+                                    const uint32_t *triangles, uint32_t triangle_count,
+                                    km_raster_holes holes);
 
 // The weights, in the picture's plane, of the corners of a triangle that has an area there.
 void km_raster_weights(const km_vec3 *corners, const uint32_t triangle[3], float x, float y,

@@ -6,11 +6,11 @@
 #include "report/html.h"
 
 // The layer at evenly spaced times, side by side, seen from the front left.
-km_picture km_contact_sheet(km_watch *watch, km_layer layer);
+km_pixels km_contact_sheet(km_watch *watch, km_layer layer);
 
 // How unlike each phase of `from` (down) is from each of `to` (across), both at their initial parameters. The
 // darkest colour is a match, and the lightest is `farthest` metres or more. `nearest` gets the least
 // distance.
-km_picture km_heat_map(const km_sections *data, uint32_t from, uint32_t to, float farthest, float *nearest);
+km_pixels km_heat_map(const km_sections *data, uint32_t from, uint32_t to, float farthest, float *nearest);
 
 #endif
