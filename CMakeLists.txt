@@ -14,7 +14,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # Without contraction into fused multiply-adds, a character plays the same on every processor.
-add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -Wshadow
+                    "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>" -Wvla
                     -ffp-contract=off -fno-math-errno -fno-semantic-interposition)
 add_compile_definitions(_GNU_SOURCE KM_VERSION="${PROJECT_VERSION}")
 include_directories(. core core/include)

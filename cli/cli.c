@@ -33,7 +33,7 @@ void km_print_synopsis(const km_verb *verb, FILE *stream) {
                     option->placeholder);
         }
     }
-    fputs(" [options]\n", stream);
+    fputs(km_option_count(verb) > 0 ? " [options]\n" : "\n", stream);
 }
 
 static void print_usage(const km_verb *verb, FILE *stream) {
@@ -43,7 +43,7 @@ static void print_usage(const km_verb *verb, FILE *stream) {
 
 static void print_help(const km_verb *verb) {
     print_usage(verb, stdout);
-    printf("\n%s\n\n", verb->summary);
+    printf("\n%s\n%s", verb->summary, km_option_count(verb) > 0 ? "\n" : "");
     for (int i = 0; i < km_option_count(verb); i++) {
         const km_option *option = &verb->options[i];
         char form[64];
@@ -82,12 +82,12 @@ static int find_option(const km_verb *verb, const char *word, size_t length) {
 }
 
 static int refuse_option(const km_verb *verb, const char *word, size_t length) {
-    const char *names[KM_MAX_OPTIONS + 1] = {0};
+    const char *names[KM_MAX_OPTIONS + 2] = {"--help"};
     for (int i = 0; i < km_option_count(verb); i++) {
-        names[i] = verb->options[i].name;
+        names[i + 1] = verb->options[i].name;
     }
     char *name = km_format("%.*s", (int)length, word);
-    km_error error;
+    km_error error = {.message = "--help takes no value"}; // It is the only one that can be found.
     km_choose(name, names, "option", &(uint32_t){0}, &error);
     free(name);
     return km_usage_error(verb, "%s", error.message);
@@ -160,6 +160,18 @@ int km_verb_run(const km_verb *verb, int word_count, char **words) {
     km_arguments arguments = {.verb = verb, .operands = words};
     int status = parse_and_run(&arguments, word_count, words);
     km_buffer_free(&arguments.given);
+    return status;
+}
+
+int km_program_run(const km_verb *verb, int argc, char **argv) {
+    return km_flush_results(km_verb_run(verb, argc - 1, argv + 1));
+}
+
+int km_flush_results(int status) {
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        perror("kinemesh: cannot write to standard output");
+        return KM_EXIT_FAILED;
+    }
     return status;
 }
 

@@ -52,6 +52,12 @@ void km_print_synopsis(const km_verb *verb, FILE *stream);
 // Parses the words after the verb's name and runs it, or prints its help or a usage error.
 int km_verb_run(const km_verb *verb, int word_count, char **words);
 
+// The whole of a program that has one verb.
+int km_program_run(const km_verb *verb, int argc, char **argv);
+
+// Gives `status` back, unless the results could not be written to stdout.
+int km_flush_results(int status);
+
 // The value of an option by its long name: NULL if absent, "" for a switch that is on.
 const char *km_option_text(const km_arguments *arguments, const char *name);
 

@@ -65,10 +65,5 @@ static int dispatch(int word_count, char **words) {
 }
 
 int main(int argc, char **argv) {
-    int status = dispatch(argc, argv);
-    if (fflush(stdout) != 0 || ferror(stdout)) {
-        perror("kinemesh: cannot write to standard output");
-        return KM_EXIT_FAILED;
-    }
-    return status;
+    return km_flush_results(dispatch(argc, argv));
 }

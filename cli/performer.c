@@ -3,9 +3,8 @@
 #include "base/fail.h"
 #include "base/notify.h"
 #include "drive/lookup.h"
+#include "formats/file_kind.h"
 #include "formats/mocap.h"
-
-#include <strings.h>
 
 km_status km_read_performer(const km_arguments *arguments, const char *path, bool mends, km_mocap *mocap,
                             km_error *error) {
@@ -23,9 +22,9 @@ km_status km_read_performer(const km_arguments *arguments, const char *path, boo
     return status;
 }
 
-static bool is_take(const km_character *character, const char *name) {
-    const char *ending = strrchr(name, '.');
-    bool is_file = ending && strcasecmp(ending, ".bvh") == 0;
+// A clip of the character's own may be named like one.
+static bool names_a_bvh_file(const km_character *character, const char *name) {
+    bool is_file = km_file_kind_of(name) == KM_FILE_BVH;
     for (uint32_t take = 0; take < character->info.take_count; take++) {
         is_file &= strcmp(km_character_take(character, take).name, name) != 0;
     }
@@ -35,7 +34,7 @@ static bool is_take(const km_character *character, const char *name) {
 km_status km_find_skeletal_key(const km_arguments *arguments, const km_character *character, km_key_frame key,
                                km_key_frame *found, km_error *error) {
     *found = key;
-    if (!is_take(character, key.clip)) {
+    if (!names_a_bvh_file(character, key.clip)) {
         return KM_OK;
     }
     km_mocap mocap;

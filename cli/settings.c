@@ -30,7 +30,7 @@ static const char *find_variable(km_settings *settings, const char *key, const c
 
 static void read_environment(km_settings *settings) {
     km_arguments *arguments = &settings->arguments;
-    for (int i = 0; i < KM_MAX_OPTIONS && arguments->verb->options[i].name; i++) {
+    for (int i = 0; i < km_option_count(arguments->verb); i++) {
         if (!arguments->values[i]) {
             arguments->sources[i] =
                 find_variable(settings, key_of(&arguments->verb->options[i]), &arguments->values[i]);
@@ -75,7 +75,7 @@ static km_status read_document(km_settings *settings, km_yaml *yaml, km_node roo
     km_arguments *arguments = &settings->arguments;
     const char *keys[KM_MAX_OPTIONS + 2] = {OPERANDS_KEY};
     int options[KM_MAX_OPTIONS + 1], count = 1;
-    for (int i = 0; i < KM_MAX_OPTIONS && arguments->verb->options[i].name; i++) {
+    for (int i = 0; i < km_option_count(arguments->verb); i++) {
         if (strcmp(arguments->verb->options[i].name, "--config") != 0) {
             options[count] = i;
             keys[count++] = key_of(&arguments->verb->options[i]);

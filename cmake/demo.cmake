@@ -4,7 +4,7 @@ list(FILTER demo_sources EXCLUDE REGEX "/main\\.c$")
 add_library(km_demo STATIC ${demo_sources})
 target_link_libraries(km_demo PUBLIC km_formats)
 
-add_executable(kinemesh-demo demo/main.c)
+add_executable(kinemesh-demo demo/main.c cli/cli.c)
 target_link_libraries(kinemesh-demo PRIVATE km_demo)
 
 # The manifest is written last, so it stands for the whole folder.

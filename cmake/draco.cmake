@@ -1,11 +1,13 @@
-# Reading .drc files. Draco has only a C++ interface, which one file wraps.
+# Draco has only a C++ interface.
 enable_language(CXX)
 pkg_check_modules(draco REQUIRED QUIET IMPORTED_TARGET draco)
-add_library(km_draco_file OBJECT core/formats/draco_file.cpp)
-target_link_libraries(km_draco_file PUBLIC PkgConfig::draco)
-get_target_property(draco_options km_draco_file COMPILE_OPTIONS)
-list(REMOVE_ITEM draco_options -Wstrict-prototypes -Wmissing-prototypes) # These are for C only.
-list(APPEND draco_options -O1) # Compiles sooner, and the work is all in the library.
-set_target_properties(km_draco_file PROPERTIES COMPILE_OPTIONS "${draco_options}" CXX_STANDARD 20)
-target_sources(km_formats PRIVATE $<TARGET_OBJECTS:km_draco_file>)
-target_link_libraries(km_formats PUBLIC PkgConfig::draco)
+
+# km_wrap_draco(LIBRARY FILE): adds a C++ file that calls Draco to a library.
+function(km_wrap_draco library file)
+  target_sources(${library} PRIVATE ${file})
+  target_link_libraries(${library} PUBLIC PkgConfig::draco)
+  set_target_properties(${library} PROPERTIES CXX_STANDARD 20)
+  set_source_files_properties(${file} PROPERTIES COMPILE_OPTIONS -O1) # Sooner; the work is all in Draco.
+endfunction()
+
+km_wrap_draco(km_formats core/formats/draco_file.cpp)

@@ -6,18 +6,11 @@ target_link_libraries(codec_write_streams PRIVATE codec_test_helpers)
 set_target_properties(codec_write_streams PROPERTIES RUNTIME_OUTPUT_DIRECTORY tests)
 add_dependencies(codec_tests codec_write_streams)
 
-# Draco has only a C++ interface, which one file wraps.
-add_library(km_bench_draco OBJECT loadtest/bench/draco_packer.cpp)
-target_link_libraries(km_bench_draco PUBLIC PkgConfig::draco)
-get_target_property(draco_options km_bench_draco COMPILE_OPTIONS)
-list(REMOVE_ITEM draco_options -Wstrict-prototypes -Wmissing-prototypes) # These are for C only.
-list(APPEND draco_options -O1) # Compiles sooner, and the work is all in the library.
-set_target_properties(km_bench_draco PROPERTIES COMPILE_OPTIONS "${draco_options}" CXX_STANDARD 17)
-
 file(GLOB bench_sources CONFIGURE_DEPENDS loadtest/bench/*.c)
-list(FILTER bench_sources EXCLUDE REGEX "/(main|peer)\\.c$")
+list(FILTER bench_sources EXCLUDE REGEX "/main\\.c$")
 add_library(km_bench STATIC ${bench_sources})
-target_link_libraries(km_bench PUBLIC km_bench_draco km_report km_codec PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
+target_link_libraries(km_bench PUBLIC km_report km_codec PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
+km_wrap_draco(km_bench loadtest/bench/draco_packer.cpp)
 add_executable(kinemesh-bench loadtest/bench/main.c cli/cli.c)
 target_link_libraries(kinemesh-bench PRIVATE km_bench)
 target_link_libraries(server_test_helpers PUBLIC km_bench) # For peer.c.

@@ -16,7 +16,6 @@ target_link_libraries(km_client INTERFACE kinemesh::socket_static km_proto km_co
 
 # The tests run the real program on the demo character, and hold it to a player of their own.
 km_tests(server km_client km_server km_test_puppet PkgConfig::openssl PkgConfig::jansson ${MESHOPTIMIZER_LIBRARY})
-target_sources(server_test_helpers PRIVATE loadtest/bench/peer.c)
 add_library(count_allocations MODULE EXCLUDE_FROM_ALL tests/server/preload/count_allocations.c)
 set_target_properties(count_allocations PROPERTIES LIBRARY_OUTPUT_DIRECTORY tests)
 add_dependencies(server_tests kinemesh demo count_allocations)

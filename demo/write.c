@@ -9,9 +9,6 @@
 #include "formats/mesh_file.h"
 #include "formats/output.h"
 
-#include <errno.h>
-#include <sys/stat.h>
-
 static const char tour[] = "# seconds  command\n"
                            "0   motion idle\n"
                            "1   motion move speed=1.3 turn=0\n"
@@ -37,7 +34,6 @@ typedef struct job {
     demo_figure *figure;
     km_mesh mesh;
     demo_clips clips;
-    km_error *errors; // One for each clip.
 } job;
 
 static km_status write_file(const job *j, const char *name, const void *bytes, size_t size, km_error *error) {
@@ -69,14 +65,15 @@ static km_status write_frames(const char *path, const km_mesh *mesh, const km_fr
     return km_output_commit(output, error);
 }
 
-static void write_clip_task(void *context, size_t index) {
+static km_status write_clip(void *context, size_t index, km_error *error) {
     const job *j = context;
     const demo_clip *clip = &j->clips.at[index];
     char *path = km_format("%s/%s.pc2", j->folder, clip->name);
     km_frames frames = km_demo_perform(j->figure, clip);
-    write_frames(path, &j->mesh, &frames, &j->errors[index]);
+    km_status status = write_frames(path, &j->mesh, &frames, error);
     km_frames_free(&frames);
     free(path);
+    return status;
 }
 
 static km_status write_manifest(const job *j, km_error *error) {
@@ -91,27 +88,18 @@ static km_status write_manifest(const job *j, km_error *error) {
 
 static km_status write_files(job *j, km_error *error) {
     KM_TRY(write_mesh(j, error));
-    km_parallel_for(j->clips.count, write_clip_task, j);
-    for (const km_error *failure = j->errors; failure != j->errors + j->clips.count; failure++) {
-        if (failure->status != KM_OK) {
-            return KM_FAIL(error, failure->status, "%s", failure->message);
-        }
-    }
+    KM_TRY(km_parallel_try(j->clips.count, write_clip, j, error));
     KM_TRY(write_file(j, "tour.txt", tour, sizeof tour - 1, error));
     KM_TRY(write_file(j, "stroll.txt", stroll, sizeof stroll - 1, error));
     return write_manifest(j, error);
 }
 
 km_status km_demo_write(const char *folder, km_error *error) {
-    if (mkdir(folder, 0777) != 0 && errno != EEXIST) {
-        return KM_FAIL(error, KM_ERROR_IO, "%s: cannot make the folder: %s.", folder, strerror(errno));
-    }
+    KM_TRY(km_folder_make(folder, error));
     job j = {.folder = folder, .figure = km_demo_figure_create(), .clips = km_demo_clips()};
     demo_pose pose = km_demo_mesh_pose();
     j.mesh = km_demo_figure_mesh(j.figure, &pose);
-    j.errors = KM_NEW(km_error, j.clips.count);
     km_status status = write_files(&j, error);
-    free(j.errors);
     km_mesh_free(&j.mesh);
     free(j.figure);
     return status;

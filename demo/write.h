@@ -5,7 +5,7 @@
 #include <kinemesh/error.h>
 
 // Writes mesh.ply, a PC2 file for each clip, tour.txt, stroll.txt and, last, character.yaml. Makes `folder`
-// if it is missing, but not its parents. Each file appears whole or not at all.
+// if it is missing. Each file appears whole or not at all.
 km_status km_demo_write(const char *folder, km_error *error);
 
 #endif

@@ -33,9 +33,7 @@ static km_status measure_and_report(const request *asked, const km_played *frame
         KM_TRY(km_new_file_commit(curves, error));
     }
     (asked->as_json ? km_report_json : km_report_tables)(&measurement);
-    return fflush(stdout) != 0 || ferror(stdout)
-               ? KM_FAIL(error, KM_ERROR_IO, "cannot write to standard output")
-               : KM_OK;
+    return KM_OK;
 }
 
 static km_status play_and_measure(const request *asked, km_error *error) {
@@ -100,5 +98,5 @@ static const km_verb bench = {
 };
 
 int main(int argc, char **argv) {
-    return km_verb_run(&bench, argc - 1, argv + 1);
+    return km_program_run(&bench, argc, argv);
 }

@@ -126,6 +126,6 @@ static const km_verb grid = {
     .run = run,
 };
 
-int main(int count, char **words) {
-    return km_verb_run(&grid, count - 1, words + 1);
+int main(int argc, char **argv) {
+    return km_program_run(&grid, argc, argv);
 }

@@ -1,4 +1,5 @@
 // kinemesh-load: how a server bears many steered characters.
+#include "base/clock.h"
 #include "base/fail.h"
 #include "base/file.h"
 #include "base/memory.h"
@@ -9,7 +10,6 @@
 
 #include <math.h>
 #include <signal.h>
-#include <unistd.h>
 
 enum { MOST_SESSIONS = 60000, MOST_CHARACTERS = 65536, MOST_SECONDS = 86400 };
 enum { REST_SECONDS = 1 }; // Between trials, for the server to let go of the last one's sessions.
@@ -20,29 +20,11 @@ typedef struct request {
     long search_limit;
 } request;
 
-static bool read_number(const km_arguments *arguments, const char *name, double most, double *value) {
-    const char *text = km_option_text(arguments, name);
-    if (!text) {
-        return true;
-    }
-    char *end = NULL;
-    *value = strtod(text, &end);
-    if (end == text || *end || !(*value >= 0 && *value <= most)) {
-        km_usage_error(arguments->verb, "%s takes a number from 0 to %g, not \"%s\"", name, most, text);
-        return false;
-    }
-    return true;
-}
-
 static bool read_view(const km_arguments *arguments, km_client_view *view) {
-    const char *stream = km_option_text(arguments, "--stream");
-    bool basis = stream && strcmp(stream, "basis") == 0;
-    if (stream && !basis && strcmp(stream, "vertex") != 0) {
-        km_usage_error(arguments->verb, "--stream takes \"vertex\" or \"basis\", not \"%s\"", stream);
-        return false;
-    }
-    long level = 0, precision = 0;
-    bool valid = km_option_integer(arguments, "--level", 0, UINT8_MAX, &level) &&
+    static const char *const streams[] = {"vertex", "basis", NULL};
+    long basis = 0, level = 0, precision = 0;
+    bool valid = km_option_choice(arguments, "--stream", streams, &basis) &&
+                 km_option_integer(arguments, "--level", 0, UINT8_MAX, &level) &&
                  km_option_integer(arguments, "--precision", 1, UINT8_MAX, &precision);
     *view = (km_client_view){basis, (uint32_t)level, (uint32_t)precision};
     return valid;
@@ -69,9 +51,9 @@ static bool read_request(const km_arguments *arguments, request *wanted) {
            km_option_integer(arguments, "--mesh-store", 0, UINT32_MAX >> 20, &plan->mesh_store_mib) &&
            km_option_integer(arguments, "--max-refusals", 0, INT32_MAX, &plan->most_refusals) &&
            km_option_integer(arguments, "--search", plan->sessions, MOST_SESSIONS, &wanted->search_limit) &&
-           read_number(arguments, "--ramp", MOST_SECONDS, &plan->ramp_seconds) &&
-           read_number(arguments, "--min-on-time", 100, &plan->least_on_time) &&
-           read_number(arguments, "--max-p99", 1e5, &plan->most_p99_ms) &&
+           km_option_number(arguments, "--ramp", 0, MOST_SECONDS, &plan->ramp_seconds) &&
+           km_option_number(arguments, "--min-on-time", 0, 100, &plan->least_on_time) &&
+           km_option_number(arguments, "--max-p99", 0, 1e5, &plan->most_p99_ms) &&
            read_view(arguments, &wanted->view);
 }
 
@@ -80,7 +62,7 @@ static km_status run_trials(const request *wanted, km_findings *findings, km_err
     size_t chosen = 0;
     for (km_plan plan = wanted->plan; plan.sessions > 0;) {
         if (findings->trial_count > 0) {
-            sleep(REST_SECONDS);
+            km_sleep(REST_SECONDS);
         }
         findings->trials = km_reallocate(findings->trials, findings->trial_count + 1, sizeof(km_tally));
         km_tally *tally = &findings->trials[findings->trial_count];
@@ -191,5 +173,5 @@ static const km_verb load_verb = {
 
 int main(int argc, char **argv) {
     signal(SIGPIPE, SIG_IGN);
-    return km_verb_run(&load_verb, argc - 1, argv + 1);
+    return km_program_run(&load_verb, argc, argv);
 }

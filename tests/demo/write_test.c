@@ -88,16 +88,10 @@ TEST(one_thread_writes_the_same_bytes_as_many) {
     globfree(&found);
 }
 
-TEST(a_folder_that_cannot_be_made_is_named) {
-    km_error error;
-    assert_int_equal(km_demo_write(test_path("missing/demo"), &error), KM_ERROR_IO);
-    assert_contains(error.message, "missing/demo: cannot make the folder");
-}
-
 TEST(a_file_in_place_of_the_folder_is_named) {
     km_error error;
     assert_int_equal(km_demo_write(test_write_text("notes", "Mine."), &error), KM_ERROR_IO);
-    assert_contains(error.message, "notes/mesh.ply");
+    assert_contains(error.message, "notes: cannot make the folder");
 }
 
 TEST(a_clip_that_cannot_be_written_is_named_and_no_manifest_appears) {
@@ -113,7 +107,6 @@ int main(void) {
         cmocka_unit_test(the_manifest_loads_with_its_motions_and_colours),
         cmocka_unit_test(the_scripts_can_be_read),
         cmocka_unit_test(one_thread_writes_the_same_bytes_as_many),
-        cmocka_unit_test(a_folder_that_cannot_be_made_is_named),
         cmocka_unit_test(a_file_in_place_of_the_folder_is_named),
         cmocka_unit_test(a_clip_that_cannot_be_written_is_named_and_no_manifest_appears),
     };

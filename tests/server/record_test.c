@@ -1,9 +1,9 @@
 // `kinemesh record`, against `kinemesh play`.
 #include "formats/cache.h"
 #include "formats/script.h"
-#include "loadtest/bench/peer.h"
 #include "tests/client/certificate.h"
 #include "tests/server/guest.h"
+#include "tests/server/peer.h"
 #include "tests/server/twin.h"
 
 #include <jansson.h>
@@ -84,8 +84,7 @@ static double peer_bytes(const char *character_path, const char *script_path) {
     assert_ok(km_script_read(script_path, &script, &error), error);
     km_character *character = test_character_open(character_path);
     test_twin twin = test_twin_open(character);
-    km_peer *peer = km_peer_create(twin.info);
-    float *decoded = KM_NEW(float, 3 * (size_t)twin.info->point_stride);
+    test_peer *peer = test_peer_create(twin.info);
     size_t total = 0;
     for (size_t line = 0; twin.next_frame < km_frame_at_time(script.end_seconds, twin.info->fps);) {
         while (line < script.line_count &&
@@ -94,11 +93,10 @@ static double peer_bytes(const char *character_path, const char *script_path) {
         }
         test_twin_step(&twin);
         test_twin_blend(&twin);
-        km_peer_prepare(peer, twin.points, decoded);
-        total += twin.next_frame > 1 ? km_peer_encode(peer) : 0;
+        size_t size = test_peer_encode(peer, twin.points);
+        total += twin.next_frame > 1 ? size : 0;
     }
-    free(decoded);
-    km_peer_free(peer);
+    test_peer_free(peer);
     test_twin_close(&twin);
     km_character_close(character);
     km_script_free(&script);
