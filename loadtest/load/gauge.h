@@ -7,22 +7,17 @@
 
 // Each is NaN if the server did not say.
 typedef struct km_reading {
-    double time; // km_load_clock(), when it came.
+    double time; // km_clock_seconds(), when it came.
     double cpu_seconds, resident_bytes;
 } km_reading;
 
 // Start from {0}, and end with km_channel_close().
-typedef struct km_gauge {
+typedef struct km_load_gauge {
     km_channel channel;
     km_reading reading;
-} km_gauge;
+} km_load_gauge;
 
 // The reading is there once the channel is no longer open. A gauge is used once.
-void km_gauge_read(km_gauge *gauge, uv_loop_t *loop, const km_target *target);
-
-// Seconds, from any start.
-static inline double km_load_clock(void) {
-    return (double)uv_hrtime() * 1e-9;
-}
+void km_load_gauge_read(km_load_gauge *gauge, uv_loop_t *loop, const km_target *target);
 
 #endif

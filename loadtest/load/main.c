@@ -15,7 +15,7 @@ enum { MOST_SESSIONS = 60000, MOST_CHARACTERS = 65536, MOST_SECONDS = 86400 };
 enum { REST_SECONDS = 1 }; // Between trials, for the server to let go of the last one's sessions.
 
 typedef struct request {
-    km_plan plan;
+    km_load_plan plan;
     km_client_view view;
     long search_limit;
 } request;
@@ -31,17 +31,17 @@ static bool read_view(const km_arguments *arguments, km_client_view *view) {
 }
 
 static bool read_request(const km_arguments *arguments, request *wanted) {
-    km_plan *plan = &wanted->plan;
-    *plan = (km_plan){.characters = 1,
-                      .ramp_seconds = NAN,
-                      .seed = 1,
-                      .ack_every = 8,
-                      .decoded = 4,
-                      .least_on_time = 99.9,
-                      .most_p99_ms = INFINITY,
-                      .snapshots = km_option_text(arguments, "--snapshots"),
-                      .quiet = km_option_text(arguments, "--quiet"),
-                      .searching = km_option_text(arguments, "--search")};
+    km_load_plan *plan = &wanted->plan;
+    *plan = (km_load_plan){.characters = 1,
+                           .ramp_seconds = NAN,
+                           .seed = 1,
+                           .ack_every = 8,
+                           .decoded = 4,
+                           .least_on_time = 99.9,
+                           .most_p99_ms = INFINITY,
+                           .snapshots = km_option_text(arguments, "--snapshots"),
+                           .quiet = km_option_text(arguments, "--quiet"),
+                           .searching = km_option_text(arguments, "--search")};
     return km_option_integer(arguments, "--sessions", 1, MOST_SESSIONS, &plan->sessions) &&
            km_option_integer(arguments, "--characters", 1, MOST_CHARACTERS, &plan->characters) &&
            km_option_integer(arguments, "--seconds", 1, MOST_SECONDS, &plan->seconds) &&
@@ -60,7 +60,7 @@ static bool read_request(const km_arguments *arguments, request *wanted) {
 static km_status run_trials(const request *wanted, km_findings *findings, km_error *error) {
     km_search search = {wanted->search_limit};
     size_t chosen = 0;
-    for (km_plan plan = wanted->plan; plan.sessions > 0;) {
+    for (km_load_plan plan = wanted->plan; plan.sessions > 0;) {
         if (findings->trial_count > 0) {
             km_sleep(REST_SECONDS);
         }
@@ -86,7 +86,7 @@ static void print_findings(const km_findings *findings, bool as_json) {
         km_print_json(km_findings_json(findings));
         return;
     }
-    km_row rows[KM_MOST_ROWS];
+    km_summary_row rows[KM_MOST_ROWS];
     size_t count = km_findings_rows(findings, rows);
     for (size_t i = 0; i < count; i++) {
         printf("%-17s %s\n", rows[i].label, rows[i].text);

@@ -27,7 +27,7 @@ static void write_escaped(char *text, FILE *page) {
 }
 
 static void write_summary(const km_findings *findings, FILE *page) {
-    km_row rows[KM_MOST_ROWS];
+    km_summary_row rows[KM_MOST_ROWS];
     size_t count = km_findings_rows(findings, rows);
     km_error reason;
     fprintf(page, "<table class=\"%s\">\n", km_tally_holds(findings->chosen, &reason) ? "holds" : "fails");

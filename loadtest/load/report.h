@@ -15,15 +15,15 @@ typedef struct km_findings {
     const km_tally *chosen; // The largest load that held, or else the last.
 } km_findings;
 
-typedef struct km_row {
+typedef struct km_summary_row {
     const char *label;
     char text[KM_ERROR_LENGTH + 64]; // Printable, but not escaped.
-} km_row;
+} km_summary_row;
 
 #define KM_MOST_ROWS 20
 
 // The summary that the text and the page share. Returns how many rows it has.
-size_t km_findings_rows(const km_findings *findings, km_row rows[KM_MOST_ROWS]);
+size_t km_findings_rows(const km_findings *findings, km_summary_row rows[KM_MOST_ROWS]);
 
 json_t *km_findings_json(const km_findings *findings);
 

@@ -8,9 +8,9 @@
 
 #define BUSY_CORES 0.9 // The tester has one thread. Beyond this, it may be what makes frames late.
 
-__attribute__((format(printf, 3, 4))) static void add_row(km_row **next, const char *label,
+__attribute__((format(printf, 3, 4))) static void add_row(km_summary_row **next, const char *label,
                                                           const char *format, ...) {
-    km_row *row = (*next)++;
+    km_summary_row *row = (*next)++;
     row->label = label;
     va_list values;
     va_start(values, format);
@@ -19,7 +19,7 @@ __attribute__((format(printf, 3, 4))) static void add_row(km_row **next, const c
     km_make_printable(row->text);
 }
 
-static void add_percentiles(km_row **next, const char *label, const km_histogram *times) {
+static void add_percentiles(km_summary_row **next, const char *label, const km_histogram *times) {
     if (times->count > 0) {
         add_row(next, label, "p50 %.1f, p90 %.1f, p99 %.1f, p99.9 %.1f, max %.1f ms",
                 km_histogram_quantile(times, 0.5), km_histogram_quantile(times, 0.9),
@@ -27,7 +27,7 @@ static void add_percentiles(km_row **next, const char *label, const km_histogram
     }
 }
 
-static void add_costs(km_row **next, const km_tally *tally) {
+static void add_costs(km_summary_row **next, const km_tally *tally) {
     double seconds = (double)tally->plan.seconds;
     add_row(next, "Bytes", "%.1f a frame, %.2f Mbit/s in all, after %.0f a session of set-up",
             km_ratio((double)tally->frame_bytes, tally->frames_received),
@@ -52,11 +52,11 @@ static void add_costs(km_row **next, const km_tally *tally) {
             tally->own_pause_ms, tally->own_cores > BUSY_CORES ? ". It may be the limit itself" : "");
 }
 
-size_t km_findings_rows(const km_findings *findings, km_row rows[KM_MOST_ROWS]) {
+size_t km_findings_rows(const km_findings *findings, km_summary_row rows[KM_MOST_ROWS]) {
     const km_tally *tally = findings->chosen;
-    const km_plan *plan = &tally->plan;
+    const km_load_plan *plan = &tally->plan;
     const km_target *target = findings->target;
-    km_row *next = rows;
+    km_summary_row *next = rows;
     km_error reason;
     if (!km_tally_holds(tally, &reason)) {
         add_row(&next, "Result", "does not hold: %s", reason.message);

@@ -12,7 +12,7 @@ typedef struct km_crowd {
     uv_loop_t loop;
     const km_target *target;
     km_tally *tally;
-    double start;           // Of measuring, on km_load_clock(). Infinite until it is known.
+    double start;           // Of measuring, on km_clock_seconds(). Infinite until it is known.
     uint64_t tick_count;    // How many ticks of each session are measured.
     long settled, ended;    // Sessions that have no more to spawn; that have been refused or have failed.
     uint64_t frames, bytes; // All so far, measured or not.

@@ -27,8 +27,8 @@ static liveliness judge(const km_asset *asset, uint32_t index) {
     return motion.parameter_count > 0 ? ADJUSTABLE : index == asset->info.start_motion ? RESTING : LOOPING;
 }
 
-km_steering km_steering_create(const km_asset *asset) {
-    km_steering steering = {asset, KM_NEW(uint32_t, asset->info.motion_count)};
+km_load_steering km_load_steering_create(const km_asset *asset) {
+    km_load_steering steering = {asset, KM_NEW(uint32_t, asset->info.motion_count)};
     liveliness best = ONCE;
     for (uint32_t i = 0; i < asset->info.motion_count; i++) {
         best = KM_MAX(best, judge(asset, i));
@@ -48,7 +48,7 @@ static void add_value(km_command *command, const char *name, float value) {
     added->value = value;
 }
 
-void km_steering_draw(const km_steering *steering, km_random *random, km_command *command) {
+void km_load_steering_draw(const km_load_steering *steering, km_random *random, km_command *command) {
     static const km_command_kind kinds[] = {KM_COMMAND_HEAD, KM_COMMAND_HEAD, KM_COMMAND_MOTION,
                                             KM_COMMAND_GO_TO};
     km_motion_info motion =

@@ -5,16 +5,16 @@
 #include "base/random.h"
 #include "clients/c/asset.h"
 
-typedef struct km_steering {
+typedef struct km_load_steering {
     const km_asset *asset;
     uint32_t *motions; // The liveliest kind that the character has.
     uint32_t motion_count;
     bool travels; // They are loops with a speed, so it can be sent to places.
-} km_steering;
+} km_load_steering;
 
 // Release `motions` with free().
-km_steering km_steering_create(const km_asset *asset);
+km_load_steering km_load_steering_create(const km_asset *asset);
 
-void km_steering_draw(const km_steering *steering, km_random *random, km_command *command);
+void km_load_steering_draw(const km_load_steering *steering, km_random *random, km_command *command);
 
 #endif

@@ -5,6 +5,13 @@
 #include <inttypes.h>
 #include <math.h>
 
+void km_tally_add_refusal(km_tally *tally, uint64_t *count, const char *reason) {
+    if (km_tally_refusals(tally) == 0) {
+        km_error_set(&tally->first_refusal, KM_ERROR_LIMIT, "%s", reason);
+    }
+    ++*count;
+}
+
 double km_ratio(double part, uint64_t whole) {
     return whole > 0 ? part / (double)whole : NAN;
 }
@@ -15,7 +22,7 @@ double km_tally_characters_a_core(const km_tally *tally) {
 }
 
 bool km_tally_holds(const km_tally *tally, km_error *reason) {
-    const km_plan *plan = &tally->plan;
+    const km_load_plan *plan = &tally->plan;
     double on_time = km_ratio(100 * (double)tally->frames_on_time, tally->frames_expected);
     double p99 = km_histogram_quantile(&tally->latency, 0.99);
     *reason = (km_error){0};

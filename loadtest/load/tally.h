@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-typedef struct km_plan {
+typedef struct km_load_plan {
     long sessions, characters; // The second is for each session.
     long seconds;
     double ramp_seconds; // NaN to suit the load.
@@ -18,7 +18,7 @@ typedef struct km_plan {
     long most_refusals;
     bool snapshots, quiet;
     bool searching; // Earlier trials have left the server's heap grown, so its memory says nothing.
-} km_plan;
+} km_load_plan;
 
 // Frames count in the second when they were due. NaN stands for no figure.
 typedef struct km_second {
@@ -27,7 +27,7 @@ typedef struct km_second {
 } km_second;
 
 typedef struct km_tally {
-    km_plan plan;
+    km_load_plan plan;
     uint64_t sessions, characters; // That the server took.
     uint64_t frames_expected, frames_received, frames_on_time, frames_decoded;
     uint64_t frame_bytes, setup_bytes;
@@ -44,6 +44,9 @@ typedef struct km_tally {
 static inline uint64_t km_tally_refusals(const km_tally *tally) {
     return tally->sessions_refused + tally->spawns_refused + tally->commands_refused;
 }
+
+// Adds one to `count`, which is one of the tally's, and keeps the reason if it is the first.
+void km_tally_add_refusal(km_tally *tally, uint64_t *count, const char *reason);
 
 // NaN if there is no whole.
 double km_ratio(double part, uint64_t whole);

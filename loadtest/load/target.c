@@ -49,7 +49,7 @@ km_status km_target_open(const km_destination *server, const char *character, km
     km_client_socket_close(target->scout.socket);
     target->scout.socket = NULL;
     target->asset = km_client_replica(target->scout.client, target->scout.character)->asset;
-    target->steering = km_steering_create(target->asset);
+    target->steering = km_load_steering_create(target->asset);
     return resolve(target, error);
 }
 

@@ -17,7 +17,7 @@ typedef struct km_target {
     km_visit scout;                 // Has hung up. Owns the asset.
     const km_asset *asset;
     km_client_view view;
-    km_steering steering;
+    km_load_steering steering;
 } km_target;
 
 // Visits the server once, for the description and the basis that all sessions then share. Close the target

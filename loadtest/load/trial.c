@@ -1,5 +1,6 @@
 #include "loadtest/load/trial.h"
 
+#include "base/clock.h"
 #include "base/fail.h"
 #include "loadtest/load/gauge.h"
 #include "loadtest/load/session.h"
@@ -7,7 +8,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 // The default ramp lets in this many a second, and takes at least a second.
 #define RAMP_SESSIONS 400.0
@@ -20,36 +20,33 @@
 
 // Sleeping between polls gathers many messages for each, and spares the server from waking us for every one.
 // It adds up to about this much to the times that are measured.
-#define NAP_MICROSECONDS 500
+#define NAP_SECONDS 0.0005
 
 typedef struct trial {
     km_crowd crowd;
     km_load_session **sessions;
     long opened;
     double polled;
-    km_gauge *gauges; // One before the ramp, then one at each whole second of measuring, from 0.
+    km_load_gauge *gauges; // One before the ramp, then one at each whole second of measuring, from 0.
     long gauges_used;
     double began, shown;              // When the ramp began, and when progress was last shown,
     uint64_t frames_then, bytes_then; // with the totals at that time.
 } trial;
 
 static void poll_once(trial *run) {
-    double before = km_load_clock();
+    double before = km_clock_seconds();
     if (before > run->crowd.start) {
         run->crowd.tally->own_pause_ms = fmax(run->crowd.tally->own_pause_ms, 1000 * (before - run->polled));
     }
     run->polled = before;
     uv_run(&run->crowd.loop, UV_RUN_NOWAIT);
-    double spare = NAP_MICROSECONDS - 1e6 * (km_load_clock() - before);
-    if (spare > 0) {
-        usleep((useconds_t)spare);
-    }
+    km_sleep(NAP_SECONDS - (km_clock_seconds() - before));
 }
 
 static void show_progress(trial *run, const char *phase) {
     km_crowd *crowd = &run->crowd;
     const km_tally *tally = crowd->tally;
-    double now = km_load_clock(), passed = now - run->shown;
+    double now = km_clock_seconds(), passed = now - run->shown;
     if (!tally->plan.quiet) {
         double p99 = km_histogram_quantile(&crowd->recent_latency, 0.99);
         fprintf(stderr,
@@ -68,40 +65,40 @@ static void show_progress(trial *run, const char *phase) {
 }
 
 static void run_until(trial *run, double time) {
-    while (km_load_clock() < time && run->crowd.ended < run->opened) {
+    while (km_clock_seconds() < time && run->crowd.ended < run->opened) {
         poll_once(run);
     }
 }
 
-static const km_gauge *read_gauge(trial *run) {
-    km_gauge *gauge = &run->gauges[run->gauges_used++];
-    km_gauge_read(gauge, &run->crowd.loop, run->crowd.target);
+static const km_load_gauge *read_gauge(trial *run) {
+    km_load_gauge *gauge = &run->gauges[run->gauges_used++];
+    km_load_gauge_read(gauge, &run->crowd.loop, run->crowd.target);
     return gauge;
 }
 
-static void await_gauge(trial *run, const km_gauge *gauge) {
-    double deadline = km_load_clock() + GAUGE_SECONDS;
-    while (gauge->channel.open && km_load_clock() < deadline) {
+static void await_gauge(trial *run, const km_load_gauge *gauge) {
+    double deadline = km_clock_seconds() + GAUGE_SECONDS;
+    while (gauge->channel.open && km_clock_seconds() < deadline) {
         poll_once(run);
     }
 }
 
 static void ramp_up(trial *run) {
-    const km_plan *plan = &run->crowd.tally->plan;
+    const km_load_plan *plan = &run->crowd.tally->plan;
     double sessions = (double)plan->sessions, seconds = plan->ramp_seconds;
     if (isnan(seconds)) {
         seconds =
             fmax(1, fmax(sessions / RAMP_SESSIONS, sessions * (double)plan->characters / RAMP_CHARACTERS));
     }
-    run->began = run->shown = km_load_clock();
+    run->began = run->shown = km_clock_seconds();
     for (double passed = 0; run->crowd.settled < plan->sessions && passed < seconds + SET_UP_SECONDS;
-         passed = km_load_clock() - run->began) {
+         passed = km_clock_seconds() - run->began) {
         for (; run->opened < plan->sessions && (double)run->opened * seconds <= passed * sessions;
              run->opened++) {
             run->sessions[run->opened] = km_load_session_open(&run->crowd, run->opened);
         }
         poll_once(run);
-        if (km_load_clock() >= run->shown + 1) {
+        if (km_clock_seconds() >= run->shown + 1) {
             show_progress(run, "ramping");
         }
     }
@@ -110,17 +107,13 @@ static void ramp_up(trial *run) {
     }
 }
 
-static double own_cpu_seconds(void) {
-    return (double)clock() / CLOCKS_PER_SEC;
-}
-
 static void measure(trial *run) {
     km_crowd *crowd = &run->crowd;
     km_tally *tally = crowd->tally;
-    crowd->start = km_load_clock() + WARM_UP_SECONDS;
+    crowd->start = km_clock_seconds() + WARM_UP_SECONDS;
     run_until(run, crowd->start);
     show_progress(run, "warming");
-    double cpu_before = own_cpu_seconds(), before = km_load_clock();
+    double cpu_before = km_seconds_on(CLOCK_PROCESS_CPUTIME_ID), before = km_clock_seconds();
     read_gauge(run);
     for (long i = 0; i < tally->plan.seconds && crowd->ended < run->opened; i++) {
         run_until(run, crowd->start + (double)i + 1);
@@ -128,9 +121,10 @@ static void measure(trial *run) {
         tally->seconds[i].p50_ms = km_histogram_quantile(&crowd->recent_latency, 0.5);
         tally->seconds[i].p99_ms = km_histogram_quantile(&crowd->recent_latency, 0.99);
         show_progress(run, "measuring");
-        tally->own_cores = (own_cpu_seconds() - cpu_before) / (km_load_clock() - before);
+        tally->own_cores =
+            (km_seconds_on(CLOCK_PROCESS_CPUTIME_ID) - cpu_before) / (km_clock_seconds() - before);
     }
-    run_until(run, km_load_clock() + DRAIN_SECONDS + 1 / crowd->target->asset->info.fps);
+    run_until(run, km_clock_seconds() + DRAIN_SECONDS + 1 / crowd->target->asset->info.fps);
     await_gauge(run, &run->gauges[run->gauges_used - 1]);
 }
 
@@ -145,8 +139,8 @@ static void sum_up(const trial *run) {
     for (uint64_t tick = 0; tick < ticks; tick++) {
         tally->seconds[tick * tally->plan.seconds / ticks].frames_expected += tally->characters;
     }
-    const km_gauge *first = &run->gauges[1], *last = &run->gauges[run->gauges_used - 1];
-    for (const km_gauge *gauge = first; gauge < last; gauge++) {
+    const km_load_gauge *first = &run->gauges[1], *last = &run->gauges[run->gauges_used - 1];
+    for (const km_load_gauge *gauge = first; gauge < last; gauge++) {
         tally->seconds[gauge - first].server_cores = cores_between(gauge[0].reading, gauge[1].reading);
     }
     while (first < last && isnan(first->reading.time)) {
@@ -190,7 +184,7 @@ static km_status allow_sockets(long count, km_error *error) {
     return KM_OK;
 }
 
-km_status km_trial_run(const km_target *target, const km_plan *plan, km_tally *tally, km_error *error) {
+km_status km_trial_run(const km_target *target, const km_load_plan *plan, km_tally *tally, km_error *error) {
     KM_TRY(allow_sockets(plan->sessions, error));
     trial run = {.crowd = {.target = target,
                            .tally = tally,
@@ -201,7 +195,7 @@ km_status km_trial_run(const km_target *target, const km_plan *plan, km_tally *t
         return KM_FAIL(error, KM_ERROR_IO, "cannot start an event loop: %s", uv_strerror(status));
     }
     run.sessions = KM_NEW(km_load_session *, plan->sessions);
-    run.gauges = KM_NEW(km_gauge, plan->seconds + 2);
+    run.gauges = KM_NEW(km_load_gauge, plan->seconds + 2);
     *tally = (km_tally){.plan = *plan, .own_cores = NAN, .seconds = KM_NEW(km_second, plan->seconds)};
     for (long i = 0; i < plan->seconds; i++) {
         tally->seconds[i] = (km_second){.p50_ms = NAN, .p99_ms = NAN, .server_cores = NAN};
