@@ -1,7 +1,7 @@
 #include "formats/atlas.h"
 
 #include "formats/file_kind.h"
-#include "formats/image.h"
+#include "formats/pixels.h"
 
 enum { FEWEST_SEAM_CORNERS = 32, CLEAR_RATIO = 2 };
 
@@ -29,9 +29,9 @@ km_status km_atlas_attach(const char *mesh_path, km_mesh *mesh, bool *found, km_
 
 static const uint8_t *pixel_at(const km_pixels *image, const float *uv, bool downwards) {
     float width = (float)image->width, height = (float)image->height;
-    size_t column = (size_t)km_clamp(uv[0] * width, 0, width - 1);
-    size_t row = (size_t)km_clamp((downwards ? uv[1] : 1 - uv[1]) * height, 0, height - 1);
-    return image->rgba + 4 * (row * image->width + column);
+    uint32_t column = (uint32_t)km_clamp(uv[0] * width, 0, width - 1);
+    uint32_t row = (uint32_t)km_clamp((downwards ? uv[1] : 1 - uv[1]) * height, 0, height - 1);
+    return km_pixel(image, column, row);
 }
 
 bool km_atlas_is_upside_down(const km_mesh *mesh) {

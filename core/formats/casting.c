@@ -60,10 +60,10 @@ static bool is_plain_gait(const reading *r, const km_found_clip *clip) {
     return r->gait && r->others == 0 && !strafes && !km_has_word_among(&r->words, IDLES);
 }
 
-km_clip_use *km_cast_clips(const km_survey *survey) {
+km_clip_purpose *km_cast_clips(const km_survey *survey) {
     uint32_t count = survey->clip_count, idle = count, moves = 0, loops = 0;
     reading *all = KM_NEW(reading, count);
-    km_clip_use *uses = KM_NEW(km_clip_use, count);
+    km_clip_purpose *uses = KM_NEW(km_clip_purpose, count);
     for (uint32_t i = 0; i < count; i++) {
         all[i].words = km_words_of(survey->clips[i].label);
     }

@@ -1,5 +1,6 @@
 #include "formats/glb_file.h"
 
+#include <float.h>
 #include <math.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are copied as they lie in memory");
@@ -24,7 +25,7 @@ void km_glb_file_free(km_glb_file *file) {
 }
 
 int km_glb_add(km_glb_file *file, const char *list, json_t *item) {
-    if (!json_object_get(file->root, list)) {
+    if (!json_is_array(json_object_get(file->root, list))) {
         json_object_set_new(file->root, list, json_array());
     }
     json_t *items = json_object_get(file->root, list);
@@ -70,18 +71,28 @@ static int append_text(const char *part, size_t size, void *text) {
     return 0;
 }
 
-bool km_glb_file_write(km_glb_file *file, FILE *stream) {
-    km_glb_add(file, "buffers", json_pack("{sI}", "byteLength", (json_int_t)file->binary.size));
+bool km_glb_file_end(km_glb_file *file, int digits, km_buffer *head) {
+    json_object_set_new(file->root, "buffers",
+                        json_pack("[{sI}]", "byteLength", (json_int_t)file->binary.size));
     km_buffer text = {0};
-    json_dump_callback(file->root, append_text, &text, JSON_COMPACT | JSON_REAL_PRECISION(9));
+    json_dump_callback(file->root, append_text, &text, JSON_COMPACT | JSON_REAL_PRECISION(digits));
     km_buffer_append(&text, "   ", -text.size % ALIGNMENT);
     size_t size = HEADER_BYTES + text.size + file->binary.size;
-    if (size <= UINT32_MAX) {
-        fwrite((uint32_t[]){MAGIC, 2, size, text.size, JSON_CHUNK}, sizeof(uint32_t), 5, stream);
-        fwrite(text.bytes, 1, text.size, stream);
-        fwrite((uint32_t[]){file->binary.size, BINARY_CHUNK}, sizeof(uint32_t), 2, stream);
-        fwrite(file->binary.bytes, 1, file->binary.size, stream);
-    }
+    uint32_t before[] = {MAGIC, 2, size, text.size, JSON_CHUNK}, after[] = {file->binary.size, BINARY_CHUNK};
+    km_buffer_append(head, before, sizeof before);
+    km_buffer_append(head, text.bytes, text.size);
+    km_buffer_append(head, after, sizeof after);
     km_buffer_free(&text);
     return size <= UINT32_MAX;
+}
+
+bool km_glb_file_write(km_glb_file *file, FILE *stream) {
+    km_buffer head = {0};
+    bool fits = km_glb_file_end(file, FLT_DECIMAL_DIG, &head);
+    if (fits) {
+        fwrite(head.bytes, 1, head.size, stream);
+        fwrite(file->binary.bytes, 1, file->binary.size, stream);
+    }
+    km_buffer_free(&head);
+    return fits;
 }

@@ -35,7 +35,11 @@ int km_glb_add(km_glb_file *file, const char *list, json_t *item);
 int km_glb_add_view(km_glb_file *file, const void *bytes, size_t size, km_glb_use use);
 int km_glb_add_accessor(km_glb_file *file, km_glb_array array);
 
-// False, with nothing written, if it is over the format's 4 GiB. The caller checks `stream` for errors.
+// Ends the file: appends all of it that comes before the bytes of `binary`, with `digits` in the JSON's real
+// numbers. False if it is over the format's 4 GiB.
+bool km_glb_file_end(km_glb_file *file, int digits, km_buffer *head);
+
+// Ends and writes it. False, with nothing written, if it is too large. The caller checks `stream` for errors.
 bool km_glb_file_write(km_glb_file *file, FILE *stream);
 
 #endif

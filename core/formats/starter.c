@@ -14,7 +14,7 @@ enum { SUFFIX_ROOM = 8 }; // For the number that makes a name unique.
 
 typedef struct writer {
     km_survey survey;
-    km_clip_use *uses;
+    km_clip_purpose *uses;
     char (*names)[KM_NAME_SIZE];
     char *home; // The real path of the manifest's folder.
     km_buffer text;
@@ -137,7 +137,7 @@ static void put_clips(writer *w) {
 }
 
 // One motion of all the clips with that use. False if there are none.
-static bool put_group(writer *w, km_clip_use use, const char *opening) {
+static bool put_group(writer *w, km_clip_purpose use, const char *opening) {
     bool any = false;
     for (uint32_t i = 0; i < w->survey.clip_count; i++) {
         if (w->uses[i] == use) {

@@ -6,6 +6,7 @@
 #include "formats/text.h"
 
 #include <ctype.h>
+#include <float.h>
 
 enum { HEADER_SIZE = 12, CHUNK_HEADER_SIZE = 8 };
 enum { BYTE = 5120, UNSIGNED_BYTE, SHORT, UNSIGNED_SHORT, UNSIGNED_INT = 5125 };
@@ -21,7 +22,7 @@ static size_t size_at(const json_t *object, const char *key) {
 
 json_t *km_gltf_item(const km_gltf *gltf, const char *list, const json_t *index) {
     return json_is_integer(index)
-               ? json_array_get(json_object_get(gltf->json, list), (size_t)json_integer_value(index))
+               ? json_array_get(json_object_get(gltf->file.root, list), (size_t)json_integer_value(index))
                : NULL;
 }
 
@@ -54,11 +55,11 @@ static void append_base64(km_buffer *bytes, const char *text) {
 
 static km_status append_buffer(km_gltf *gltf, const char *uri, km_mapped_file chunk) {
     if (!uri) {
-        km_buffer_append(&gltf->bytes, chunk.bytes, chunk.size);
+        km_buffer_append(&gltf->file.binary, chunk.bytes, chunk.size);
         return KM_OK;
     }
     if (strncmp(uri, "data:", 5) == 0) {
-        append_base64(&gltf->bytes, strchr(uri, ',') ? strchr(uri, ',') + 1 : "");
+        append_base64(&gltf->file.binary, strchr(uri, ',') ? strchr(uri, ',') + 1 : "");
         return KM_OK;
     }
     char *name = km_gltf_unescape(uri), *path = km_rig_companion(gltf->path, name);
@@ -66,7 +67,7 @@ static km_status append_buffer(km_gltf *gltf, const char *uri, km_mapped_file ch
     km_status status = path ? km_map_at_most(path, KM_MAX_RIG_BYTES, &file, gltf->error)
                             : REFUSE(gltf, "its buffer \"%.200s\" is not in or below its folder", name);
     if (status == KM_OK) {
-        km_buffer_append(&gltf->bytes, file.bytes, file.size);
+        km_buffer_append(&gltf->file.binary, file.bytes, file.size);
         km_file_unmap(&file);
     }
     free(name);
@@ -74,30 +75,24 @@ static km_status append_buffer(km_gltf *gltf, const char *uri, km_mapped_file ch
     return status;
 }
 
-static void align(km_buffer *bytes, char filler) {
-    while (bytes->size % 4 != 0) {
-        km_buffer_append(bytes, &filler, 1);
-    }
-}
-
 static km_status join_buffers(km_gltf *gltf, km_mapped_file chunk) {
     size_t index;
     json_t *buffer, *view;
-    json_array_foreach(json_object_get(gltf->json, "buffers"), index, buffer) {
-        size_t start = gltf->bytes.size, length = size_at(buffer, "byteLength");
+    json_array_foreach(json_object_get(gltf->file.root, "buffers"), index, buffer) {
+        size_t start = gltf->file.binary.size, length = size_at(buffer, "byteLength");
         if (start + length > KM_MAX_RIG_BYTES) {
             return REFUSE(gltf, "its buffers are larger than the limit of %d bytes", KM_MAX_RIG_BYTES);
         }
         KM_TRY(append_buffer(gltf, json_string_value(json_object_get(buffer, "uri")), chunk));
-        if (gltf->bytes.size - start < length) {
+        if (gltf->file.binary.size - start < length) {
             return REFUSE(gltf, "buffer %zu has %zu of its %zu bytes; it is cut off", index,
-                          gltf->bytes.size - start, length);
+                          gltf->file.binary.size - start, length);
         }
-        gltf->bytes.size = start + length;
-        align(&gltf->bytes, '\0');
+        gltf->file.binary.size = start + length;
+        km_buffer_grow(&gltf->file.binary, -length % sizeof(float));
         json_object_set_new(buffer, "start", json_integer((json_int_t)start));
     }
-    json_array_foreach(json_object_get(gltf->json, "bufferViews"), index, view) {
+    json_array_foreach(json_object_get(gltf->file.root, "bufferViews"), index, view) {
         buffer = km_gltf_item(gltf, "buffers", json_object_get(view, "buffer"));
         size_t offset = size_at(view, "byteOffset");
         if (!buffer || offset + size_at(view, "byteLength") > size_at(buffer, "byteLength")) {
@@ -140,20 +135,21 @@ km_status km_gltf_open(const char *path, km_mapped_file file, km_gltf *gltf, km_
     km_buffer decoded = {0};
     json_error_t fault;
     km_status status = km_text_decode(path, text, &decoded, error);
-    gltf->json = status == KM_OK ? json_loads((char *)decoded.bytes, 0, &fault) : NULL;
+    gltf->file.root = status == KM_OK ? json_loads((char *)decoded.bytes, 0, &fault) : NULL;
     km_buffer_free(&decoded);
     KM_TRY(status);
-    if (!gltf->json) {
+    if (!gltf->file.root) {
         return KM_FAIL(error, KM_ERROR_FORMAT, "%s:%d: not valid glTF: %s", path, fault.line, fault.text);
     }
-    const char *version = json_string_value(json_object_get(json_object_get(gltf->json, "asset"), "version"));
+    const char *version =
+        json_string_value(json_object_get(json_object_get(gltf->file.root, "asset"), "version"));
     if (!version || version[0] != '2') {
         return REFUSE(gltf, "its glTF version is %.20s; export it as glTF 2.0",
                       version ? version : "not given");
     }
     json_t *extension;
     size_t index;
-    json_array_foreach(json_object_get(gltf->json, "extensionsRequired"), index, extension) {
+    json_array_foreach(json_object_get(gltf->file.root, "extensionsRequired"), index, extension) {
         if (json_is_string(extension) && strstr(json_string_value(extension), "_compression")) {
             return REFUSE(gltf, "it needs %.80s; export it without compression",
                           json_string_value(extension));
@@ -163,8 +159,7 @@ km_status km_gltf_open(const char *path, km_mapped_file file, km_gltf *gltf, km_
 }
 
 void km_gltf_close(km_gltf *gltf) {
-    json_decref(gltf->json);
-    km_buffer_free(&gltf->bytes);
+    km_glb_file_free(&gltf->file);
 }
 
 static size_t width_of(const char *type) {
@@ -190,7 +185,7 @@ static double number_at(const uint8_t *bytes, size_t size, layout form) {
         float real;
     } value = {.whole = 0};
     memcpy(&value, bytes, size);
-    if (form.component == KM_GLTF_FLOAT) {
+    if (form.component == KM_GLB_FLOAT) {
         return value.real;
     }
     bool has_sign = form.component == BYTE || form.component == SHORT;
@@ -208,7 +203,7 @@ static bool read_numbers(const km_gltf *gltf, const json_t *place, layout form, 
         offset + stride * (form.count - 1) + size * form.width > size_at(view, "byteLength")) {
         return false;
     }
-    const uint8_t *bytes = gltf->bytes.bytes + size_at(view, "byteOffset") + offset;
+    const uint8_t *bytes = gltf->file.binary.bytes + size_at(view, "byteOffset") + offset;
     for (size_t i = 0; i < form.count * form.width; i++) {
         numbers[i] = number_at(bytes + i / form.width * stride + i % form.width * size, size, form);
     }
@@ -243,7 +238,7 @@ km_status km_gltf_read_floats(const km_gltf *gltf, const json_t *index, km_buffe
                    json_is_true(json_object_get(accessor, "normalized"))};
     size_t total = form.count * form.width;
     bool sound =
-        total > 0 && total <= KM_MAX_RIG_KEYS && form.component >= BYTE && form.component <= KM_GLTF_FLOAT;
+        total > 0 && total <= KM_MAX_RIG_KEYS && form.component >= BYTE && form.component <= KM_GLB_FLOAT;
     double *numbers = KM_NEW(double, sound ? total : 0);
     sound = sound &&
             (!json_object_get(accessor, "bufferView") || read_numbers(gltf, accessor, form, numbers)) &&
@@ -257,50 +252,17 @@ km_status km_gltf_read_floats(const km_gltf *gltf, const json_t *index, km_buffe
                           json_integer_value(index));
 }
 
-static json_t *append_item(km_gltf *gltf, const char *name, json_t *item) {
-    if (!json_is_array(json_object_get(gltf->json, name))) {
-        json_object_set_new(gltf->json, name, json_array());
-    }
-    json_t *list = json_object_get(gltf->json, name);
-    json_array_append_new(list, item);
-    return json_integer((json_int_t)json_array_size(list) - 1);
-}
-
 json_t *km_gltf_add_floats(km_gltf *gltf, const char *type, km_buffer *floats) {
-    json_t *view =
-        append_item(gltf, "bufferViews",
-                    json_pack("{si sI sI}", "buffer", 0, "byteOffset", (json_int_t)gltf->bytes.size,
-                              "byteLength", (json_int_t)floats->size));
+    int view = km_glb_add_view(&gltf->file, floats->bytes, floats->size, KM_GLB_OTHER);
     size_t count = floats->size / sizeof(float) / KM_MAX(width_of(type), 1);
-    km_buffer_append(&gltf->bytes, floats->bytes, floats->size);
     km_buffer_free(floats);
-    return append_item(gltf, "accessors",
-                       json_pack("{so si sI ss}", "bufferView", view, "componentType", KM_GLTF_FLOAT, "count",
-                                 (json_int_t)count, "type", type));
-}
-
-static int append_part(const char *part, size_t size, void *text) {
-    km_buffer_append(text, part, size);
-    return 0;
-}
-
-static void append_chunk(km_buffer *glb, const char *type, const km_buffer *bytes) {
-    km_buffer_append(glb, &(uint32_t){(uint32_t)bytes->size}, sizeof(uint32_t));
-    km_buffer_append(glb, type, 4);
-    km_buffer_append(glb, bytes->bytes, bytes->size);
+    json_t *accessor = json_pack("{si si sI ss}", "bufferView", view, "componentType", KM_GLB_FLOAT, "count",
+                                 (json_int_t)count, "type", type);
+    return json_integer(km_glb_add(&gltf->file, "accessors", accessor));
 }
 
 void km_gltf_pack(km_gltf *gltf, km_buffer *glb) {
-    km_buffer_grow(&gltf->bytes, 4); // assimp refuses an empty buffer.
-    json_object_set_new(gltf->json, "buffers",
-                        json_pack("[{sI}]", "byteLength", (json_int_t)gltf->bytes.size));
-    km_buffer text = {0};
-    json_dump_callback(gltf->json, append_part, &text, JSON_COMPACT);
-    align(&text, ' ');
-    uint32_t header[] = {2, (uint32_t)(HEADER_SIZE + 2 * CHUNK_HEADER_SIZE + text.size + gltf->bytes.size)};
-    km_buffer_append(glb, "glTF", 4);
-    km_buffer_append(glb, header, sizeof header);
-    append_chunk(glb, "JSON", &text);
-    append_chunk(glb, "BIN", &gltf->bytes);
-    km_buffer_free(&text);
+    km_buffer_grow(&gltf->file.binary, sizeof(float)); // assimp refuses an empty buffer.
+    km_glb_file_end(&gltf->file, DBL_DECIMAL_DIG, glb);
+    km_buffer_append(glb, gltf->file.binary.bytes, gltf->file.binary.size);
 }

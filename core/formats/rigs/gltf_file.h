@@ -3,17 +3,12 @@
 #define KM_FORMATS_RIGS_GLTF_FILE_H
 
 #include "base/file.h"
-#include "base/memory.h"
-
-#include <jansson.h>
-
-enum { KM_GLTF_FLOAT = 5126 };
+#include "formats/glb_file.h"
 
 typedef struct km_gltf {
     const char *path;
     km_error *error;
-    json_t *json;
-    km_buffer bytes; // All buffers, joined. Every buffer view lies within them.
+    km_glb_file file; // Its buffers are joined into one. Every buffer view lies within that.
 } km_gltf;
 
 // Reads buffers only from the file itself and from its folder. Close it whatever happens.

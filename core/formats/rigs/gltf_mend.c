@@ -27,7 +27,7 @@ static km_status widen(km_gltf *gltf, json_t *owner, const char *key) {
     km_buffer floats = {0};
     km_status status = km_gltf_read_floats(gltf, index, &floats);
     if (status == KM_OK &&
-        (json_integer_value(json_object_get(accessor, "componentType")) != KM_GLTF_FLOAT ||
+        (json_integer_value(json_object_get(accessor, "componentType")) != KM_GLB_FLOAT ||
          json_object_get(accessor, "sparse") || !json_object_get(accessor, "bufferView"))) {
         json_object_set_new(owner, key, km_gltf_add_floats(gltf, text_at(accessor, "type"), &floats));
     }
@@ -183,7 +183,7 @@ static km_status mend_image(km_gltf *gltf, json_t *image) {
 
 // A node with two parents would be copied for each, and a chain of them without end.
 static km_status mend_nodes(km_gltf *gltf) {
-    json_t *nodes = json_object_get(gltf->json, "nodes"), *node, *child;
+    json_t *nodes = json_object_get(gltf->file.root, "nodes"), *node, *child;
     size_t index, place;
     if (json_array_size(nodes) > KM_MAX_RIG_NODES) {
         return KM_FAIL(gltf->error, KM_ERROR_LIMIT, "%s: %zu nodes, but the limit is %d", gltf->path,
@@ -209,15 +209,16 @@ static km_status mend_nodes(km_gltf *gltf) {
 
 km_status km_gltf_mend(km_gltf *gltf) {
     KM_TRY(mend_nodes(gltf));
-    KM_TRY(mend_each(gltf, json_object_get(gltf->json, "meshes"), mend_mesh));
-    KM_TRY(mend_each(gltf, json_object_get(gltf->json, "skins"), mend_skin));
-    KM_TRY(mend_each(gltf, json_object_get(gltf->json, "images"), mend_image));
-    return mend_each(gltf, json_object_get(gltf->json, "animations"), mend_animation);
+    KM_TRY(mend_each(gltf, json_object_get(gltf->file.root, "meshes"), mend_mesh));
+    KM_TRY(mend_each(gltf, json_object_get(gltf->file.root, "skins"), mend_skin));
+    KM_TRY(mend_each(gltf, json_object_get(gltf->file.root, "images"), mend_image));
+    return mend_each(gltf, json_object_get(gltf->file.root, "animations"), mend_animation);
 }
 
 static const json_t *node_called(const km_gltf *gltf, const char *name) {
-    return name[0] == '#' ? json_array_get(json_object_get(gltf->json, "nodes"), strtoul(name + 1, NULL, 10))
-                          : NULL;
+    return name[0] == '#'
+               ? json_array_get(json_object_get(gltf->file.root, "nodes"), strtoul(name + 1, NULL, 10))
+               : NULL;
 }
 
 const char *km_gltf_node_name(const km_gltf *gltf, const char *name) {

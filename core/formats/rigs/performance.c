@@ -57,7 +57,8 @@ km_skeleton km_humanoid_skeleton(const km_humanoid *body, const km_rig_pose *pos
     return skeleton;
 }
 
-km_vec3 km_humanoid_seat(const km_humanoid *body, const km_rig_pose *pose) {
+// Between the hip joints.
+static km_vec3 seat(const km_humanoid *body, const km_rig_pose *pose) {
     return between(body, pose, KM_LEFT_LEG, KM_UPPER);
 }
 
@@ -91,8 +92,7 @@ static km_axis nearest_axis(km_vec3 direction) {
 
 km_matrix km_humanoid_axes(const km_humanoid *body, const km_rig_pose *pose) {
     km_vec3 up = upward(body, pose), axis = km_axis_vector(nearest_axis(up));
-    km_vec3 left =
-        km_subtract(pose->nodes[body->limbs[KM_LEFT_LEG][KM_UPPER]].origin, km_humanoid_seat(body, pose));
+    km_vec3 left = km_subtract(pose->nodes[body->limbs[KM_LEFT_LEG][KM_UPPER]].origin, seat(body, pose));
     return km_frame_of(left, km_dot(up, axis) > ON_AXIS ? axis : up);
 }
 
@@ -112,8 +112,7 @@ km_axis km_performance_up(const km_rig *rig, const km_rig_animation *take, const
 
 // With `arms_out`, whether it is a T-pose.
 static bool stands(const km_humanoid *body, const km_rig_pose *pose, bool arms_out) {
-    km_vec3 trunk =
-        km_normalize(km_subtract(between(body, pose, KM_LEFT_ARM, KM_UPPER), km_humanoid_seat(body, pose)));
+    km_vec3 trunk = km_normalize(km_subtract(between(body, pose, KM_LEFT_ARM, KM_UPPER), seat(body, pose)));
     km_vec3 left = km_humanoid_axes(body, pose).x;
     bool upright = km_length(left) > 0;
     for (int limb = 0; limb < KM_LIMB_COUNT; limb++) {

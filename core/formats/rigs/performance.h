@@ -24,8 +24,6 @@ km_matrix km_humanoid_axes(const km_humanoid *body, const km_rig_pose *pose);
 // In the rig's own coordinates, and not completed.
 km_skeleton km_humanoid_skeleton(const km_humanoid *body, const km_rig_pose *pose);
 
-// Between the hip joints.
-km_vec3 km_humanoid_seat(const km_humanoid *body, const km_rig_pose *pose);
 float km_humanoid_leg_length(const km_humanoid *body, const km_rig_pose *pose);
 
 // From a joint of a limb to the next.

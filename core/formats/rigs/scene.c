@@ -278,7 +278,7 @@ static km_status convert_gltf(km_scene *scene, km_mapped_file file) {
     status = status == KM_OK ? km_gltf_mend(&gltf) : status;
     if (status == KM_OK) {
         km_gltf_pack(&gltf, &glb);
-        km_buffer_free(&gltf.bytes);
+        km_buffer_free(&gltf.file.binary);
         status = convert(scene, (only_file){"rig.glb", {glb.bytes, glb.size}});
     }
     for (uint32_t n = 0; n < scene->rig->nodes.count; n++) {
