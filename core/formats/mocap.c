@@ -83,7 +83,8 @@ static km_status find_body(const km_rig *rig, const km_mocap_options *options, k
 static void settle_lead_in(const char *name, uint32_t good, const km_mocap_options *options,
                            km_mocap *mocap) {
     for (uint32_t f = mocap->first_frame; options->mends && f < good; f++) {
-        mocap->frames[f] = km_skeleton_mix(&mocap->frames[good], &mocap->frames[2 * good - f], -1);
+        uint32_t mirrored = KM_MIN(2 * good - f, mocap->frame_count - 1);
+        mocap->frames[f] = km_skeleton_mix(&mocap->frames[good], &mocap->frames[mirrored], -1);
     }
     if (!options->mends && good > mocap->first_frame) {
         km_notify(options->progress, KM_NOTICE_WARNING,

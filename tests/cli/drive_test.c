@@ -1,5 +1,6 @@
 // kinemesh drive, and a skeleton's pose as a key frame, judged by the vertices that come out.
 #include "formats/cache.h"
+#include "formats/mocap.h"
 #include "tests/puppet/jogger.h"
 #include "tests/support/program.h"
 
@@ -113,6 +114,18 @@ TEST(lost_frames_are_followed_with_a_warning_or_mended) {
     assert_near(outline_of(0).bottom, 0, 0.08);
 }
 
+TEST(a_take_that_is_half_lost_is_mended_from_the_frames_that_it_has) {
+    const char *take =
+        jogger_write("short.bvh", (jogger){1.2f}, (jogger_file){11 / 120.0f, 120, .lost_frames = 6});
+    km_mocap mocap;
+    km_error error;
+    assert_ok(km_mocap_read(take, &(km_mocap_options){.mends = true}, &mocap, &error), error);
+    assert_int_equal(mocap.frame_count, 12);
+    km_vec3 hips = jogger_at((jogger){1.2f}, 0).joints[KM_JOINT_HIPS];
+    assert_near(km_distance(mocap.frames[0].joints[KM_JOINT_HIPS], hips), 0, 0.05);
+    free(mocap.frames);
+}
+
 TEST(a_pose_of_a_take_is_a_key_frame) {
     char *key = km_format("%s:20", jogger_write("run.bvh", (jogger){3.8f}, (jogger_file){1, 30}));
     test_process process = expect(
@@ -151,6 +164,7 @@ int main(void) {
         cmocka_unit_test(joints_that_cannot_be_matched_are_named_and_can_be_given),
         cmocka_unit_test(a_cartwheel_plays_with_a_warning),
         cmocka_unit_test(lost_frames_are_followed_with_a_warning_or_mended),
+        cmocka_unit_test(a_take_that_is_half_lost_is_mended_from_the_frames_that_it_has),
         cmocka_unit_test(a_pose_of_a_take_is_a_key_frame),
         cmocka_unit_test(the_walker_follows_other_peoples_takes),
     };
