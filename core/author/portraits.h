@@ -2,19 +2,11 @@
 #ifndef KM_AUTHOR_PORTRAITS_H
 #define KM_AUTHOR_PORTRAITS_H
 
-#include "formats/image.h"
+#include "formats/palette.h"
 #include "geometry/algebra.h"
 #include "geometry/likeness.h"
 
-// A mesh's images, decoded. Borrows the mesh.
-typedef struct km_palette {
-    const km_mesh *mesh;
-    km_pixels *images;
-} km_palette;
-
 bool km_mesh_has_colour(const km_mesh *mesh);
-km_palette km_palette_create(const km_mesh *mesh);
-void km_palette_free(km_palette *palette);
 
 // `positions` are for the mesh's vertices. `palette` is NULL for shape alone. For any thread.
 km_likeness *km_portray(const km_mesh *mesh, const km_palette *palette, const km_vec3 *positions,

@@ -53,7 +53,7 @@ km_resemblance *km_resemblance_create(const km_source *source, const km_body *bo
             made->takes[t] =
                 (look){poses->frame_count, .portraits = KM_NEW(km_likeness *, poses->frame_count)};
             km_parallel_for(poses->frame_count, portray,
-                            &(sitting){&source->mesh, palette.mesh ? &palette : NULL, body, poses,
+                            &(sitting){&source->mesh, palette.images ? &palette : NULL, body, poses,
                                        made->takes[t].portraits});
         }
     }
