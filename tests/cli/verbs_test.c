@@ -117,6 +117,21 @@ TEST(a_failure_names_its_cause_and_leaves_files_as_they_were) {
     expect_failure(test_kinemesh("dance"), 2, "unknown verb");
 }
 
+TEST(every_verb_has_an_example_and_suggests_what_was_meant) {
+    test_process list = test_succeed(test_kinemesh("--help"));
+    size_t count = 0;
+    char verb[32], example[64];
+    for (const char *line = list.out; (line = strstr(line, "\n  ")) && sscanf(++line, "%31s", verb) == 1;
+         count++) {
+        snprintf(example, sizeof example, "Example:\n  kinemesh %s ", verb);
+        assert_contains(test_succeed(test_kinemesh(verb, "--help")).out, example);
+        expect_failure(test_kinemesh(verb, "--hepl"), 2, "Did you mean \"--help\"?");
+    }
+    require(count >= 9);
+    expect_failure(test_kinemesh("biuld"), 2, "Did you mean \"build\"?");
+    expect_failure(test_kinemesh("play", "--scirpt"), 2, "Did you mean \"--script\"?");
+}
+
 TEST(a_file_over_the_limits_is_refused_at_once_under_a_memory_cap) {
 #ifdef __SANITIZE_ADDRESS__
     print_message("Skipped: AddressSanitizer cannot run under a cap on address space.\n");
@@ -138,6 +153,7 @@ int main(void) {
         cmocka_unit_test(info_gives_the_facts_as_text_and_as_json),
         cmocka_unit_test(play_writes_frames_a_trace_and_events_and_goes_on_after_bad_lines),
         cmocka_unit_test(the_report_advises_draws_and_keeps_names_as_text),
+        cmocka_unit_test(every_verb_has_an_example_and_suggests_what_was_meant),
         cmocka_unit_test(a_file_over_the_limits_is_refused_at_once_under_a_memory_cap),
         cmocka_unit_test(a_failure_names_its_cause_and_leaves_files_as_they_were),
     };

@@ -113,8 +113,23 @@ TEST(each_pixel_shows_the_nearest_box_over_its_centre) {
     km_mesh_free(&mesh);
 }
 
+static bool is_near_first_corner(const void *context, uint32_t triangle, const float weights[3]) {
+    (void)context;
+    return triangle == 0 && weights[0] > 0.5f;
+}
+
+TEST(a_hole_shows_what_lies_behind_it) {
+    const km_vec3 corners[] = {{0, 0, 2}, {8, 0, 2}, {0, 8, 2}, {0, 0, 1}, {8, 0, 1}, {0, 8, 1}};
+    km_raster raster = km_raster_draw_with_holes(8, 1, corners, (uint32_t[]){0, 1, 2, 3, 4, 5}, 2,
+                                                 (km_raster_holes){is_near_first_corner});
+    assert_int_equal(raster.triangles[1], 1);
+    assert_int_equal(raster.triangles[5], 0);
+    km_raster_free(&raster);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_hole_shows_what_lies_behind_it),
         cmocka_unit_test(the_nearest_place_on_scattered_cubes_is_as_far_as_the_formula_says),
         cmocka_unit_test(a_place_that_faces_the_other_way_is_passed_over),
         cmocka_unit_test(no_ray_escapes_from_a_cube),
