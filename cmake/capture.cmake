@@ -16,3 +16,4 @@ add_executable(kinemesh-film EXCLUDE_FROM_ALL tests/reconstruct/programs/film.c 
 target_link_libraries(kinemesh-film PRIVATE km_test_support km_formats)
 set_target_properties(kinemesh-film PROPERTIES RUNTIME_OUTPUT_DIRECTORY tests)
 add_dependencies(reconstruct_tests kinemesh-film)
+target_link_libraries(km_report PUBLIC km_capture) # For the page about an alignment.
