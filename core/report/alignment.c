@@ -107,7 +107,7 @@ static void write_table(FILE *page, const km_alignment *a, const km_loose_clip *
 typedef struct gallery {
     km_alignment *alignment;
     uint32_t count, frames[FAILURE_PICTURES + SPREAD_PICTURES];
-    km_picture pictures[FAILURE_PICTURES + SPREAD_PICTURES];
+    km_pixels pictures[FAILURE_PICTURES + SPREAD_PICTURES];
 } gallery;
 
 // The worst frame of each run that failed, and then of each equal share of all the frames.
@@ -147,7 +147,7 @@ static km_status write_gallery(FILE *page, km_alignment *a, km_error *error) {
           "body.</p>\n",
           page);
     for (uint32_t i = 0; i < g.count; i++) {
-        if (g.pictures[i].pixels) {
+        if (g.pictures[i].rgba) {
             km_verdict v = a->verdicts[g.frames[i]];
             fputs("<figure>", page);
             km_write_picture(page, g.pictures[i], "fit", "The capture and the template, each from two sides");

@@ -36,7 +36,7 @@ static km_vec3 chequer_at(const sitting *s, const uint32_t *corners, const float
     return is_dark ? km_scale(hue, 0.8f) : km_mix(hue, (km_vec3){1, 1, 1}, 0.7f);
 }
 
-static void draw_view(const sitting *s, int view, km_picture *picture) {
+static void draw_view(const sitting *s, int view, km_pixels *picture) {
     const km_mesh *mesh = view < 2 ? &s->captured : &s->fitted;
     km_vec3 *seen = KM_NEW(km_vec3, mesh->vertex_count);
     km_yaw yaw = km_yaw_of(s->yaw + KM_PI * (float)view);
@@ -45,21 +45,19 @@ static void draw_view(const sitting *s, int view, km_picture *picture) {
         seen[v] = (km_vec3){VIEW_WIDTH / 2.0f + p.x, VIEW_HEIGHT / 2.0f - p.y, p.z};
     }
     km_raster raster = km_raster_draw(VIEW_WIDTH, VIEW_HEIGHT, seen, mesh->triangles, mesh->triangle_count);
-    for (size_t i = 0; i < (size_t)VIEW_WIDTH * VIEW_HEIGHT; i++) {
+    for (uint32_t i = 0; i < VIEW_WIDTH * VIEW_HEIGHT; i++) {
         if (raster.triangles[i] == KM_NO_TRIANGLE) {
             continue;
         }
         const uint32_t *corners = mesh->triangles + 3 * (size_t)raster.triangles[i];
-        size_t x = i % VIEW_WIDTH, y = i / VIEW_WIDTH;
+        uint32_t x = i % VIEW_WIDTH, y = i / VIEW_WIDTH;
         float weights[3];
         km_raster_weights(seen, corners, (float)x + 0.5f, (float)y + 0.5f, weights);
         km_vec3 normal = km_normalize(km_cross(km_subtract(seen[corners[1]], seen[corners[0]]),
                                                km_subtract(seen[corners[2]], seen[corners[0]])));
-        uint8_t rgba[4];
-        km_colour_to_bytes(
-            km_scale((view < 2 ? heat_at : chequer_at)(s, corners, weights), 0.45f + 0.55f * fabsf(normal.z)),
-            rgba);
-        memcpy(picture->pixels + 3 * ((y * VIEW_COUNT + view) * VIEW_WIDTH + x), rgba, 3);
+        km_vec3 colour = (view < 2 ? heat_at : chequer_at)(s, corners, weights);
+        km_colour_to_bytes(km_scale(colour, 0.45f + 0.55f * fabsf(normal.z)),
+                           km_pixel(picture, view * VIEW_WIDTH + x, y));
     }
     km_raster_free(&raster);
     free(seen);
@@ -81,7 +79,7 @@ static void aim(sitting *s) {
         0.95f * fminf(VIEW_HEIGHT / fmaxf(box.high.y - box.low.y, s->height), VIEW_WIDTH / (2 * radius));
 }
 
-km_status km_fit_picture(km_alignment *alignment, uint32_t frame, km_picture *picture, km_error *error) {
+km_status km_fit_picture(km_alignment *alignment, uint32_t frame, km_pixels *picture, km_error *error) {
     km_cast *cast = &alignment->casts[alignment->frame_casts[frame]];
     km_loose_frame read;
     KM_TRY(km_loose_read(alignment->loose, frame, false, &read, error));
@@ -91,7 +89,7 @@ km_status km_fit_picture(km_alignment *alignment, uint32_t frame, km_picture *pi
     if (status == KM_OK) {
         s.fitted_surface = km_nearest_create(s.fitted.positions, s.fitted.triangles, s.fitted.triangle_count);
         aim(&s);
-        *picture = km_picture_create(VIEW_COUNT * VIEW_WIDTH, VIEW_HEIGHT);
+        *picture = km_pixels_create(VIEW_COUNT * VIEW_WIDTH, VIEW_HEIGHT);
         for (int view = 0; view < VIEW_COUNT; view++) {
             draw_view(&s, view, picture);
         }
