@@ -17,8 +17,8 @@ typedef struct km_load {
 typedef struct km_capacity {
     double limit;
     unsigned worker_count, core_count;
-    uint32_t
-        stepped_sessions; // They take whatever time is left over, so the process's own says nothing then.
+    // They take whatever time is left over, so the process's own says nothing then.
+    uint32_t stepped_sessions;
     double sampled_seconds;
     km_load *workers, sockets, process;
 } km_capacity;

@@ -104,15 +104,15 @@ static bool is_open(const km_connection *connection) {
     return connection->socket && !connection->failure;
 }
 
-// Waiting to be told that a socket is writeable costs four system calls, and it nearly always is. So a Tick
-// or an answer with nothing before it is written at once. If that fails, the callback finds out again and
-// closes.
 // Credit bounds the Ticks, and one of meshes may be larger than all the answers that a client may leave
 // unread.
 static size_t answer_size(const km_letter *letter) {
     return letter->kind == KM_LETTER_TICK ? 0 : letter->size;
 }
 
+// Waiting to be told that a socket is writeable costs four system calls, and it nearly always is. So a Tick
+// or an answer with nothing before it is written at once. If that fails, the callback finds out again and
+// closes.
 static void queue(km_connection *connection, km_letter *letter) {
     bool is_next =
         !connection->outgoing.first && !connection->choked && !lws_partial_buffered(connection->socket);

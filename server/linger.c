@@ -7,9 +7,8 @@
 #include <unistd.h>
 
 static const double LONGEST_SECONDS = 2;
-enum {
-    DROPPED_BYTES = 16384
-}; // For each review: far more than a client sends that has not yet heard of the end.
+// For each review: far more than a client sends that has not yet heard of the end.
+enum { DROPPED_BYTES = 16384 };
 
 void km_linger(km_lingering *lingering, int descriptor, double now) {
     int kept = lingering->count < KM_MOST_LINGERING ? fcntl(descriptor, F_DUPFD_CLOEXEC, 0) : -1;

@@ -2,8 +2,8 @@
 
 #include "base/fail.h"
 
-static const float TAKE_LOOKAHEAD =
-    1;                          // Seconds. With more, the path would be settled in blocks that a tick feels.
+// Seconds. With more, the path would be settled in blocks that a tick feels.
+static const float TAKE_LOOKAHEAD = 1;
 enum { MOST_FRAMES = 1 << 16 }; // At the character's rate: 13 MB.
 
 static void note_warning(void *context, km_notice kind, const char *line) {

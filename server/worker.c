@@ -29,8 +29,8 @@ struct km_worker {
     // The worker thread's.
     uv_loop_t loop;
     uv_prepare_t bell_ringer;
-    uint64_t
-        unrung_ns; // When the oldest letter was posted that the socket thread has not been told of, or 0.
+    // When the oldest letter was posted that the socket thread has not been told of, or 0.
+    uint64_t unrung_ns;
     km_bench bench;
     double phase; // Where in its frame period the newest session ticks, from 0 to 1.
 };

@@ -5,8 +5,8 @@
 #include "audit/watch.h"
 
 typedef struct km_quality {
-    float
-        slip; // m/s: over frames that touch the floor, the mean speed of the stillest tenth of what touches.
+    // m/s: over frames that touch the floor, the mean speed of the stillest tenth of what touches.
+    float slip;
     float contact; // The share of frames that touch it.
     float jolt;    // m/s^2: the peak of the vertices' RMS acceleration.
     float shrink;  // The peak share by which the worst twentieth of edges, or of limb spans, are too short.

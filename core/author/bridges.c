@@ -1,6 +1,7 @@
 #include "author/bridges.h"
 
 #include "author/windows.h"
+#include "base/list.h"
 #include "base/notify.h"
 #include "base/parallel.h"
 #include "character/takes.h"
@@ -207,8 +208,7 @@ static void report_dead_ends(const km_source *source, km_buffer bridges, const k
     char names[KM_ERROR_LENGTH / 2] = "";
     for (uint32_t t = 0; t < source->clip_count; t++) {
         if (ranges[t].end == 0) {
-            snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", *names ? ", " : "",
-                     source->clips[t].name);
+            km_list_add(names, sizeof names, source->clips[t].name);
         }
     }
     if (*names) {

@@ -12,8 +12,8 @@ static const float WIDEST_SKEW = 30 * KM_RADIANS_PER_DEGREE;
 // A twist under this, in a motion that plays once, belongs to the pose: the feet have not turned.
 static const float WIDEST_TWIST = 60 * KM_RADIANS_PER_DEGREE;
 static const float KINK_SECONDS = 0.2f; // How far each side of the seam its jump in velocity is spread.
-static const float FLOOR_ZONE =
-    0.08f; // Of the body's height. Closing a seam lifts nothing that is low in it.
+// Of the body's height. Closing a seam lifts nothing that is low in it.
+static const float FLOOR_ZONE = 0.08f;
 
 // One for each of the roots: a steady turn from the first to the last, and what is slow in the rest.
 static float *steady_headings(const km_body *body, const km_root *roots, uint32_t steps, bool loops) {

@@ -6,8 +6,8 @@
 // The frames face one way already. A cut that turned further would throw a steered character off its course.
 static const float WIDEST_TURN = 30 * KM_RADIANS_PER_DEGREE;
 static const float HALF_WINDOW = 0.1f; // Seconds on each side of a cut that must match too.
-static const float SPEED_SECONDS =
-    0.1f; // A difference in ground speed counts as the gap it opens in this time.
+// A difference in ground speed counts as the gap it opens in this time.
+static const float SPEED_SECONDS = 0.1f;
 static const float SHORTEST_CYCLE = 0.25f, LONGEST_CYCLE = 8; // Seconds.
 // Body heights. Movement under this is as good as none, so that standing still is not the best of all loops.
 static const float STILLNESS = 0.004f;

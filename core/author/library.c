@@ -1,7 +1,7 @@
 #include "author/library.h"
 
-static const float VELOCITY_SECONDS =
-    0.1f; // A difference in velocity counts as the gap it opens in this time.
+// A difference in velocity counts as the gap it opens in this time.
+static const float VELOCITY_SECONDS = 0.1f;
 static const float CONTACT_DISTANCE = 0.04f; // Of the body's height: one foot down against that foot lifted.
 
 km_library km_library_create(const km_draft *drafts, uint32_t motion_count) {

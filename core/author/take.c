@@ -7,8 +7,8 @@
 
 static const float TOUCHING_HEIGHT = 0.02f; // Of the body's height, above the ground.
 static const float AGREEMENT = 0.5f;        // Less, and the clips travel every way: strafing, backing.
-static const float STEADY_WANDER =
-    0.04f; // Of the body's height: about how far a trunk moves on the floor plan.
+// Of the body's height: about how far a trunk moves on the floor plan.
+static const float STEADY_WANDER = 0.04f;
 enum { TEMPLATE_ROUNDS = 6, TREADMILL_FRAMES = 48 };
 
 // The body's mean shape, facing one way, and how much each point's place says about which way.

@@ -8,8 +8,8 @@
 
 typedef struct km_offer {
     km_bridge bridge;
-    bool
-        is_spare; // It is not among the best, but reaches further into the takes' ends, or is over the limit.
+    // It is not among the best, but reaches further into the takes' ends, or is over the limit.
+    bool is_spare;
 } km_offer;
 
 typedef struct km_window_search {

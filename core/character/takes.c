@@ -1,9 +1,18 @@
 #include "character/takes.h"
 
+#include "base/fail.h"
 #include "base/memory.h"
 
 static const float LARGEST_VALUE = 1e7f;
 enum { LONGEST_BRIDGE = 1024 };
+
+km_status km_takes_require(const km_sections *data, km_error *error) {
+    return data->takes_count > 0
+               ? KM_OK
+               : KM_FAIL(error, KM_ERROR_INVALID,
+                         "%s was built without a surface motion graph. See \"graph\" in its manifest",
+                         data->summary->name);
+}
 
 void km_takes_reach(const km_bridge *bridges, size_t bridge_count, uint32_t take_count, uint32_t take,
                     uint32_t pose, uint32_t *earliest) {

@@ -24,6 +24,9 @@ static inline uint32_t km_take_first_pose(const km_sections *data, uint32_t take
     return data->nodes[data->motions[km_take_motion(data, take)].first_node].first_pose;
 }
 
+// Fails if the character has no such graph.
+km_status km_takes_require(const km_sections *data, km_error *error);
+
 // For each take, the earliest pose that can be reached from one, or KM_NONE. All later ones can be too.
 void km_takes_reach(const km_bridge *bridges, size_t bridge_count, uint32_t take_count, uint32_t take,
                     uint32_t pose, uint32_t *earliest);

@@ -11,8 +11,8 @@
 // In metres. A little inside 1 mm RMS and 3 mm, since the points are rounded before they get here.
 static const float rms_error = 0.00092f;
 static const float worst_error = 0.0028f;
-static const float finest_step =
-    0.0019f; // Rounding to it stays under the RMS error even if nothing predicts.
+// Rounding to it stays under the RMS error even if nothing predicts.
+static const float finest_step = 0.0019f;
 
 // A character less tall than this, in metres, is seen from closer, so its errors shrink with it.
 static const float small_height = 1.0f;

@@ -1,6 +1,7 @@
 #include "drive/anatomy.h"
 
 #include "base/fail.h"
+#include "base/list.h"
 #include "character/takes.h"
 #include "formats/bounds.h"
 
@@ -42,19 +43,14 @@ km_status km_anatomy_check(const km_character *character, km_error *error) {
     char missing[KM_ERROR_LENGTH / 2] = "";
     for (km_joint joint = 0; joint < KM_JOINT_COUNT; joint++) {
         if (sums[joint] < 0.5f && km_joint_is_needed(joint)) {
-            snprintf(missing + strlen(missing), sizeof missing - strlen(missing), "%s%s",
-                     *missing ? ", " : "", km_joint_names[joint]);
+            km_list_add(missing, sizeof missing, km_joint_names[joint]);
         }
     }
     if (*missing) {
         return KM_FAIL(error, KM_ERROR_INVALID, "mocap cannot drive %s: \"joints\" in its manifest lacks %s",
                        data->summary->name, missing);
     }
-    return data->takes_count > 0
-               ? KM_OK
-               : KM_FAIL(error, KM_ERROR_INVALID,
-                         "%s was built without a surface motion graph. See \"graph\" in its manifest",
-                         data->summary->name);
+    return km_takes_require(data, error);
 }
 
 static km_vec3 point_of(const km_sections *data, uint32_t frame, uint32_t point) {

@@ -3,6 +3,8 @@
 // 2007).
 #include "drive/binding.h"
 
+#include "geometry/normals.h"
+
 static const float NEARNESS = 0.12f; // What a metre from a bone counts for, against a metre of wandering.
 static const float SOFTNESS = 0.6f;  // The width of a blend, as a share of the distance from the bone.
 static const float THINNEST = 0.01f; // Of the body's size.
@@ -122,8 +124,7 @@ static float total_area(const km_surface *surface) {
     float sum = 0;
     for (const uint32_t *t = surface->triangles;
          t != surface->triangles + 3 * (size_t)surface->triangle_count; t += 3) {
-        const km_vec3 *p = surface->rest;
-        sum += km_length(km_cross(km_subtract(p[t[1]], p[t[0]]), km_subtract(p[t[2]], p[t[0]]))) / 2;
+        sum += km_length(km_area_vector(surface->rest, t)) / 2;
     }
     return sum;
 }

@@ -4,12 +4,11 @@
 
 static const float HALF_WINDOW = 0.13f;    // Seconds, over which a path is smoothed.
 static const float HEADING_SECONDS = 0.4f; // The character's own frame follows the hips this slowly.
-static const float FURTHEST_JOINT =
-    4; // Heights from the seat. A tracker's glitch must not overflow anything.
+// Heights from the seat. A tracker's glitch must not overflow anything.
+static const float FURTHEST_JOINT = 4;
 static const float FURTHEST_SEAT = 1e4f; // Metres from the start.
-enum {
-    MOST_STEADY_ROWS = 32
-}; // A longer look-ahead is settled in blocks, since each settling goes through all of it.
+// A longer look-ahead is settled in blocks, since each settling goes through all of it.
+enum { MOST_STEADY_ROWS = 32 };
 
 // The arrays hold frames from `first` up to `added`.
 struct km_driver {

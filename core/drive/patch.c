@@ -11,8 +11,8 @@
 
 enum { MOST_MODES = 24 };
 static const float KEPT_VARIANCE = 0.95f;
-static const float PRIOR =
-    0.01f; // Of the body's size: the misfit that is worth a change of one standard deviation.
+// Of the body's size: the misfit that is worth a change of one standard deviation.
+static const float PRIOR = 0.01f;
 
 // Rows of these tables hold all x, then all y, then all z, in the part's own axes.
 struct km_patch {

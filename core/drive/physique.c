@@ -7,8 +7,8 @@ static const float FLAT_SHARE = 0.15f;   // Of the time, a foot is flat; even in
 static const float MOST_STRETCH = 0.03f; // Of a leg's bones, to bring its ankle to the performer's.
 static const float HEEL_LIFT = 0.2f;     // Of a leg. At twice this height a foot is free of the floor.
 static const float MOST_EASING = 0.45f;
-static const float POINTED =
-    0.2f; // The sine of an ankle's bend, under which it says ever less of which way is ahead.
+// The sine of an ankle's bend, under which it says ever less of which way is ahead.
+static const float POINTED = 0.2f;
 
 static bool is_on_trunk(int joint) {
     bool is_root = joint < KM_JOINT_LEFT_ARM;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "geometry/laplacian.h"
+#include "geometry/normals.h"
 
 enum { ROUNDS = 16 };
 
@@ -21,17 +22,12 @@ static km_vec3 seen_along(km_vec3 normal, km_vec3 vector) {
     return (km_vec3){km_dot(vector, across), km_dot(vector, km_cross(normal, across)), 0};
 }
 
-static km_vec3 area_vector(const km_vec3 *positions, const uint32_t *corners) {
-    return km_cross(km_subtract(positions[corners[1]], positions[corners[0]]),
-                    km_subtract(positions[corners[2]], positions[corners[0]]));
-}
-
 // A spring for each side of each triangle, and that side as it lies in the triangle's own plane.
 static void make_springs(const km_mesh *piece, km_vec3 normal, km_spring *springs, km_vec3 *sides) {
     for (size_t side = 0; side < 3 * (size_t)piece->triangle_count; side++) {
         const uint32_t *corners = piece->triangles + side - side % 3;
         uint32_t from = corners[side % 3], to = corners[(side + 1) % 3], apex = corners[(side + 2) % 3];
-        km_vec3 area = area_vector(piece->positions, corners);
+        km_vec3 area = km_area_vector(piece->positions, corners);
         float length = km_length(area);
         float cosine = km_dot(km_subtract(piece->positions[from], piece->positions[apex]),
                               km_subtract(piece->positions[to], piece->positions[apex]));
@@ -62,8 +58,8 @@ static void pull_triangle(const km_spring *springs, const km_vec3 *sides, const 
 static bool is_even(const km_mesh *piece, const km_vec3 *flat) {
     float whole = 0, squeezed = 0, folded = 0;
     for (size_t t = 0; t < piece->triangle_count; t++) {
-        float area = km_length(area_vector(piece->positions, piece->triangles + 3 * t));
-        float flat_area = area_vector(flat, piece->triangles + 3 * t).z;
+        float area = km_length(km_area_vector(piece->positions, piece->triangles + 3 * t));
+        float flat_area = km_area_vector(flat, piece->triangles + 3 * t).z;
         whole += area;
         squeezed += flat_area < SQUEEZED * area ? area : 0;
         folded += flat_area <= 0 ? area : 0;

@@ -1,6 +1,7 @@
 #include "geometry/mesh.h"
 
 #include "base/memory.h"
+#include "geometry/normals.h"
 #include "geometry/spline.h"
 
 void km_mesh_free(km_mesh *mesh) {
@@ -84,9 +85,7 @@ void km_vertex_areas(const km_vec3 *positions, uint32_t vertex_count, const uint
     memset(areas, 0, vertex_count * sizeof *areas);
     double total = 0;
     for (const uint32_t *t = triangles; t != triangles + 3 * (size_t)triangle_count; t += 3) {
-        km_vec3 origin = positions[t[0]];
-        float area =
-            km_length(km_cross(km_subtract(positions[t[1]], origin), km_subtract(positions[t[2]], origin)));
+        float area = km_length(km_area_vector(positions, t));
         for (int corner = 0; corner < 3; corner++) {
             areas[t[corner]] += area;
             total += area;

@@ -16,9 +16,8 @@ void km_smooth_normals(const km_mesh *mesh, const uint32_t *vertex_points, const
     memset(normals, 0, mesh->vertex_count * sizeof *normals);
     for (const uint32_t *t = mesh->triangles; t != mesh->triangles + 3 * (size_t)mesh->triangle_count;
          t += 3) {
-        km_vec3 origin = points[vertex_points[t[0]]];
-        km_vec3 area = km_cross(km_subtract(points[vertex_points[t[1]]], origin),
-                                km_subtract(points[vertex_points[t[2]]], origin));
+        km_vec3 area = km_area_vector(
+            points, (uint32_t[]){vertex_points[t[0]], vertex_points[t[1]], vertex_points[t[2]]});
         for (int corner = 0; corner < 3; corner++) {
             normals[t[corner]] = km_add(normals[t[corner]], area);
             shared[vertex_points[t[corner]]] = km_add(shared[vertex_points[t[corner]]], area);
@@ -37,8 +36,7 @@ void km_vertex_normals(const km_vec3 *positions, uint32_t vertex_count, const ui
                        uint32_t triangle_count, km_vec3 *normals) {
     memset(normals, 0, vertex_count * sizeof *normals);
     for (const uint32_t *t = triangles; t != triangles + 3 * (size_t)triangle_count; t += 3) {
-        km_vec3 origin = positions[t[0]];
-        km_vec3 area = km_cross(km_subtract(positions[t[1]], origin), km_subtract(positions[t[2]], origin));
+        km_vec3 area = km_area_vector(positions, t);
         for (int corner = 0; corner < 3; corner++) {
             normals[t[corner]] = km_add(normals[t[corner]], area);
         }

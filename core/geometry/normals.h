@@ -3,6 +3,12 @@
 
 #include "geometry/mesh.h"
 
+// The normal of the triangle with these three corners, as long as twice its area.
+static inline km_vec3 km_area_vector(const km_vec3 *positions, const uint32_t *corners) {
+    return km_cross(km_subtract(positions[corners[1]], positions[corners[0]]),
+                    km_subtract(positions[corners[2]], positions[corners[0]]));
+}
+
 // A unit normal for each vertex, when the mesh's vertices lie at `points[vertex_points[v]]`. Vertices that
 // share a point share its normal, which hides seams, unless their own is more than 40 degrees from it: then
 // the mesh was split for a crease. The browser's Surface does the same.

@@ -8,8 +8,8 @@
 #include <meshoptimizer.h>
 
 enum { TRIED_FRAMES = 48, SEARCH_STEPS = 12 };
-static const float RIDGE =
-    2; // A ridge's height, over how far its vertex rises and falls among its neighbours.
+// A ridge's height, over how far its vertex rises and falls among its neighbours.
+static const float RIDGE = 2;
 #define UNUSED UINT32_MAX
 
 // A vertex with all that a triangle's corner gives it. meshoptimizer finds seams as wedges in one place.

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/fail.h"
+#include "base/list.h"
 #include "character/private.h"
 #include "character/takes.h"
 #include "plan/chart.h"
@@ -33,16 +34,11 @@ static km_status check_request(const km_plan_request *request, km_error *error) 
 }
 
 static km_status find_key(const km_sections *data, km_key_frame key, km_spot *spot, km_error *error) {
-    if (data->takes_count == 0) {
-        return KM_FAIL(error, KM_ERROR_INVALID,
-                       "%s was built without a surface motion graph. See \"graph\" in its manifest",
-                       data->summary->name);
-    }
+    KM_TRY(km_takes_require(data, error));
     char names[KM_ERROR_LENGTH / 2] = "";
     uint32_t take = 0;
     for (; take < data->takes_count && strcmp(km_take_name(data, take), key.clip) != 0; take++) {
-        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", take ? ", " : "",
-                 km_take_name(data, take));
+        km_list_add(names, sizeof names, km_take_name(data, take));
     }
     if (take == data->takes_count) {
         return KM_FAIL(error, KM_ERROR_INVALID, "%s has no clip \"%.64s\"; it has %s", data->summary->name,

@@ -11,8 +11,6 @@
 enum { METRES_ROW = 1, FRAMES_ROW, SIZE_ROW, FIXED_ROWS = SIZE_ROW };
 enum { METRES_OVER = 1, METRES_UNDER, FRAMES_OVER, FRAMES_UNDER, FIXED_COLUMNS = FRAMES_UNDER };
 
-static const double SAME_COST = 1e-5;
-
 // All that is allocated is here, since GLPK's failures come back by longjmp().
 typedef struct programme {
     const km_errand *errand;
@@ -221,8 +219,8 @@ static km_proof solve(programme *p) {
     if (is_searched || glp_mip_status(p->problem) == GLP_FEAS) {
         take_answer(p);
     }
-    return is_searched && p->cost <= glp_mip_obj_val(p->problem) + SAME_COST ? KM_PROOF_DONE
-                                                                             : KM_PROOF_UNFINISHED;
+    return is_searched && p->cost <= glp_mip_obj_val(p->problem) + KM_SAME_COST ? KM_PROOF_DONE
+                                                                                : KM_PROOF_UNFINISHED;
 }
 
 static int say_nothing(void *context, const char *text) {

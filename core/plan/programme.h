@@ -14,6 +14,8 @@ typedef struct km_errand {
     km_aim aim; // Of all legs together.
 } km_errand;
 
+#define KM_SAME_COST 1e-5 // Costs that differ by less are taken to be equal.
+
 typedef struct km_effort {
     double until;      // As km_clock_seconds() counts.
     uint32_t branches; // Unlike the clock, this ends a search at the same place on every machine.

@@ -10,7 +10,7 @@
 
 // What GLPK is given for each second of the deadline.
 static const double BRANCHES_PER_SECOND = 2500, COLUMNS_PER_SECOND = 2500;
-static const double SCOUTING_SHARE = 0.75, SAME_COST = 1e-5;
+static const double SCOUTING_SHARE = 0.75;
 enum { MEGABYTES = 256 };
 
 // What an ordinary core scouts in a second of the deadline, and for how long a deadline that much is
@@ -56,7 +56,7 @@ static double scout_legs(const km_errand *errand, km_allowance all, bool *promis
 
 static void appraise(const km_errand *errand, km_solution *solution) {
     solution->cost = km_aim_cost(errand->aim, km_legs_total(solution->legs, solution->leg_count));
-    solution->optimal |= solution->cost <= solution->bound + SAME_COST;
+    solution->optimal |= solution->cost <= solution->bound + KM_SAME_COST;
     solution->bound = solution->optimal ? solution->cost : solution->bound;
 }
 

@@ -1,5 +1,6 @@
 // Checking commands, and turning them into wishes and steering. Nothing changes until every check has passed.
 #include "base/fail.h"
+#include "base/list.h"
 #include "base/memory.h"
 #include "character/private.h"
 #include "play/journey.h"
@@ -20,15 +21,6 @@ typedef struct order {
     km_outcome *outcome;
     km_error *error;
 } order;
-
-typedef struct list {
-    char text[KM_ERROR_LENGTH / 2];
-} list;
-
-static void list_add(list *names, const char *name) {
-    size_t length = strlen(names->text);
-    snprintf(names->text + length, sizeof names->text - length, "%s%s", length ? ", " : "", name);
-}
 
 static km_status check_number(float value, const char *what, km_error *error) {
     return fabsf(value) <= LARGEST_VALUE
@@ -56,14 +48,14 @@ static km_status apply_values(const order *o, km_wish *wish) {
     const km_motion *motion = &o->data->motions[wish->motion];
     for (const km_named_value *v = o->command->values; v != o->command->values + o->command->value_count;
          v++) {
-        list names = {""};
+        char names[KM_ERROR_LENGTH / 2] = "";
         uint32_t a = 0;
         for (; a < motion->axis_count && strcmp(km_parameter_name(motion->axes[a].kind), v->name) != 0; a++) {
-            list_add(&names, km_parameter_name(motion->axes[a].kind));
+            km_list_add(names, sizeof names, km_parameter_name(motion->axes[a].kind));
         }
         if (a == motion->axis_count) {
             return KM_FAIL(o->error, KM_ERROR_INVALID, "%s has no parameter \"%s\"; it has %s", motion->name,
-                           v->name, a > 0 ? names.text : "none");
+                           v->name, a > 0 ? names : "none");
         }
         wish->parameters[a] = v->value;
     }
@@ -95,14 +87,14 @@ static void settle(const order *o, km_wish *wish) {
 }
 
 static km_status change_motion(const order *o) {
-    list names = {""};
+    char names[KM_ERROR_LENGTH / 2] = "";
     uint32_t motion = 0, count = o->data->summary->named_motion_count;
     for (; motion < count && strcmp(o->data->motions[motion].name, o->command->motion) != 0; motion++) {
-        list_add(&names, o->data->motions[motion].name);
+        km_list_add(names, sizeof names, o->data->motions[motion].name);
     }
     if (motion == count) {
         return KM_FAIL(o->error, KM_ERROR_INVALID, "%s has no motion \"%s\"; it has %s",
-                       o->data->summary->name, o->command->motion, names.text);
+                       o->data->summary->name, o->command->motion, names);
     }
     km_state released = *o->state;
     km_steering_release(o->data, &released, km_motion_loops(&o->data->motions[motion]));

@@ -4,8 +4,8 @@
 
 static const float STANDING_PACE = 0.1f; // Body heights a second.
 
-static const float FADE_SECONDS =
-    0.4f; // Fixed, so that the stop can be foreseen and is over before the arm is out.
+// Fixed, so that the stop can be foreseen and is over before the arm is out.
+static const float FADE_SECONDS = 0.4f;
 
 // From where the motion began, `way` ago.
 static void aim(const km_sections *data, const km_state *state, km_vec3 target, km_stride way,

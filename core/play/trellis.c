@@ -7,8 +7,8 @@ enum { ROWS = 12, FEWEST_ROWS = 3, MOST_COLUMNS = 128, FINE_COLUMNS = 48 };
 static const float ROW_SECONDS = KM_LONGEST_FADE / ROWS;
 // A fade's cost is its unlikeness, in body heights, doubled if it is as short as this, plus its delay.
 static const float ABRUPT_SECONDS = 0.35f, DELAY_COST = 0.1f;
-static const float SPEED_SECONDS =
-    0.1f; // A difference in ground speed counts as the gap it opens in this time.
+// A difference in ground speed counts as the gap it opens in this time.
+static const float SPEED_SECONDS = 0.1f;
 // For each second of a clip that is only passed through: better its last stride than its first.
 static const float PASSAGE_COST = 0.015f;
 
