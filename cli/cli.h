@@ -41,8 +41,8 @@ typedef struct km_verb {
     int (*run)(const km_arguments *arguments); // Returns the exit status.
 } km_verb;
 
-extern const km_verb km_align_verb, km_build_verb, km_drive_verb, km_info_verb, km_play_verb, km_record_verb,
-    km_serve_verb, km_synth_verb, km_token_verb;
+extern const km_verb km_align_verb, km_build_verb, km_drive_verb, km_info_verb, km_play_verb,
+    km_reconstruct_verb, km_record_verb, km_serve_verb, km_synth_verb, km_token_verb;
 
 int km_option_count(const km_verb *verb);
 

@@ -6,14 +6,14 @@
 
 #include <stdio.h>
 
-static const km_verb *const verbs[] = {&km_align_verb, &km_init_verb,  &km_build_verb, &km_info_verb,
-                                       &km_play_verb,  &km_synth_verb, &km_drive_verb, &km_serve_verb,
-                                       &km_token_verb, &km_record_verb};
+static const km_verb *const verbs[] = {&km_reconstruct_verb, &km_align_verb, &km_init_verb,  &km_build_verb,
+                                       &km_info_verb,        &km_play_verb,  &km_synth_verb, &km_drive_verb,
+                                       &km_serve_verb,       &km_token_verb, &km_record_verb};
 
 static void print_verbs(FILE *stream) {
     fputs("usage: kinemesh VERB [arguments]\n\n", stream);
     for (size_t i = 0; i < KM_COUNT_OF(verbs); i++) {
-        fprintf(stream, "  %-8s %s\n", verbs[i]->name, verbs[i]->summary);
+        fprintf(stream, "  %-11s %s\n", verbs[i]->name, verbs[i]->summary);
     }
     fputs("\n\"kinemesh VERB --help\" lists a verb's options.\n"
           "\"kinemesh help man\" writes the manual page; bash, zsh or fish in its place, that shell's "

@@ -11,9 +11,10 @@ typedef struct km_painter {
     km_sight *sights;
     km_pixels *images; // One for each camera. Some may have no pixels.
     float slack;       // Metres that a point may be off the mesh.
+    bool owns_images;
 } km_painter;
 
-// Takes over `images`, an array from KM_NEW(), and borrows the cameras. The mesh is in the world.
+// Borrows the cameras and the images. The mesh is in the world.
 km_painter km_painter_create(const km_camera *cameras, km_pixels *images, uint32_t count,
                              const km_mesh *mesh);
 

@@ -1,0 +1,14 @@
+// The photo hull, by generalised voxel colouring (Culbertson, Malzbender and Slabaugh 1999): surface voxels
+// are carved away while the cameras that see them disagree on their colour.
+#ifndef KM_CAPTURE_RECONSTRUCT_PHOTO_HULL_H
+#define KM_CAPTURE_RECONSTRUCT_PHOTO_HULL_H
+
+#include "capture/reconstruct/outline.h"
+#include "capture/reconstruct/plate.h"
+
+// One round. `shell` is the voxels' surface, and the plates have looked at it. Returns whether enough was
+// carved for the surface and what the cameras see of it to be found again.
+bool km_carve_by_colour(km_voxels *voxels, const km_shell *shell, const km_plates *plates,
+                        km_outlines outlines);
+
+#endif
