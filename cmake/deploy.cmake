@@ -33,7 +33,6 @@ string(CONFIGURE [[
 install(CODE "${install_link_and_unit}" COMPONENT server)
 
 km_tests(deploy server_test_helpers)
-target_compile_definitions(deploy_test_helpers PUBLIC KM_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 add_dependencies(deploy_tests kinemesh demo)
 
 # The sanitizers' libraries are in no image, and do not run under strace.

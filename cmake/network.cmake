@@ -22,11 +22,9 @@ add_dependencies(server_tests kinemesh demo count_allocations)
 
 km_tests(soak server_test_helpers)
 add_dependencies(soak_tests kinemesh demo)
-target_compile_definitions(soak_test_helpers PUBLIC KM_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 
 km_tests(client server_test_helpers)
 add_dependencies(client_tests kinemesh demo)
-target_compile_definitions(client_test_helpers PUBLIC KM_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 if(NOT KINEMESH_SANITIZE)
   add_test(NAME client/installed COMMAND ${PROJECT_SOURCE_DIR}/tests/client/installed.sh ${PROJECT_BINARY_DIR})
 endif()

@@ -20,7 +20,6 @@ written_help(zsh _kinemesh ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
 written_help(fish kinemesh.fish ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)
 
 km_tests(releases server_test_helpers)
-target_compile_definitions(releases_test_helpers PUBLIC KM_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 add_dependencies(releases_tests kinemesh)
 
 set(CPACK_GENERATOR DEB)

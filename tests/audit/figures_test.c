@@ -106,7 +106,7 @@ TEST(the_demo_plays_well) {
 }
 
 TEST(the_walker_plays_well) {
-    bench b = bench_open(test_build(test_data_path("walker/character.yaml"), "walker.kmc"));
+    bench b = bench_open(test_capture("walker"));
     expect_quality(play_script(&b, test_data_path("walker/stroll.txt")), 0.09f, 35, 0.97f, 0.04f);
     expect_quality(play_script(&b, test_data_path("walker/tour.txt")), 0.18f, 80, 0.8f, 0.08f);
     expect_control(&b);
@@ -115,7 +115,7 @@ TEST(the_walker_plays_well) {
 
 TEST(the_actor_goes_between_its_takes_for_ten_minutes_without_a_pop) {
     const char *manifest = test_data_path("actor/character.yaml");
-    bench b = bench_open(test_build(manifest, "actor.kmc"));
+    bench b = bench_open(test_capture("actor"));
     km_source source;
     km_error error;
     assert_ok(km_source_load(manifest, NULL, &source, &error), error);

@@ -128,7 +128,7 @@ TEST(clips_of_one_frame_and_twins_build) {
 }
 
 TEST(the_walker_turns_as_its_takes_do) {
-    km_character *c = test_build(test_data_path("walker/character.yaml"), "walker.kmc");
+    km_character *c = test_capture("walker");
     assert_between(node_of(c, "walk_turn_left")->turn, 75, 105);
     assert_between(node_of(c, "walk_turn_right")->turn, -105, -75);
     assert_near(node_of(c, "walk_veer_left")->turn, 38, 4);
@@ -139,11 +139,11 @@ TEST(the_walker_turns_as_its_takes_do) {
 }
 
 TEST(the_horse_and_the_actor_loop_where_they_repeat) {
-    km_character *horse = test_build(test_data_path("horse/character.yaml"), "horse.kmc");
+    km_character *horse = test_capture("horse");
     assert_int_equal(length_of(horse, "gallop") % 24, 0);
     assert_int_equal(horse->data.summary->foot_count, 4);
     km_character_close(horse);
-    km_character *actor = test_build(test_data_path("actor/character.yaml"), "actor.kmc");
+    km_character *actor = test_capture("actor");
     assert_near(use_of(actor, "crane")->first_frame, 61, 4);
     assert_near(length_of(actor, "crane"), 48, 1);
     km_character_close(actor);

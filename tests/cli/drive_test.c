@@ -144,12 +144,12 @@ TEST(the_walker_follows_other_peoples_takes) {
         const char *name;
         double retrieved, deformed;
     } takes[] = {{"mocap/07_01.bvh", 1.8, 0.35}, {"mocap/09_02.bvh", 3.2, 0.6}};
-    expect(0, test_kinemesh("build", test_data_path("walker/character.yaml"), "-o", test_path("walker.kmc")));
+    const char *walker = test_capture_path("walker");
     for (size_t i = 0; i < KM_COUNT_OF(takes); i++) {
         for (int is_deformed = 0; is_deformed < 2; is_deformed++) {
             test_process process =
-                expect(0, test_kinemesh("drive", test_path("walker.kmc"), test_data_path(takes[i].name),
-                                        "--json", "--model", is_deformed ? "parts" : "none"));
+                expect(0, test_kinemesh("drive", walker, test_data_path(takes[i].name), "--json", "--model",
+                                        is_deformed ? "parts" : "none"));
             assert_between(number_in(&process, "velocity_error_cm"), 0,
                            is_deformed ? takes[i].deformed : takes[i].retrieved);
             assert_string_equal(process.err, "");

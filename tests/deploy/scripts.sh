@@ -5,7 +5,7 @@
 need haproxy curl openssl shellcheck
 cluster=("$deploy/cluster" --build "$build")
 
-(cd "$source" && shellcheck -x deploy/{cluster,proxy-config,kubernetes/start-proxy} tests/deploy/*.sh)
+(cd "$source" && shellcheck -x deploy/{cluster,proxy-config,kubernetes/start-proxy} tests/{deploy,support}/*.sh)
 
 haproxy -dW -c -f "$deploy/haproxy.cfg"
 "$deploy/proxy-config" 127.0.0.1:1 '[::1]:2' localhost:3 >three.cfg

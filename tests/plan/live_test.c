@@ -106,7 +106,7 @@ TEST(a_puppet_goes_in_and_out_without_a_pop) {
 }
 
 TEST(so_does_the_walker) {
-    expect_no_pop(test_build(test_data_path("walker/character.yaml"), "walker.kmc"));
+    expect_no_pop(test_capture("walker"));
 }
 
 TEST(a_character_with_no_loop_can_be_called_out_of_a_plan) {

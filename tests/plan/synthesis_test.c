@@ -58,10 +58,9 @@ TEST(the_output_passes_every_key_frame_goes_as_far_as_is_said_and_never_jolts) {
 }
 
 TEST(the_same_holds_for_captures) {
-    static const char *const manifests[] = {"walker/character.yaml", "horse/character.yaml",
-                                            "actor/character.yaml"};
-    for (size_t i = 0; i < KM_COUNT_OF(manifests); i++) {
-        km_character *character = test_build(test_data_path(manifests[i]), "capture.kmc");
+    static const char *const names[] = {"walker", "horse", "actor"};
+    for (size_t i = 0; i < KM_COUNT_OF(names); i++) {
+        km_character *character = test_capture(names[i]);
         expect_true_plans(character, 12);
         km_character_close(character);
     }

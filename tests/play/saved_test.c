@@ -54,9 +54,9 @@ TEST(a_restored_puppet_plays_on_exactly) {
 }
 
 TEST(restored_captures_play_on_exactly) {
-    expect_no_difference(test_build(test_data_path("walker/character.yaml"), "walker.kmc"));
-    expect_no_difference(test_build(test_data_path("horse/character.yaml"), "horse.kmc"));
-    expect_no_difference(test_build(test_data_path("actor/character.yaml"), "actor.kmc"));
+    expect_no_difference(test_capture("walker"));
+    expect_no_difference(test_capture("horse"));
+    expect_no_difference(test_capture("actor"));
 }
 
 TEST(bytes_of_the_wrong_length_or_format_change_nothing) {

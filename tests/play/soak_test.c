@@ -99,7 +99,7 @@ TEST(the_puppet_stays_sound_under_rules) {
 
 TEST(the_walker_stays_sound) {
     // Its takes themselves go 4 cm under the floor.
-    expect_sound(test_build(test_data_path("walker/character.yaml"), "walker.kmc"), 0.06f, 2);
+    expect_sound(test_capture("walker"), 0.06f, 2);
 }
 
 int main(void) {

@@ -1,6 +1,7 @@
 #include "tests/puppet/puppet.h"
 
 #include "base/memory.h"
+#include "tests/support/program.h"
 
 #include <kinemesh/build.h>
 
@@ -181,6 +182,13 @@ km_character *test_build(const char *manifest, const char *name) {
     km_error error;
     assert_ok(km_build(manifest, test_path(name), &options, &error), error);
     assert_ok(km_character_open(test_path(name), &character, &error), error);
+    return character;
+}
+
+km_character *test_capture(const char *name) {
+    km_character *character = NULL;
+    km_error error;
+    assert_ok(km_character_open(test_capture_path(name), &character, &error), error);
     return character;
 }
 

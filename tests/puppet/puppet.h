@@ -59,6 +59,9 @@ const char *puppet_warnings(void);
 // Builds and opens any manifest, as `name` in the test's folder.
 km_character *test_build(const char *manifest, const char *name);
 
+// Opens what test_capture_path() gives.
+km_character *test_capture(const char *name);
+
 // A biped with idle, move(speed, turn), jump(height), leap(distance), point(x, y, z), wave and a spare clip,
 // halt. `rules` follows in its manifest.
 const char *puppet_write_athlete(const char *folder, const char *rules);

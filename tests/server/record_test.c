@@ -125,9 +125,7 @@ TEST(the_demos_tour_is_recorded_as_it_plays) {
 }
 
 TEST(the_captures_tours_are_recorded_as_they_play) {
-    const char *walker = test_path("walker.kmc"), *actor = test_path("actor.kmc");
-    assert_int_equal(test_kinemesh("build", test_data_path("walker/character.yaml"), "-o", walker).status, 0);
-    assert_int_equal(test_kinemesh("build", test_data_path("actor/character.yaml"), "-o", actor).status, 0);
+    const char *walker = test_capture_path("walker"), *actor = test_capture_path("actor");
     test_server server = test_serve(walker, actor, "--threads", "1");
     assert_between(check_tour(&server, "walker", walker, test_data_path("walker/tour.txt"), 840), 0, 0.55);
     assert_between(check_tour(&server, "actor", actor, test_data_path("actor/tour.txt"), 600), 0, 0.55);

@@ -85,6 +85,18 @@ test_process test_succeed(test_process process) {
     return process;
 }
 
+const char *test_capture_path(const char *name) {
+    char manifest[64];
+    snprintf(manifest, sizeof manifest, "%s/character.yaml", name);
+    const char *const *words =
+        TEST_WORDS(KM_SOURCE_FOLDER "/tests/support/built.sh", KM_BUILD_FOLDER, test_data_path(manifest));
+    snprintf(manifest, sizeof manifest, "%s.kmc", name);
+    const char *link = test_path(manifest);
+    unlink(link);
+    require(symlink(test_succeed(test_run(words)).out, link) == 0);
+    return link;
+}
+
 void test_await_line(test_process *process) {
     for (int naps = 0; !strchr(process->out, '\n'); test_nap(&naps, "a line of output")) {
         if (look_at(process)) {

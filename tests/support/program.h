@@ -40,6 +40,9 @@ test_process test_succeed(test_process process);
 
 #define test_kinemesh(...) test_run(TEST_WORDS(test_program, __VA_ARGS__))
 
+// The character file of "walker", "actor" or "horse", which all tests share. Skips as test_data_path() does.
+const char *test_capture_path(const char *name);
+
 typedef struct test_server {
     test_process process;
     uint16_t port;
