@@ -29,6 +29,8 @@ test_process test_start(const char *const *words) {
     process.id = fork();
     require(process.id >= 0);
     if (process.id == 0) {
+        // Load is measured by the clock, so a busy machine would make any server refuse its clients.
+        setenv("KINEMESH_MAX_LOAD", "1000", false);
         if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && redirect(STDOUT_FILENO, process.out_path) &&
             redirect(STDERR_FILENO, process.err_path)) {
             execvp(words[0], (char *const *)words);
