@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
-import { build } from "../support/kinemesh";
+import { buildOnce } from "../support/kinemesh";
 import { isFigure, serveStudio, shareOf, Visitor } from "../support/visitor";
 
 const DATA = process.env.KINEMESH_DATA;
@@ -16,7 +16,7 @@ test.for([
   { name: "horse", loops: ["gallop"] },
 ])("the $name builds, and plays in the browser", async ({ name, loops }, { skip }) => {
   if (!DATA) return skip("KINEMESH_DATA does not name the data folder");
-  const { url } = await serveStudio([await build(join(DATA, name, "character.yaml"))]);
+  const { url } = await serveStudio([await buildOnce(join(DATA, name, "character.yaml"))]);
   const visitor = await Visitor.open(browser(), url);
   expect(await visitor.page.locator("#chooser").inputValue()).toBe(name);
 

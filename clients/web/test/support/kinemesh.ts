@@ -92,6 +92,12 @@ export async function build(manifest: string): Promise<string> {
   return file;
 }
 
+/** The same for real data, whose characters all tests share. */
+export async function buildOnce(manifest: string): Promise<string> {
+  const script = fileURLToPath(new URL("../../../../tests/support/built.sh", import.meta.url));
+  return (await promisify(execFile)(script, [BUILD, manifest])).stdout;
+}
+
 /** A new key: the flags that give it to a server, and a way to mint its tokens. */
 export function makeKey() {
   const file = join(scratchFolder(), "key");
