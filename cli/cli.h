@@ -42,7 +42,7 @@ typedef struct km_verb {
 } km_verb;
 
 extern const km_verb km_align_verb, km_build_verb, km_drive_verb, km_info_verb, km_play_verb,
-    km_reconstruct_verb, km_record_verb, km_serve_verb, km_synth_verb, km_token_verb;
+    km_reconstruct_verb, km_record_verb, km_remesh_verb, km_serve_verb, km_synth_verb, km_token_verb;
 
 int km_option_count(const km_verb *verb);
 

@@ -6,9 +6,9 @@
 
 #include <stdio.h>
 
-static const km_verb *const verbs[] = {&km_reconstruct_verb, &km_align_verb, &km_init_verb,  &km_build_verb,
-                                       &km_info_verb,        &km_play_verb,  &km_synth_verb, &km_drive_verb,
-                                       &km_serve_verb,       &km_token_verb, &km_record_verb};
+static const km_verb *const verbs[] = {
+    &km_reconstruct_verb, &km_align_verb, &km_remesh_verb, &km_init_verb,  &km_build_verb, &km_info_verb,
+    &km_play_verb,        &km_synth_verb, &km_drive_verb,  &km_serve_verb, &km_token_verb, &km_record_verb};
 
 static void print_verbs(FILE *stream) {
     fputs("usage: kinemesh VERB [arguments]\n\n", stream);

@@ -1,0 +1,67 @@
+// The steps of km_remesh(), and what they share.
+#ifndef KM_CAPTURE_REMESH_JOB_H
+#define KM_CAPTURE_REMESH_JOB_H
+
+#include "base/meter.h"
+#include "capture/align/pursuit.h"
+#include "capture/remesh/remesh.h"
+#include "capture/texels.h"
+
+// The journal's kinds of record, each numbered by the frame.
+#define KM_RECORD_POSITIONS "positions" // Of the grid's vertices, in the world.
+#define KM_RECORD_GEOMETRY "geometry"   // PNG files.
+#define KM_RECORD_COLOUR "colour"
+
+typedef struct km_remesh_job {
+    const km_loose *loose;
+    const km_remesh_options *options;
+    const char *folder;
+    km_journal *journal;
+    km_grid grid;
+    km_mesh faces;    // The grid's mesh at level 0, on the sphere.
+    km_texels texels; // Of the colour images. Zeroed if there are none.
+    km_box *boxes;    // Round all of each clip, in the files' coordinates.
+    km_reference reference;
+    km_trail trail;  // Of the reference through the frames.
+    float fair_loss; // See km_fair_loss().
+    km_remeshed *result;
+    km_meter meter;
+} km_remesh_job;
+
+// A frame as it was read, and closed.
+typedef struct km_open_frame {
+    km_loose_frame loose;
+    km_shell shell;
+} km_open_frame;
+
+// On failure there is nothing to close.
+km_status km_job_open_frame(const km_remesh_job *job, uint32_t frame, bool with_colour, km_open_frame *open,
+                            km_error *error);
+void km_job_close_frame(km_open_frame *open);
+
+// NULL if the frame has no colour to match by. It was opened with colour if the clips have any.
+static inline const km_palette *km_job_palette(const km_remesh_job *job, const km_open_frame *open) {
+    const km_mesh *mesh = &open->loose.mesh;
+    return job->loose->has_colour && (mesh->colours || mesh->image_count > 0) ? &open->loose.palette : NULL;
+}
+
+// As km_shell_cut(), with the frame's name in the message.
+km_status km_job_cut_frame(const km_remesh_job *job, uint32_t frame, km_shell *shell, km_error *error);
+
+// Refuses the first frame that cannot be made a sphere, finds the boxes, and chooses the reference frame.
+km_status km_job_survey(km_remesh_job *job, km_error *error);
+
+// Maps the reference frame onto the sphere, and follows it through the other frames.
+km_status km_job_follow(km_remesh_job *job, km_error *error);
+
+// Puts every frame's records in the journal.
+km_status km_job_make_images(km_remesh_job *job, km_error *error);
+
+// A frame's colours from the studio, where the grid's vertices are at `positions`. Thread-safe.
+km_status km_job_film_colour(const km_remesh_job *job, uint32_t frame, km_vec3 *positions,
+                             const km_texels *texels, km_pixels *pixels, float *seen, km_error *error);
+
+// Writes the video, and then the aligned clips.
+km_status km_job_write(km_remesh_job *job, km_error *error);
+
+#endif
