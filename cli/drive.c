@@ -8,6 +8,7 @@
 #include "cli/performer.h"
 #include "cli/scripted.h"
 #include "drive/cue.h"
+#include "drive/guise.h"
 
 static const char *const model_names[] = {"parts", "whole", "none", "skinning", NULL};
 
@@ -51,18 +52,22 @@ static void note_segment(session *s, const km_driven_frame *frame) {
                         json_integer(number));
 }
 
-static km_status write_frame(km_recorder *recorder, const km_driven_frame *frame, km_error *error) {
+static km_status write_frame(km_recorder *recorder, km_guise *guise, const km_driven_frame *frame,
+                             km_error *error) {
     const km_character_info *info = &recorder->character->info;
     km_yaw yaw = km_yaw_of(frame->placement.heading * KM_RADIANS_PER_DEGREE);
     km_vec3 place = {(float)frame->placement.x, 0, (float)frame->placement.z};
     for (uint32_t v = 0; v < info->vertex_count; v++) {
         recorder->positions[v] = km_add(place, km_turn(yaw, frame->points[info->vertex_points[v]]));
     }
+    km_guise_follow(guise, recorder->character, frame, 1 / info->fps);
+    km_dresser_note(&recorder->dresser, &guise->shown);
     return km_output_add_placed_frame(recorder->output, frame->placement, recorder->positions, error);
 }
 
 static km_status perform(session *s, km_error *error) {
     km_cue cue = km_cue_of_take(s->mocap);
+    km_guise guise = {0};
     for (double start; start = km_clock_seconds(), km_cue_prompt(&cue, s->driver);) {
         km_driven_frame frame;
         km_driver_take(s->driver, &frame);
@@ -70,7 +75,7 @@ static km_status perform(session *s, km_error *error) {
         s->driving_seconds += km_clock_seconds() - start;
         note_segment(s, &frame);
         km_drive_tally_add(&s->tally, &frame);
-        KM_TRY(s->recorder.output ? write_frame(&s->recorder, &frame, error) : KM_OK);
+        KM_TRY(s->recorder.output ? write_frame(&s->recorder, &guise, &frame, error) : KM_OK);
     }
     return s->recorder.output ? km_recorder_commit(&s->recorder, error) : KM_OK;
 }

@@ -1,10 +1,10 @@
 #include "cli/info_character.h"
 
-#include "character/takes.h"
-
 #include "base/fail.h"
 #include "base/memory.h"
 #include "character/private.h"
+#include "character/takes.h"
+#include "cli/info_looks.h"
 
 enum { WORST_SEAMS = 3 };
 
@@ -124,14 +124,14 @@ json_t *km_character_facts(const km_character *character) {
         json_array_append_new(motions, motion_facts(character, m));
     }
     json_t *facts = json_pack(
-        "{ss so sI sI sI sf sf sI sb sb sI sI sI so so so?}", "format", "character", "name",
+        "{ss so sI sI sI sf sf sI sb sb sI sI sI so so so? so?}", "format", "character", "name",
         km_json_name(info->name), "vertices", (json_int_t)info->vertex_count, "triangles",
         (json_int_t)info->triangle_count, "frames", (json_int_t)summary->pose_count, "fps", info->fps,
         "height", info->height, "feet", (json_int_t)summary->foot_count, "colours", info->colours != NULL,
         "uvs", info->uvs != NULL, "materials", (json_int_t)info->material_count, "images",
         (json_int_t)info->image_count, "bytes", (json_int_t)character->file.size, "start",
         km_json_name(character->data.motions[info->start_motion].name), "motions", motions, "graph",
-        info->take_count ? graph_facts(character) : NULL);
+        info->take_count ? graph_facts(character) : NULL, "looks", km_looks_facts(character));
     return with_mesh_facts(character, facts);
 }
 
@@ -221,6 +221,7 @@ void km_print_character(const km_character *character, bool every_clip) {
     const km_sections *data = &character->data;
     const km_character_info *info = &character->info;
     info->meshes.count > 0 ? print_meshes(character) : print_mesh(character);
+    km_print_looks(character);
     for (uint32_t m = 0; m < info->motion_count; m++) {
         print_motion(character, m);
         for (size_t i = 0; every_clip && i < data->clip_uses_count; i++) {

@@ -85,7 +85,7 @@ static km_status play(playback *p, const km_arguments *arguments, km_error *erro
         km_step step;
         give_commands(p, frame, info->fps);
         km_player_step(&p->player, p->character, 1 / info->fps, &step);
-        KM_TRY(km_recorder_add(&p->recorder, &step.pose, error));
+        KM_TRY(km_recorder_add(&p->recorder, &step, error));
         write_tables(p, (double)frame / info->fps, &step);
     }
     KM_TRY(km_recorder_commit(&p->recorder, error));

@@ -25,6 +25,21 @@ km_status km_open_character_output(const char *path, const km_character_info *in
     return KM_OK;
 }
 
+static km_image image_of(const km_character *character, uint32_t number) {
+    km_blob blob = number == KM_NO_BLOB ? (km_blob){0} : km_character_blob(character, number);
+    return (km_image){(km_image_type)blob.kind, blob.size, blob.bytes};
+}
+
+static km_status fetch_look(void *context, uint32_t number, km_look_files *files, km_error *error) {
+    (void)error;
+    const km_character *character = context;
+    const km_looks_info *info = &km_character_describe(character)->looks;
+    const km_look *look = km_character_look(character, number);
+    *files = (km_look_files){image_of(character, look->first_texture + info->size_count - 1),
+                             image_of(character, look->flow), info->flow_unit};
+    return KM_OK;
+}
+
 km_status km_recorder_open(const char *path, const km_character *character, km_recorder *recorder,
                            km_error *error) {
     const km_character_info *info = km_character_describe(character);
@@ -32,15 +47,24 @@ km_status km_recorder_open(const char *path, const km_character *character, km_r
         *recorder = (km_recorder){character};
         return km_mesh_recorder_open(path, info, &recorder->meshes, error);
     }
-    *recorder = (km_recorder){character, NULL, KM_NEW(int16_t, 3 * (size_t)info->point_stride),
-                              KM_NEW(km_vec3, info->vertex_count)};
-    return km_open_character_output(path, info, false, &recorder->output, error);
+    *recorder = (km_recorder){character,
+                              NULL,
+                              KM_NEW(int16_t, 3 * (size_t)info->point_stride),
+                              KM_NEW(km_vec3, info->vertex_count),
+                              {fetch_look, (void *)character}};
+    KM_TRY(km_open_character_output(path, info, false, &recorder->output, error));
+    if (info->looks.size_count > 0) {
+        km_dresser_serve(&recorder->dresser, recorder->output);
+    }
+    return KM_OK;
 }
 
-km_status km_recorder_add(km_recorder *recorder, const km_pose *pose, km_error *error) {
+km_status km_recorder_add(km_recorder *recorder, const km_step *step, km_error *error) {
+    const km_pose *pose = &step->pose;
     if (recorder->meshes.sequence) {
         return km_mesh_recorder_add_pose(&recorder->meshes, recorder->character, pose, error);
     }
+    km_dresser_note(&recorder->dresser, &step->looks);
     km_pose_blend(recorder->character, pose, recorder->points);
     km_pose_place(recorder->character, pose->placement, recorder->points, &recorder->positions->x);
     return km_output_add_placed_frame(recorder->output, pose->placement, recorder->positions, error);
@@ -58,6 +82,7 @@ km_status km_recorder_commit(km_recorder *recorder, km_error *error) {
 void km_recorder_close(km_recorder *recorder) {
     km_output_abandon(recorder->output);
     km_mesh_recorder_close(&recorder->meshes);
+    km_dresser_close(&recorder->dresser);
     free(recorder->points);
     free(recorder->positions);
     *recorder = (km_recorder){0};

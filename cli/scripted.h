@@ -2,6 +2,7 @@
 #ifndef KM_CLI_SCRIPTED_H
 #define KM_CLI_SCRIPTED_H
 
+#include "cli/dresser.h"
 #include "cli/mesh_recorder.h"
 #include "formats/output.h"
 
@@ -17,12 +18,13 @@ typedef struct km_recorder {
     km_output *output;
     int16_t *points;
     km_vec3 *positions;
-    km_mesh_recorder meshes; // In place of those three, for an unaligned character.
+    km_dresser dresser;
+    km_mesh_recorder meshes; // In place of those four, for an unaligned character.
 } km_recorder;
 
 km_status km_recorder_open(const char *path, const km_character *character, km_recorder *recorder,
                            km_error *error);
-km_status km_recorder_add(km_recorder *recorder, const km_pose *pose, km_error *error);
+km_status km_recorder_add(km_recorder *recorder, const km_step *step, km_error *error);
 km_status km_recorder_commit(km_recorder *recorder, km_error *error);
 void km_recorder_close(km_recorder *recorder);
 

@@ -50,7 +50,7 @@ static bool read_request(const km_arguments *arguments, synthesis *s) {
 static km_status write_frames(synthesis *s, km_error *error) {
     km_plan_playback playback = {0};
     for (km_step step; km_plan_step(s->character, &s->plan, &playback, &step);) {
-        KM_TRY(km_recorder_add(&s->recorder, &step.pose, error));
+        KM_TRY(km_recorder_add(&s->recorder, &step, error));
     }
     return km_recorder_commit(&s->recorder, error);
 }

@@ -82,6 +82,7 @@ static void settle_terms(km_connection *connection, const Kinemesh__Hello *hello
     terms->allowed = allowed;
     terms->stepped = hello->clock == KINEMESH__CLOCK__CLOCK_STEPPED;
     terms->takes_meshes = hello->meshes;
+    terms->takes_looks = hello->looks;
     terms->mesh_store = hello->mesh_store;
     terms->fixed_views = hello->fixed_views;
     terms->takes_snapshots = hello->snapshots && !terms->stepped;

@@ -5,7 +5,6 @@
 #include "server/description.h"
 
 #include <math.h>
-#include <openssl/sha.h>
 #include <pthread.h>
 #include <stdio.h>
 
@@ -14,20 +13,12 @@ typedef struct km_schooling {
     km_repertoire *repertoire; // NULL until mocap first drives the character.
 } km_schooling;
 
-static void write_hash(const uint8_t *bytes, size_t size, char hash[KM_HASH_SIZE]) {
-    unsigned char digest[SHA256_DIGEST_LENGTH];
-    SHA256(bytes, size, digest);
-    for (size_t i = 0; i < sizeof digest; i++) {
-        snprintf(hash + 2 * i, 3, "%02x", digest[i]);
-    }
-}
-
 static void hash_images(km_catalog_entry *entry) {
     entry->piece_hashes = km_allocate(entry->info->meshes.piece_count, KM_HASH_SIZE);
     for (uint32_t i = 0; i < entry->info->meshes.piece_count; i++) {
         km_piece piece = km_character_piece(entry->character, i);
         if (piece.kind != KM_PIECE_GEOMETRY) {
-            write_hash(piece.bytes, piece.size, entry->piece_hashes[i]);
+            km_hash_bytes(piece.bytes, piece.size, entry->piece_hashes[i]);
         }
     }
 }
@@ -52,7 +43,7 @@ static km_status open_entry(const char *path, km_catalog_entry *entry, km_error 
         return KM_FAIL(error, KM_ERROR_FORMAT, "%s: the stream model has %u points, but the character has %u",
                        path, km_vertex_model_point_count(entry->model), info->point_count);
     }
-    write_hash(info->basis, info->basis_size, entry->basis_hash);
+    km_hash_bytes(info->basis, info->basis_size, entry->basis_hash);
     return KM_OK;
 }
 
@@ -104,7 +95,9 @@ static km_status fill(const char *const *paths, size_t count, const char *privat
     }
     KM_TRY(withhold_bases(catalog, private_bases, error));
     for (size_t i = 0; i < count; i++) {
-        km_description_pack(&catalog->entries[i]);
+        km_catalog_entry *entry = &catalog->entries[i];
+        entry->blobs = km_blobs_create(entry->character, entry->is_private);
+        km_description_pack(entry);
     }
     return KM_OK;
 }
@@ -126,6 +119,7 @@ void km_catalog_close(km_catalog *catalog) {
     }
     for (km_catalog_entry *entry = catalog->entries; entry != catalog->entries + catalog->count; entry++) {
         free(entry->description);
+        km_blobs_free(&entry->blobs);
         free(entry->piece_hashes);
         free(entry->parameter_counts);
         free((void *)entry->playing);
@@ -173,4 +167,12 @@ const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const c
         }
     }
     return NULL;
+}
+
+const km_served_blob *km_catalog_find_blob(const km_catalog *catalog, const bool *allowed, const char *hash) {
+    const km_served_blob *blob = NULL;
+    for (size_t i = 0; !blob && i < catalog->count; i++) {
+        blob = !allowed || allowed[i] ? km_blobs_find(&catalog->entries[i].blobs, hash) : NULL;
+    }
+    return blob;
 }

@@ -5,10 +5,9 @@
 
 #include "codec/vertex_model.h"
 #include "drive/repertoire.h"
+#include "server/blobs.h"
 
 #include <kinemesh/character.h>
-
-#define KM_HASH_SIZE 65 // SHA-256 in hexadecimal, and a NUL.
 
 typedef struct km_catalog_entry {
     km_character *character;
@@ -19,6 +18,7 @@ typedef struct km_catalog_entry {
     uint8_t *parameter_counts;     // For each motion.
     char basis_hash[KM_HASH_SIZE]; // Empty if the basis is private, or there is none.
     bool is_private;
+    km_blobs blobs;
     uint32_t first_piece;               // Pieces are numbered through the whole catalog.
     char (*piece_hashes)[KM_HASH_SIZE]; // Of those that are images.
     _Atomic uint32_t *playing;          // Its instances.
@@ -54,5 +54,8 @@ const km_repertoire *km_catalog_repertoire(const km_catalog_entry *entry);
 
 // NULL if no character offers a basis with that hash.
 const km_catalog_entry *km_catalog_find_basis(const km_catalog *catalog, const char *hash);
+
+// Among the characters that `allowed` lets through, or all if it is NULL. NULL if there is none.
+const km_served_blob *km_catalog_find_blob(const km_catalog *catalog, const bool *allowed, const char *hash);
 
 #endif

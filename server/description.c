@@ -131,6 +131,11 @@ void km_description_pack(km_catalog_entry *entry) {
     description.n_levels = info->level_count;
     description.levels = level_list;
 
+    Kinemesh__Blob appearance = KINEMESH__BLOB__INIT;
+    appearance.hash = entry->blobs.index.hash;
+    appearance.size = (uint32_t)entry->blobs.index.size;
+    description.appearance = entry->blobs.count > 0 ? &appearance : NULL;
+
     Kinemesh__BasisSummary basis = KINEMESH__BASIS_SUMMARY__INIT;
     basis.hash = entry->basis_hash;
     basis.size = (uint32_t)info->basis_size;

@@ -160,6 +160,9 @@ static void hear_request(km_connection *connection, const Kinemesh__ClientMessag
     case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_BASIS:
         km_request_basis(connection, message->fetch_basis);
         break;
+    case KINEMESH__CLIENT_MESSAGE__BODY_FETCH_BLOB:
+        km_request_blob(connection, message->fetch_blob);
+        break;
     case KINEMESH__CLIENT_MESSAGE__BODY_FIND_PLAN:
         km_request_plan(connection, message->find_plan);
         break;

@@ -1,11 +1,12 @@
 #include "server/feed.h"
 
 #include "base/memory.h"
+#include "proto/wire_looks.h"
 
 #include <math.h>
 
-// More than all of a Frame but its payload can take: 100 bytes, and 20 for each event.
-#define FRAME_OVERHEAD_BOUND (128 + 20 * KM_WIRE_MAX_EVENTS)
+// More than all of a Frame but its payload can take: 100 bytes, 24 for its looks, and 20 for each event.
+#define FRAME_OVERHEAD_BOUND (152 + 20 * KM_WIRE_MAX_EVENTS)
 
 #define INSPECTION_BOUND ((KM_MAX_LAYERS + 1) * (40 + KM_NAME_SIZE) + sizeof(km_skeleton))
 
@@ -190,6 +191,10 @@ size_t km_feed_pack(km_feed *feed, uint32_t instance, const km_instance *shown, 
     frame.n_events = feed->event_count;
     feed->event_count = 0;
 
+    km_wire_looks looks;
+    if (feed->has_looks) {
+        km_looks_to_wire(&step->looks, &looks, &frame);
+    }
     wire_layers layers;
     wire_driven driven;
     if (view.inspected) {

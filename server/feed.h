@@ -25,7 +25,7 @@ void km_feed_scratch_free(km_feed_scratch *scratch);
 typedef struct km_feed {
     const km_catalog_entry *entry;
     uint64_t serial; // The instance's.
-    bool is_own, is_driven;
+    bool is_own, is_driven, has_looks;
     km_view wished, asked;      // The second is as near to the first as the character now allows.
     km_vertex_encoder *encoder; // Only while the vertex stream is asked for.
 

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/fail.h"
+#include "proto/wire_looks.h"
 #include "server/replies.h"
 
 #include <math.h>
@@ -190,4 +191,21 @@ void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fet
     km_error error;
     km_error_set(&error, KM_ERROR_INVALID, "this server offers no basis with that hash");
     km_reply_refusal(connection, fetch->id, &error);
+}
+
+void km_request_blob(km_connection *connection, const Kinemesh__FetchBlob *fetch) {
+    const km_served_blob *blob =
+        km_catalog_find_blob(connection->catalog, connection->terms.allowed, fetch->hash);
+    if (!blob || fetch->offset >= blob->size) {
+        km_error error;
+        km_error_set(&error, KM_ERROR_INVALID, "%s",
+                     blob ? "the blob ends before that offset" : "this server offers no blob with that hash");
+        km_reply_refusal(connection, fetch->id, &error);
+        return;
+    }
+    Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
+    reply.result_case = KINEMESH__REPLY__RESULT_BLOB;
+    reply.blob = (ProtobufCBinaryData){KM_MIN(blob->size - fetch->offset, KM_WIRE_BLOB_PART),
+                                       (uint8_t *)blob->bytes + fetch->offset};
+    km_reply_send(connection, fetch->id, &reply, (km_buffer){0});
 }

@@ -10,6 +10,7 @@ void km_request_view(km_connection *connection, const Kinemesh__SetView *set_vie
 void km_request_command(km_connection *connection, const Kinemesh__Command *command);
 void km_request_commands(km_connection *connection, const Kinemesh__Commands *commands);
 void km_request_basis(km_connection *connection, const Kinemesh__FetchBasis *fetch);
+void km_request_blob(km_connection *connection, const Kinemesh__FetchBlob *fetch);
 void km_request_leave(km_connection *connection);
 
 // Passes a change of the connection's pace on, once it has a session. This one is not answered.

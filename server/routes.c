@@ -10,11 +10,12 @@
 #define PLAIN_TEXT "text/plain; charset=utf-8"
 #define PROMETHEUS_TEXT "text/plain; version=0.0.4; charset=utf-8"
 #define BASIS_PATH "/basis/"
+#define BLOB_PATH "/blob/"
 #define COMMON_HEADERS "cache-control: no-cache\r\nx-content-type-options: nosniff\r\n"
-// A page from anywhere may open the WebSocket, and could fetch the basis through that too.
-#define BASIS_HEADERS                                                                                        \
+// A page from anywhere may open the WebSocket, and could fetch a basis or a blob through that too.
+#define DOWNLOAD_HEADERS                                                                                     \
     "cache-control: public, max-age=31536000, immutable\r\naccess-control-allow-origin: "                    \
-    "*\r\nx-content-type-options: nosniff\r\n"
+    "*\r\ntiming-allow-origin: *\r\nx-content-type-options: nosniff\r\n"
 
 enum { KEEP_OPEN = 0, HANG_UP = -1, UPGRADE_ANSWERED = 1 };
 enum { STALLED_SECONDS = 60 }; // For one fragment of a download.
@@ -92,23 +93,30 @@ static int serve_readiness(const km_hub *hub, struct lws *socket) {
                                      : write_text(socket, "200 OK", "ready\n"));
 }
 
-static const km_catalog_entry *find_basis(const km_hub *hub, const char *hash) {
-    const km_catalog_entry *entry = NULL;
-    for (const km_catalog *catalog = hub->catalog; catalog && !entry; catalog = catalog->older) {
-        entry = km_catalog_find_basis(catalog, hash);
+// It has no bytes if there is none.
+static km_served_blob find_download(const km_hub *hub, const km_download *download) {
+    for (const km_catalog *catalog = hub->catalog; catalog; catalog = catalog->older) {
+        const km_catalog_entry *entry =
+            download->is_basis ? km_catalog_find_basis(catalog, download->hash) : NULL;
+        const km_served_blob *blob =
+            download->is_basis ? NULL : km_catalog_find_blob(catalog, NULL, download->hash);
+        if (entry || blob) {
+            return blob ? *blob
+                        : (km_served_blob){"", content_type(""), entry->info->basis, entry->info->basis_size};
+        }
     }
-    return entry;
+    return (km_served_blob){0};
 }
 
 bool km_route_continue(km_hub *hub, struct lws *socket, km_download *download) {
-    const km_catalog_entry *entry = find_basis(hub, download->hash);
-    if (!entry) {
+    km_served_blob blob = find_download(hub, download);
+    if (!blob.bytes) {
         return !download->hash[0];
     }
-    size_t size = KM_MIN(entry->info->basis_size - download->sent, KM_FRAGMENT_BYTES);
-    memcpy(hub->fragment + LWS_PRE, entry->info->basis + download->sent, size);
+    size_t size = KM_MIN(blob.size - download->sent, KM_FRAGMENT_BYTES);
+    memcpy(hub->fragment + LWS_PRE, blob.bytes + download->sent, size);
     download->sent += size;
-    bool is_last = download->sent == entry->info->basis_size;
+    bool is_last = download->sent == blob.size;
     if (lws_write(socket, hub->fragment + LWS_PRE, size, is_last ? LWS_WRITE_HTTP_FINAL : LWS_WRITE_HTTP) <
         0) {
         return false;
@@ -123,21 +131,31 @@ bool km_route_continue(km_hub *hub, struct lws *socket, km_download *download) {
 }
 
 // It goes out a fragment at a time, so that a slow client holds no copy of it.
-static int serve_basis(const km_catalog_entry *entry, struct lws *socket, km_download *download) {
+static int begin_download(km_served_blob blob, km_download wanted, struct lws *socket,
+                          km_download *download) {
     uint8_t head[LWS_PRE + 512];
-    int size = snprintf(
-        (char *)head + LWS_PRE, sizeof head - LWS_PRE,
-        "HTTP/1.1 200 OK\r\ncontent-type: application/octet-stream\r\ncontent-length: %zu\r\n" BASIS_HEADERS
-        "\r\n",
-        entry->info->basis_size);
+    int size =
+        snprintf((char *)head + LWS_PRE, sizeof head - LWS_PRE,
+                 "HTTP/1.1 200 OK\r\ncontent-type: %s\r\ncontent-length: %zu\r\n" DOWNLOAD_HEADERS "\r\n",
+                 blob.media_type, blob.size);
     bool written = lws_write(socket, head + LWS_PRE, (size_t)size, LWS_WRITE_HTTP_HEADERS) >= 0;
     if (!written || is_head(socket)) {
         return complete(socket, written);
     }
-    memcpy(download->hash, entry->basis_hash, sizeof download->hash);
+    *download = wanted;
     lws_set_timeout(socket, PENDING_TIMEOUT_HTTP_CONTENT, STALLED_SECONDS);
     lws_callback_on_writable(socket);
     return KEEP_OPEN;
+}
+
+// It has no hash if the path is not that of a basis or a blob.
+static km_download download_at(const char *path) {
+    km_download download = {.is_basis = strncmp(path, BASIS_PATH, strlen(BASIS_PATH)) == 0};
+    const char *folder = download.is_basis ? BASIS_PATH : BLOB_PATH;
+    if (strncmp(path, folder, strlen(folder)) == 0 && strlen(path + strlen(folder)) == KM_HASH_SIZE - 1) {
+        memcpy(download.hash, path + strlen(folder), KM_HASH_SIZE);
+    }
+    return download;
 }
 
 // No part may begin with a dot, which keeps requests inside the folder and away from hidden files.
@@ -181,9 +199,9 @@ int km_route_request(const km_hub *hub, struct lws *socket, const char *path, km
         return complete(
             socket, write_text(socket, "426 Upgrade Required\r\nupgrade: websocket", "use a WebSocket\n"));
     }
-    bool asks_for_basis = strncmp(path, BASIS_PATH, strlen(BASIS_PATH)) == 0;
-    const km_catalog_entry *entry = asks_for_basis ? find_basis(hub, path + strlen(BASIS_PATH)) : NULL;
-    return entry ? serve_basis(entry, socket, download) : serve_file(hub, socket, path);
+    km_download wanted = download_at(path);
+    km_served_blob blob = find_download(hub, &wanted);
+    return blob.bytes ? begin_download(blob, wanted, socket, download) : serve_file(hub, socket, path);
 }
 
 // Only browsers send an Origin, and only they can be made to connect by someone else's page.

@@ -1,14 +1,15 @@
-// The HTTP side of the port: health, metrics, bases and static files.
+// The HTTP side of the port: health, metrics, bases, blobs and static files.
 // An int is what the libwebsockets callback that asks should return.
 #ifndef KM_SERVER_ROUTES_H
 #define KM_SERVER_ROUTES_H
 
 #include "server/hub.h"
 
-// A basis that is on its way. Each socket has one.
+// A basis or a blob that is on its way. Each socket has one.
 typedef struct km_download {
-    char hash[KM_HASH_SIZE]; // Not a pointer, since a reload may retire the basis. Empty if there is none.
+    char hash[KM_HASH_SIZE]; // Not a pointer, since a reload may retire it. Empty if there is none.
     size_t sent;
+    bool is_basis;
 } km_download;
 
 // Answers a request for `path`, which is decoded and has no query.

@@ -76,6 +76,7 @@ void km_viewer_watch(km_viewer *viewer, uint32_t number, const km_instance *inst
         *feed = km_feed_create(instance->entry, view);
         (*feed)->serial = instance->serial;
         (*feed)->is_own = instance->owner == viewer;
+        (*feed)->has_looks = viewer->terms.takes_looks && instance->entry->blobs.count > 0;
     }
     viewer->tick_bound += room_for(*feed);
 }

@@ -16,7 +16,7 @@ typedef struct km_terms {
     const km_catalog *catalog;
     const bool *allowed; // For each of its entries.
     bool stepped;        // Its credit drives the session, instead of the wall clock.
-    bool fixed_views, checked, takes_snapshots, takes_meshes;
+    bool fixed_views, checked, takes_snapshots, takes_meshes, takes_looks;
     uint32_t mesh_store;
     km_view others_view;
     km_notary notary;

@@ -60,10 +60,10 @@ endfunction()
 
 # Engines link these, so only the decoders are taken from the core: its solvers are under the GPL.
 file(GLOB own CONFIGURE_DEPENDS *.c ${root}/proto/*.c)
-set(decoders base/cpu base/fail codec/basis codec/coefficients codec/corrections codec/mesh_decoder
+set(decoders base/cpu base/fail codec/basis codec/coefficients codec/corrections codec/look_blend codec/mesh_decoder
              codec/vertex_decoder codec/vertex_kernels codec/vertex_kernels_avx2 codec/vertex_model)
 list(TRANSFORM decoders REPLACE ".+" "${root}/core/\\0.c")
-set(client_packages libprotobuf-c libzstd zlib)
+set(client_packages libjpeg libpng libprotobuf-c libzstd zlib)
 client_library(client "Decodes and steers Kinemesh characters" "" "${client_packages}" ${own} ${decoders}
                ${generated}/kinemesh.pb-c.c)
 if(KINEMESH_SOCKET)

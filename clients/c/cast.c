@@ -7,6 +7,7 @@
 #include <string.h>
 
 static void free_kit(km_kit *kit) {
+    km_wardrobe_close(&kit->wardrobe);
     km_surface_scratch_close(&kit->scratch);
     km_mesh_scratch_close(&kit->mesh_scratch);
     km_model_close(&kit->model);
@@ -37,7 +38,7 @@ static bool is_in_use(const km_cast *cast, const km_kit *kit) {
             return true;
         }
     }
-    return kit->fetching;
+    return kit->fetching || kit->wardrobe.open_parts > 0;
 }
 
 static void forget_older_builds(km_cast *cast) {
@@ -55,6 +56,7 @@ static void forget_older_builds(km_cast *cast) {
 static km_status open_kit(km_kit *kit, const km_engine_space *space, km_error *error) {
     KM_TRY(km_asset_open(kit->message->description, &kit->asset, error));
     KM_TRY(km_model_open(&kit->asset, space, &kit->model, error));
+    kit->wardrobe = (km_wardrobe){&kit->asset, &kit->model, space};
     const km_client_model *model = &kit->model.offered;
     bool has_scratch = model->meshes ? km_mesh_scratch_open(model->vertex_count, &kit->mesh_scratch)
                                      : km_surface_scratch_open(&kit->asset.info, &kit->scratch);

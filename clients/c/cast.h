@@ -7,6 +7,7 @@
 #include "clients/c/errands.h"
 #include "clients/c/mesh_surface.h"
 #include "clients/c/surface.h"
+#include "clients/c/wardrobe.h"
 
 #define KM_MOST_MEMBERS 65536
 #define KM_MOST_SNAPSHOT_BYTES 2048
@@ -21,6 +22,7 @@ typedef struct km_kit {
     km_surface_scratch scratch;
     km_mesh_scratch mesh_scratch; // In its place, for the mesh stream.
     bool fetching;                // Its basis.
+    km_wardrobe wardrobe;
 } km_kit;
 
 // Another's character is wanted from the end of a connection until it arrives again.

@@ -12,6 +12,8 @@
 #define MOST_ERRANDS 4096
 #define USUAL_SILENCE_SECONDS 5
 #define USUAL_MESH_STORE (64 << 20)
+#define USUAL_LOOK_STORE (128 << 20)
+#define USUAL_LOOK_RATE 4000000
 
 _Static_assert((int)KM_CLIENT_INVALID == KM_ERROR_INVALID && (int)KM_CLIENT_LIMIT == KM_ERROR_LIMIT &&
                    (int)KM_CLIENT_NO_MEMORY == KM_ERROR_MEMORY && (int)KM_CLIENT_REACH == KM_COMMAND_REACH,
@@ -24,6 +26,8 @@ km_client *km_client_create(const km_client_options *options) {
         client->options = chosen;
         client->options.silence_seconds =
             chosen.silence_seconds > 0 ? chosen.silence_seconds : USUAL_SILENCE_SECONDS;
+        client->options.look_rate = chosen.look_rate ? chosen.look_rate : USUAL_LOOK_RATE;
+        client->options.look_store = chosen.look_store ? chosen.look_store : USUAL_LOOK_STORE;
         client->time_told = NAN;
         client->pieces.limit = !chosen.meshes ? 0 : chosen.mesh_store ? chosen.mesh_store : USUAL_MESH_STORE;
         client->space = km_engine_space_of(chosen.space);

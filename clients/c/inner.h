@@ -11,4 +11,7 @@ km_status km_client_order(km_client *client, uint32_t character, const km_comman
 // NULL before SPAWNED.
 const km_replica *km_client_replica(const km_client *client, uint32_t character);
 
+// Whether its model has a list of looks that is still to come.
+bool km_client_awaits_looks(const km_client *client, uint32_t character);
+
 #endif

@@ -103,6 +103,7 @@ static km_status hear_lasting(km_client *client, const uint8_t *bytes, size_t si
         return hear_welcome(client, message, error);
     }
     if (message && message->body_case == KINEMESH__SERVER_MESSAGE__BODY_DESCRIPTION) {
+        client->line.fetching.is_sated = false;
         return km_cast_describe(&client->cast, message, client->space, error);
     }
     if (message) {
@@ -202,7 +203,11 @@ static void hear_next(km_client *client) {
     }
     bool is_play =
         (size > 0 && (bytes[0] == TICK_KEY || bytes[0] == PONG_KEY)) || client->news.kind == KM_CLIENT_REPLY;
-    *(is_play ? &client->traffic.frame_bytes : &client->traffic.setup_bytes) += size;
+    const Kinemesh__ServerMessage *message = client->line.message;
+    bool is_blob = message && message->body_case == KINEMESH__SERVER_MESSAGE__BODY_REPLY &&
+                   message->reply->result_case == KINEMESH__REPLY__RESULT_BLOB;
+    km_client_traffic *traffic = &client->traffic;
+    *(is_play ? &traffic->frame_bytes : is_blob ? &traffic->image_bytes : &traffic->setup_bytes) += size;
     if (backlog->read == backlog->size && backlog->capacity > KEPT_BACKLOG_BYTES) {
         free(backlog->bytes);
         *backlog = (km_backlog){0};

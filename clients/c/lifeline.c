@@ -37,6 +37,7 @@ static void forget_line(km_client *client) {
         }
         *open = (km_open_request){0};
     }
+    km_fetching_stop(client);
     km_cast_unseat(&client->cast);
     km_pieces_clear(&client->pieces);
     client->cast_has_changed = true;

@@ -174,6 +174,7 @@ km_status km_model_open(const km_asset *asset, const km_engine_space *space, km_
         .height = info->height * space->units_per_metre,
         .can_plan = asset->description->can_plan != 0,
         .can_drive = asset->description->can_drive != 0,
+        .has_looks = asset->description->appearance != NULL,
     }};
     const Kinemesh__MeshSummary *meshes = asset->description->meshes;
     if (meshes) {

@@ -21,6 +21,7 @@ static size_t say_hello(km_client *client) {
     hello.snapshots = !client->options.stepped;
     hello.meshes = client->options.meshes != 0;
     hello.mesh_store = client->pieces.limit;
+    hello.looks = client->options.looks != 0;
     hello.token = client->token;
     Kinemesh__View view = km_view_message(client->options.others_view);
     view.hidden |= client->options.others_view.basis != 0; // Until each one's basis is here.
@@ -132,7 +133,8 @@ static size_t run_errand(km_client *client) {
 static size_t make_request(km_client *client) {
     size_t size = mind_line(client);
     size = size ? size : km_settle_cast(client);
-    return size || client->line.is_closing ? size : run_errand(client);
+    size = size || client->line.is_closing ? size : run_errand(client);
+    return size ? size : km_fetching_ask(client);
 }
 
 // The pace comes before credit, so that the tick which it allows is made the new way. Only credit is free.

@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "codec/vertex_format.h"
+#include "proto/wire_looks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -93,6 +94,8 @@ km_status km_replica_apply(km_replica *replica, const km_piece_store *store, con
                                         parameters, error));
     }
     KM_TRY(check_events(replica, frame, error));
+    km_looks looks;
+    KM_TRY(km_looks_from_wire(frame, &looks, error));
     km_shape *shape = &replica->shapes[replica->frame_count % 2];
     KM_TRY(replica->asset->mesh_decoder
                ? km_shown_mesh_take(&replica->mesh, replica->asset, store, frame->mesh, error)
@@ -109,6 +112,7 @@ km_status km_replica_apply(km_replica *replica, const km_piece_store *store, con
         replica->view = (km_client_view){view->stream == KINEMESH__STREAM__STREAM_BASIS, view->level,
                                          view->precision, view->interval, view->hidden != 0};
     }
+    replica->looks = looks;
     replica->frame_count++;
     replica->awaits_key = false;
     return KM_OK;

@@ -8,6 +8,7 @@
 #include "codec/vertex_decoder.h"
 
 #include <kinemesh/client.h>
+#include <kinemesh/looks.h>
 
 // One frame, on any stream. Of the mesh stream it holds only the placement.
 typedef struct km_shape {
@@ -31,6 +32,7 @@ typedef struct km_replica {
     km_client_view view;
     uint32_t motion;
     float parameters[KM_MAX_PARAMETERS];
+    km_looks looks;
 } km_replica;
 
 // Harmless on a zeroed replica.

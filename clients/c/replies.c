@@ -132,6 +132,7 @@ static km_status hear(km_client *client, const km_open_request *request, const K
         [KM_OPEN_COMMAND] = KINEMESH__REPLY__RESULT_OUTCOME, [KM_OPEN_PLAN] = KINEMESH__REPLY__RESULT_PLAN,
         [KM_OPEN_TAKES] = KINEMESH__REPLY__RESULT_GRAPH,     [KM_OPEN_PART] = KINEMESH__REPLY__RESULT_DONE,
         [KM_OPEN_DRIVE] = KINEMESH__REPLY__RESULT_DRIVING,   [KM_OPEN_JOINTS] = KINEMESH__REPLY__RESULT_DONE,
+        [KM_OPEN_BLOB] = KINEMESH__REPLY__RESULT_BLOB,
     };
     if (reply->result_case != fitting[request->kind] &&
         reply->result_case != KINEMESH__REPLY__RESULT_REFUSAL) {
@@ -156,6 +157,9 @@ static km_status hear(km_client *client, const km_open_request *request, const K
     case KM_OPEN_JOINTS:
         client->news = (km_client_news){KM_CLIENT_JOINTS, request->handle, .text = refusal_in(reply),
                                         .tag = request->errand->tag};
+        return KM_OK;
+    case KM_OPEN_BLOB:
+        km_fetching_hear(client, request->part, reply, refusal_in(reply));
         return KM_OK;
     case KM_OPEN_VIEW:
         hear_view(client, request, reply);

@@ -5,6 +5,7 @@
 
 #include "base/random.h"
 #include "clients/c/cast.h"
+#include "clients/c/fetching.h"
 #include "proto/arena.h"
 
 #define KM_MOST_OPEN_REQUESTS 1024
@@ -24,7 +25,8 @@ typedef enum km_open_kind {
     KM_OPEN_TAKES,
     KM_OPEN_PART,
     KM_OPEN_DRIVE,
-    KM_OPEN_JOINTS
+    KM_OPEN_JOINTS,
+    KM_OPEN_BLOB
 } km_open_kind;
 
 // A request that the server has yet to answer. Its id is its place plus 1.
@@ -35,6 +37,7 @@ typedef struct km_open_request {
     km_kit *kit;         // Whose basis is fetched.
     km_client_view view; // That was sent.
     bool is_asked;       // By the application.
+    km_part part;        // Of a blob.
 } km_open_request;
 
 typedef enum km_client_stage {
@@ -67,6 +70,7 @@ typedef struct km_line {
     uint32_t open_count, open_pings;        // The first includes the second.
     uint32_t open_plans, open_performances; // So here. Drives count as both.
     km_upload upload;
+    km_fetching fetching;
     uint64_t ticks_handled, ticks_acknowledged;
     bool wants_resync, paused;
     uint32_t budget; // These two as the server has been told.
@@ -113,6 +117,7 @@ struct km_client {
     km_line line;
     km_open_request open[KM_MOST_OPEN_REQUESTS];
     km_piece_store pieces;
+    km_outlook outlook;
     km_backlog backlog;
     km_arena arena;
     ProtobufCAllocator allocator;

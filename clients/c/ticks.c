@@ -34,6 +34,17 @@ void km_client_lose_tick(km_client *client, const char *cause) {
     report_damage(client, 0);
 }
 
+static void note_looks(km_client *client, km_member *member) {
+    const km_looks *looks = &member->replica.looks;
+    member->state.looks.count = looks->count;
+    memcpy(member->state.looks.numbers, looks->numbers, sizeof looks->numbers);
+    memcpy(member->state.looks.weights, looks->weights, sizeof looks->weights);
+    km_fetching *fetching = &client->line.fetching;
+    fetching->frame_seconds = member->state.seconds;
+    fetching->has_new_frames |= looks->count > 0;
+    fetching->is_sated &= looks->count == 0;
+}
+
 static bool apply_frame(km_client *client, km_member *member, uint64_t tick, const Kinemesh__Frame *frame) {
     km_replica *replica = &member->replica;
     if (!km_replica_can_use(replica, &client->pieces, frame)) {
@@ -52,6 +63,7 @@ static bool apply_frame(km_client *client, km_member *member, uint64_t tick, con
     member->state.motion = replica->motion;
     memcpy(member->state.parameters, replica->parameters, sizeof replica->parameters);
     client->traffic.frames++;
+    note_looks(client, member);
     return true;
 }
 

@@ -14,6 +14,7 @@ km_album km_album_create(km_source *source) {
     }
     album.meshes = KM_NEW(km_mesh *, album.count);
     album.strides = KM_NEW(km_stride, album.count);
+    album.roots = KM_NEW(km_root, album.count);
     for (uint32_t c = 0; c < source->clip_count; c++) {
         for (uint32_t f = 0; f < source->clips[c].mesh_count; f++) {
             album.meshes[album.firsts[c] + f] = &source->clips[c].meshes[f];
@@ -26,6 +27,7 @@ void km_album_free(km_album *album) {
     free(album->firsts);
     free((void *)album->meshes);
     free(album->strides);
+    free(album->roots);
     *album = (km_album){0};
 }
 

@@ -4,6 +4,7 @@
 
 #include "author/footage.h"
 #include "author/portraits.h"
+#include "author/take.h"
 #include "formats/stature.h"
 
 // Borrows the source, and owns its arrays.
@@ -14,6 +15,7 @@ typedef struct km_album {
     uint32_t *firsts;   // [clip], and one more.
     km_mesh **meshes;   // [frame]
     km_stride *strides; // [frame], once the root motion is out. A clip's last is no way at all.
+    km_root *roots;     // [frame]: what was taken out.
 } km_album;
 
 km_album km_album_create(km_source *source);

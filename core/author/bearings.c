@@ -150,6 +150,7 @@ static void take_out_roots(const compass *c, uint32_t first, uint32_t end) {
                                km_subtract(c->positions[next], c->positions[f]));
         c->album->strides[f] =
             (km_stride){1 / c->album->source->fps, step.x, step.z, c->yaws[next] - c->yaws[f], 0};
+        c->album->roots[f] = (km_root){c->positions[f], c->yaws[f]};
         km_mesh *mesh = c->album->meshes[f];
         km_yaw back = km_yaw_of(-c->yaws[f]);
         for (uint32_t v = 0; v < mesh->vertex_count; v++) {

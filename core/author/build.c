@@ -3,6 +3,8 @@
 #include "author/hybrid.h"
 #include "author/pack.h"
 #include "author/portraits.h"
+#include "author/pose_looks.h"
+#include "author/textures.h"
 #include "author/unaligned_build.h"
 #include "base/fail.h"
 #include "base/file.h"
@@ -58,6 +60,7 @@ static km_status finish(const km_source *source, const km_stock *stock, const km
     km_notify(stock->progress, KM_NOTICE_STEP, "Fitting transitions");
     km_library library =
         km_library_create(drafts, source->motion_count + routes->via_count + graph->take_count);
+    km_gallery_dress(stock->gallery, &library);
     km_descriptor *descriptors = km_library_describe(stock, &library);
     km_fades fades = km_fades_fit(stock->body, &library, descriptors);
 
@@ -96,9 +99,10 @@ static km_status build_motions(const km_source *source, const km_stock *stock,
     return status;
 }
 
-static km_status build_source(km_source *source, const km_build_options *options, const char *output,
-                              km_error *error) {
+static km_status build_source(km_source *source, km_gallery *gallery, const km_build_options *options,
+                              const char *output, km_error *error) {
     const km_progress *progress = &options->progress;
+    KM_TRY(km_gallery_paint(gallery, source, progress, error));
     if (source->graph.similarity == KM_SIMILARITY_COLOUR && !km_mesh_has_colour(&source->mesh)) {
         return KM_FAIL(error, KM_ERROR_INVALID,
                        "%s has no colours or textures to compare. Use \"similarity: shape\".", source->name);
@@ -118,7 +122,7 @@ static km_status build_source(km_source *source, const km_build_options *options
                   body->ground);
     }
     km_take *takes = km_takes_create(source, body, progress);
-    km_stock stock = {body, takes, km_feet_find(body, takes, source->clip_count), progress};
+    km_stock stock = {body, takes, km_feet_find(body, takes, source->clip_count), progress, gallery};
     km_status status = build_motions(source, &stock, options, output, error);
     free(stock.feet.fields.values);
     km_takes_free(takes, source->clip_count);
@@ -134,8 +138,14 @@ km_status km_build(const char *manifest, const char *output, const km_build_opti
 
     km_source source;
     KM_TRY(km_source_load(manifest, &options->progress, &source, error));
-    km_status status = source.is_unaligned ? km_build_unaligned(&source, &options->progress, output, error)
-                                           : build_source(&source, options, output, error);
+    km_gallery gallery;
+    km_status status = km_gallery_create(&source, &gallery, error);
+    if (status == KM_OK) {
+        status = source.is_unaligned
+                     ? km_build_unaligned(&source, &gallery, &options->progress, output, error)
+                     : build_source(&source, &gallery, options, output, error);
+    }
+    km_gallery_free(&gallery);
     km_source_free(&source);
     return status;
 }

@@ -2,6 +2,7 @@
 #ifndef KM_AUTHOR_DRAFT_H
 #define KM_AUTHOR_DRAFT_H
 
+#include "author/gallery.h"
 #include "author/plant.h"
 #include "base/memory.h"
 #include "geometry/delaunay.h"
@@ -28,6 +29,7 @@ typedef struct km_stock {
     const km_take *takes;
     km_feet feet;
     const km_progress *progress;
+    km_gallery *gallery;
 } km_stock;
 
 km_draft km_draft_create(const km_stock *stock, const km_source_motion *motion);

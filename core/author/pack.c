@@ -3,6 +3,7 @@
 #include "author/basis.h"
 #include "author/calibrate.h"
 #include "author/levels.h"
+#include "author/shots.h"
 #include "base/fail.h"
 #include "character/container.h"
 #include "character/materials.h"
@@ -206,6 +207,35 @@ static km_sections sections_of(const km_cargo *cargo, const km_summary *summary,
 #undef ARRAY
 }
 
+static km_status write_file(const km_cargo *cargo, const km_summary *summary, tables *t, const char *path,
+                            km_error *error) {
+    km_sections sections = sections_of(cargo, summary, t);
+    km_gallery_lend(cargo->stock->gallery, &sections);
+    find_boxes(&sections, (km_simplex *)t->simplices.bytes);
+    const char *fault = km_sections_fault(&sections);
+    if (!fault) {
+        km_calibrate_distances(&sections, (km_motion *)t->motions.bytes, (km_node *)t->nodes.bytes);
+        find_boxes(&sections, (km_simplex *)t->simplices.bytes);
+    }
+    return fault ? KM_FAIL(error, KM_ERROR_LIMIT,
+                           "%s: the clips give values beyond what a character's %s can hold. "
+                           "Check their units and frame rate.",
+                           path, fault)
+                 : km_container_write(path, &sections, error);
+}
+
+static km_sitter sitter_of(const void *stock, uint32_t clip, uint32_t look) {
+    const km_take *take = &((const km_stock *)stock)->takes[clip];
+    float time = fminf(take->clip->looks[look].time, (float)take->frames.frame_count - 1);
+    const km_root *root = &take->roots[(uint32_t)time];
+    float share = time - floorf(time);
+    km_sitter sitter = {km_frames_create(1, take->frames.vertex_count),
+                        km_mix(root[0].position, root[1].position, share),
+                        root[0].yaw + (root[1].yaw - root[0].yaw) * share};
+    km_frames_sample(&take->frames, time, sitter.points.positions);
+    return sitter;
+}
+
 km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     km_summary summary = summarise(cargo);
     tables t = {0};
@@ -217,6 +247,8 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     add_vertex_points(cargo, order, &t.vertex_points);
     km_levels_find(&cargo->stock->body->surface, order, &t.level_sizes, &t.level_parents);
     km_basis_fit(cargo->library, (const int16_t *)t.frames.bytes, &summary, &t.basis, &t.coefficients);
+    km_sitting sitting = {sitter_of, cargo->stock, order, summary.point_unit};
+    km_status status = km_gallery_shoot(cargo->stock->gallery, &sitting, cargo->stock->progress, error);
     free(order);
     for (size_t i = 0; i < (size_t)summary.pose_count * summary.part_count; i++) {
         km_buffer_append(&t.part_rotations, &(uint32_t){km_quaternion_pack(cargo->fades->rotations[i])},
@@ -224,18 +256,7 @@ km_status km_pack(const km_cargo *cargo, const char *path, km_error *error) {
     }
     km_materials_store(&cargo->source->mesh, &t.materials, &t.images, &t.image_bytes);
 
-    km_sections sections = sections_of(cargo, &summary, &t);
-    find_boxes(&sections, (km_simplex *)t.simplices.bytes);
-    const char *fault = km_sections_fault(&sections);
-    if (!fault) {
-        km_calibrate_distances(&sections, (km_motion *)t.motions.bytes, (km_node *)t.nodes.bytes);
-        find_boxes(&sections, (km_simplex *)t.simplices.bytes);
-    }
-    km_status status = fault ? KM_FAIL(error, KM_ERROR_LIMIT,
-                                       "%s: the clips give values beyond what a character's %s can hold. "
-                                       "Check their units and frame rate.",
-                                       path, fault)
-                             : km_container_write(path, &sections, error);
+    status = status == KM_OK ? write_file(cargo, &summary, &t, path, error) : status;
     km_buffer *buffers[] = {
         &t.motions,     &t.nodes,         &t.simplices,     &t.clip_uses,    &t.strides,       &t.probes,
         &t.frames,      &t.stream_model,  &t.vertex_points, &t.materials,    &t.images,        &t.image_bytes,

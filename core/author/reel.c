@@ -4,13 +4,19 @@
 #include "base/memory.h"
 
 km_reel km_reel_create(bool loops, uint32_t pose_count, uint32_t point_count) {
-    return (km_reel){loops, km_frames_create(pose_count, point_count), KM_NEW(km_stride, pose_count), NULL};
+    km_reel reel = {loops, km_frames_create(pose_count, point_count), KM_NEW(km_stride, pose_count),
+                    .origins = KM_NEW(uint32_t, pose_count)};
+    for (uint32_t i = 0; i < pose_count; i++) {
+        reel.origins[i] = i;
+    }
+    return reel;
 }
 
 void km_reel_free(km_reel *reel) {
     km_frames_free(&reel->poses);
     free(reel->strides);
     free(reel->probes);
+    free(reel->origins);
     *reel = (km_reel){0};
 }
 

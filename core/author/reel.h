@@ -10,7 +10,8 @@ typedef struct km_reel {
     bool loops;
     km_frames poses;
     km_stride *strides;
-    km_probe *probes; // [pose][foot][probe], once it has been planted.
+    km_probe *probes;  // [pose][foot][probe], once it has been planted.
+    uint32_t *origins; // For each pose, the nearest of those that the reel had when it was cut.
 } km_reel;
 
 km_reel km_reel_create(bool loops, uint32_t pose_count, uint32_t point_count);

@@ -5,6 +5,7 @@
 #include "author/mesh_pack.h"
 #include "author/routes.h"
 #include "author/runs.h"
+#include "author/shots.h"
 #include "base/fail.h"
 #include "base/notify.h"
 #include "character/container.h"
@@ -12,6 +13,7 @@
 
 typedef struct making {
     km_album album;
+    km_gallery *gallery;
     km_cuts cuts;
     km_routes routes;
     km_runs runs;
@@ -82,6 +84,7 @@ static km_status write_file(const making *m, const char *path, km_error *error) 
         TABLE(m->packed, materials),
     };
 #undef TABLE
+    km_gallery_lend(m->gallery, &sections);
     const char *fault = km_sections_fault(&sections);
     return fault
                ? KM_FAIL(error, KM_ERROR_LIMIT,
@@ -91,6 +94,29 @@ static km_status write_file(const making *m, const char *path, km_error *error) 
                : km_container_write(path, &sections, error);
 }
 
+static km_sitter sitter_of(const void *context, uint32_t clip, uint32_t look) {
+    const km_album *album = context;
+    uint32_t frame = album->firsts[clip] + look;
+    const km_mesh *mesh = album->meshes[frame];
+    return (km_sitter){
+        {1, mesh->vertex_count, km_duplicate(mesh->positions, mesh->vertex_count, sizeof(km_vec3))},
+        album->roots[frame].position,
+        album->roots[frame].yaw};
+}
+
+// A loop's last mesh leads to its first.
+static void close_looks(const making *m) {
+    const km_node *nodes = (const km_node *)m->runs.nodes.bytes;
+    const uint32_t *pose_meshes = (const uint32_t *)m->runs.pose_meshes.bytes;
+    for (uint32_t i = 0; m->gallery->count > 0 && i < m->album.source->motion_count; i++) {
+        const km_motion *motion = (const km_motion *)m->runs.motions.bytes + i;
+        const uint32_t *meshes = pose_meshes + nodes[motion->first_node].first_pose;
+        if (km_motion_loops(motion)) {
+            m->gallery->looks[meshes[motion->phase_count - 1]].next = meshes[0];
+        }
+    }
+}
+
 static km_status make(making *m, const km_progress *progress, const char *output, km_error *error) {
     const km_source *source = m->album.source;
     KM_TRY(check_colours(&m->album, error));
@@ -98,6 +124,7 @@ static km_status make(making *m, const km_progress *progress, const char *output
     km_take_bearings(&m->album);
     km_notify(progress, KM_NOTICE_STEP, "Compressing %u meshes", m->album.count);
     KM_TRY(km_meshes_pack(&m->album, &m->packed, error));
+    KM_TRY(km_gallery_shoot(m->gallery, &(km_sitting){sitter_of, &m->album}, progress, error));
 
     km_notify(progress, KM_NOTICE_STEP, "Finding cycles and cuts");
     m->cuts = km_cuts_find(&m->album);
@@ -108,14 +135,15 @@ static km_status make(making *m, const km_progress *progress, const char *output
     for (uint32_t i = 0; i < m->routes.via_count; i++) {
         km_runs_add_via(&m->runs, &m->cuts, m->routes.via_clips[i]);
     }
+    close_looks(m);
     add_graph(m, progress);
     km_notify(progress, KM_NOTICE_STEP, "Writing %s", output);
     return write_file(m, output, error);
 }
 
-km_status km_build_unaligned(km_source *source, const km_progress *progress, const char *output,
-                             km_error *error) {
-    making m = {km_album_create(source)};
+km_status km_build_unaligned(km_source *source, km_gallery *gallery, const km_progress *progress,
+                             const char *output, km_error *error) {
+    making m = {km_album_create(source), gallery};
     km_status status = make(&m, progress, output, error);
     km_mesh_tables_free(&m.packed);
     km_buffer_free(&m.bridges);

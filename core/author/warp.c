@@ -208,6 +208,7 @@ static km_reel resample(const km_reel *reel, const float *times, uint32_t phase_
     warped.strides[phase_count - 1] = reel->strides[count - 1];
     for (uint32_t p = 0; p < phase_count; p++) {
         sample(&reel->poses, reel->loops, times[p], km_frame(&warped.poses, p));
+        warped.origins[p] = reel->origins[km_reel_step(reel, 0, (int)lroundf(times[p]))];
     }
     for (uint32_t p = 0; p < steps_of(reel->loops, phase_count); p++) {
         float poses = fmaxf(times[p + 1] - times[p], 0.01f);

@@ -1,6 +1,7 @@
 #include "base/fail.h"
 #include "base/memory.h"
 #include "character/container.h"
+#include "character/looks.h"
 #include "character/materials.h"
 #include "character/meshes.h"
 #include "character/private.h"
@@ -42,6 +43,7 @@ static km_character_info summarise(const km_sections *data, uint64_t checksum) {
         .component_count = summary->component_count,
         .basis_error = summary->basis_error,
         .meshes = km_meshes_describe(data),
+        .looks = km_looks_describe(data),
     };
 }
 

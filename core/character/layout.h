@@ -6,7 +6,7 @@
 #include "base/rotation.h"
 #include "formats/source.h"
 
-#include <kinemesh/character.h>
+#include <kinemesh/looks.h>
 
 #define KM_NONE UINT32_MAX
 
@@ -175,6 +175,18 @@ typedef struct km_cut_record {
     int16_t degrees; // Added to the heading.
 } km_cut_record;
 
+typedef struct km_look_summary {
+    uint32_t size_count;
+    float flow_unit;
+} km_look_summary;
+
+typedef struct km_blob_record {
+    uint64_t offset; // In `blob_bytes`.
+    uint32_t size;
+    uint32_t kind; // A km_blob_kind.
+    uint32_t width, height;
+} km_blob_record;
+
 // X(name, tag, type): the sections of the file, each an array. One that is absent is empty.
 #define KM_SECTIONS(X)                                                                                       \
     X(summary, "SUMM", km_summary)                                                                           \
@@ -211,7 +223,13 @@ typedef struct km_cut_record {
     X(piece_bytes, "PIEB", uint8_t)                                                                          \
     X(pose_meshes, "PMSH", uint32_t) /* [pose] */                                                            \
     X(cuts, "CUTS", km_cut_record)   /* [mesh that is left][mesh that is shown] */                           \
-    X(frames, "FRAM", int16_t)       /* [frame][axis][point_stride] */
+    X(look_summary, "LSUM", km_look_summary)                                                                 \
+    X(looks, "LOOK", km_look)       /* Of an unaligned character, [mesh]. */                                 \
+    X(pose_looks, "PLOK", km_looks) /* [pose], unless it is unaligned. */                                    \
+    X(shots, "SHOT", km_shot)                                                                                \
+    X(blobs, "BLOB", km_blob_record)                                                                         \
+    X(blob_bytes, "BLBB", uint8_t)                                                                           \
+    X(frames, "FRAM", int16_t) /* [frame][axis][point_stride] */
 
 typedef struct km_sections {
 #define KM_SECTION_FIELDS(name, tag, type)                                                                   \

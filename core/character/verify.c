@@ -1,6 +1,7 @@
 #include "character/verify.h"
 
 #include "base/memory.h"
+#include "character/looks.h"
 #include "character/materials.h"
 #include "character/meshes.h"
 #include "character/takes.h"
@@ -178,5 +179,6 @@ const char *km_sections_fault(const km_sections *sections) {
            : !km_takes_are_sound(sections)                               ? "surface motion graph"
            : !marks_are_sound(sections)                                  ? "joints"
            : km_is_unaligned(sections) && !km_meshes_are_sound(sections) ? "meshes"
+           : !km_looks_are_sound(sections)                               ? "looks"
                                                                          : NULL;
 }

@@ -1,5 +1,8 @@
 #include "drive/act.h"
 
+#include "character/looks.h"
+#include "drive/guise.h"
+
 static const float FADE_SECONDS = 0.4f;
 static const float FASTEST_EXIT =
     5; // Heights a second. A tracker's last glitch must not fling the character.
@@ -9,6 +12,7 @@ typedef enum stage { WAITING, PERFORMING, LEAVING, OVER } stage;
 struct km_act {
     const km_repertoire *repertoire;
     km_follower follower;
+    km_guise guise;
     km_act *earlier; // It stands in for the player until this one has faded in.
     stage stage;
     float entry, exit; // How far the two fades have got, from 0 to 1.
@@ -149,6 +153,10 @@ static void step_one(km_act *act, km_player *player, float seconds, km_step *ste
         perform(act, player, seconds, step);
     } else if (act->stage == LEAVING) {
         hand_back(act, seconds, step);
+    }
+    if (km_act_follower(act)) {
+        km_guise_follow(&act->guise, character_of(act), &act->follower.frame, seconds);
+        step->looks = km_looks_between(&step->looks, &act->guise.shown, weight_of(act));
     }
 }
 

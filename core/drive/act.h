@@ -17,7 +17,8 @@ void km_act_free(km_act *act); // Harmless on NULL.
 void km_act_succeed(km_act *act, km_act *earlier, km_player *player);
 
 // In place of km_player_step(). While the performer has the character, the player is kept standing where
-// that is, so a saved player resumes there. `step` gets the placement and the events, but not the surface.
+// that is, so a saved player resumes there. `step` gets the placement, the events and the looks, but not the
+// surface.
 void km_act_step(km_act *act, km_player *player, float seconds, km_step *step);
 
 // Begins to hand back. Call it before giving the player a command.

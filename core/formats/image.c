@@ -100,19 +100,20 @@ static bool starts_with(const void *bytes, size_t size, const char *mark) {
     return size >= strlen(mark) && memcmp(bytes, mark, strlen(mark)) == 0;
 }
 
+bool km_image_type_of(const void *bytes, size_t size, km_image_type *type) {
+    *type = starts_with(bytes, size, "\x89PNG") ? KM_IMAGE_PNG : KM_IMAGE_JPEG;
+    return *type == KM_IMAGE_PNG || starts_with(bytes, size, "\xff\xd8\xff");
+}
+
 km_status km_image_import(km_mesh *mesh, const char *name, const void *bytes, size_t size, int32_t *image,
                           km_error *error) {
     *image = KM_NO_IMAGE;
     km_pixels pixels;
     KM_TRY(km_image_decode(name, bytes, size, &pixels, error));
-    km_status status;
-    if (starts_with(bytes, size, "\x89PNG")) {
-        status = keep(mesh, name, (km_image){KM_IMAGE_PNG, size, bytes}, image, error);
-    } else if (starts_with(bytes, size, "\xff\xd8\xff")) {
-        status = keep(mesh, name, (km_image){KM_IMAGE_JPEG, size, bytes}, image, error);
-    } else {
-        status = km_image_import_pixels(mesh, name, &pixels, image, error);
-    }
+    km_image_type type;
+    km_status status = km_image_type_of(bytes, size, &type)
+                           ? keep(mesh, name, (km_image){type, size, bytes}, image, error)
+                           : km_image_import_pixels(mesh, name, &pixels, image, error);
     free(pixels.rgba);
     return status;
 }

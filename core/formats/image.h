@@ -14,6 +14,9 @@ km_status km_image_import(km_mesh *mesh, const char *name, const void *bytes, si
                           km_error *error);
 km_status km_image_import_file(km_mesh *mesh, const char *path, int32_t *image, km_error *error);
 
+// False for bytes that begin as neither a PNG nor a JPEG file does.
+bool km_image_type_of(const void *bytes, size_t size, km_image_type *type);
+
 typedef struct km_pixels {
     uint32_t width, height;
     uint8_t *rgba; // sRGB and alpha, the top row first. Released with free().

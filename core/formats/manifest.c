@@ -6,12 +6,11 @@
 #include "formats/manifest_graph.h"
 #include "formats/manifest_synthesis.h"
 #include "formats/manifest_unaligned.h"
-#include "formats/number.h"
 #include "formats/starter.h"
 #include "formats/text.h"
+#include "formats/yaml_values.h"
 
 // In metres.
-static const float SMALLEST_UNIT = 1e-6f, LARGEST_UNIT = 1000;
 static const float SMALLEST_TOLERANCE = 1e-4f, LARGEST_TOLERANCE = 1;
 
 static km_status read_path(km_yaml *yaml, km_node node, const char *what, km_manifest_file *file) {
@@ -21,38 +20,7 @@ static km_status read_path(km_yaml *yaml, km_node node, const char *what, km_man
         return KM_OK;
     }
     file->line = km_yaml_line(node);
-    file->literal_length = text[0] == '/' ? 0 : (uint32_t)(km_file_name(yaml->path) - yaml->path);
-    file->path = km_format("%.*s%s", (int)file->literal_length, yaml->path, text);
-    // Written on Windows, unless a file really has that name.
-    if (!km_path_exists(file->path)) {
-        for (char *c = file->path + file->literal_length; (c = strchr(c, '\\')) != NULL;) {
-            *c = '/';
-        }
-    }
-    return KM_OK;
-}
-
-static km_status read_axis(km_yaml *yaml, km_node node, const char *what, km_axis *axis) {
-    const char *text = NULL;
-    KM_TRY(km_yaml_text(yaml, node, what, &text));
-    *axis = text ? km_axis_named(text) : *axis;
-    if (text && *axis == KM_AXIS_UNKNOWN) {
-        return KM_YAML_FAIL(yaml, node, "%s is x, y, z, -x, -y or -z, not \"%.80s\"", what, text);
-    }
-    return KM_OK;
-}
-
-static km_status read_unit(km_yaml *yaml, km_node node, float *unit) {
-    const char *text = NULL;
-    KM_TRY(km_yaml_text(yaml, node, "units", &text));
-    if (!text || km_scan_number(text, &(double){0})) {
-        return km_yaml_number(yaml, node, "units", SMALLEST_UNIT, LARGEST_UNIT, unit);
-    }
-    *unit = km_unit_named(text);
-    if (*unit == 0) {
-        return KM_YAML_FAIL(yaml, node, "units is m, dm, cm, mm, in, ft or a length in metres, not \"%.80s\"",
-                            text);
-    }
+    file->path = km_yaml_path(yaml, text, &file->literal_length);
     return KM_OK;
 }
 
@@ -62,7 +30,7 @@ static km_status read_forward(km_yaml *yaml, km_node node, km_manifest *manifest
         return km_yaml_vector(yaml, node, "forward", &manifest->source.forward);
     }
     km_axis axis = KM_AXIS_Z;
-    KM_TRY(read_axis(yaml, node, "forward", &axis));
+    KM_TRY(km_yaml_axis(yaml, node, "forward", &axis));
     manifest->source.forward = km_axis_vector(axis);
     return KM_OK;
 }
@@ -147,8 +115,8 @@ static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_man
     KM_TRY(read_studio_frame(yaml, values[STUDIO_FRAME], manifest, clip));
     KM_TRY(read_range(yaml, values[RANGE], clip));
     KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &clip->fps));
-    KM_TRY(read_unit(yaml, values[UNITS], &clip->file.coordinates.unit));
-    return read_axis(yaml, values[UP], "up", &clip->file.coordinates.up);
+    KM_TRY(km_yaml_unit(yaml, values[UNITS], &clip->file.coordinates.unit));
+    return km_yaml_axis(yaml, values[UP], "up", &clip->file.coordinates.up);
 }
 
 static km_status read_clips(km_yaml *yaml, km_node root, km_node map, km_manifest *manifest) {
@@ -285,8 +253,8 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     KM_TRY(read_rig(yaml, values[RIG], values[LEAVE_OUT], values[RETARGET], manifest));
     KM_TRY(read_budget(yaml, values[BUDGET], manifest));
     KM_TRY(km_yaml_number(yaml, values[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &source->fps));
-    KM_TRY(read_unit(yaml, values[UNITS], &manifest->mesh.coordinates.unit));
-    KM_TRY(read_axis(yaml, values[UP], "up", &manifest->mesh.coordinates.up));
+    KM_TRY(km_yaml_unit(yaml, values[UNITS], &manifest->mesh.coordinates.unit));
+    KM_TRY(km_yaml_axis(yaml, values[UP], "up", &manifest->mesh.coordinates.up));
     KM_TRY(read_forward(yaml, values[FORWARD], manifest));
     KM_TRY(km_yaml_number(yaml, values[TOLERANCE], "tolerance (in metres)", SMALLEST_TOLERANCE,
                           LARGEST_TOLERANCE, &source->tolerance));

@@ -71,6 +71,9 @@ km_status km_manifest_locate(const km_manifest *manifest, uint32_t line, km_stat
 // Frees all but the source, which becomes the caller's.
 km_source km_manifest_release(km_manifest *manifest);
 
+// How many frames a clip has at that rate, once its range and its own rate are settled.
+uint32_t km_resampled_count(const km_manifest_clip *clip, float fps);
+
 // Reads the manifest's files, which completes its `source`.
 km_status km_manifest_load_files(km_manifest *manifest, const km_progress *progress, km_error *error);
 

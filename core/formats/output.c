@@ -9,6 +9,7 @@
 #include "formats/glb.h"
 #include "formats/mesh_file.h"
 #include "formats/new_sequence.h"
+#include "formats/painted_frame.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -23,6 +24,7 @@ struct km_output {
     km_file_kind kind;
     bool is_glb;
     km_output_hints hints;
+    km_output_painter painter;
     km_buffer placements;
     km_frame_pattern pattern; // Of a sequence.
     km_new_file file;         // Of a cache or a GLB.
@@ -107,6 +109,10 @@ void km_output_hint(km_output *output, km_output_hints hints) {
     output->hints = hints;
 }
 
+void km_output_paint(km_output *output, km_output_painter painter) {
+    output->painter = painter;
+}
+
 km_status km_output_add_frame(km_output *output, const km_vec3 *positions, km_error *error) {
     return km_output_add_placed_frame(output, (km_placement){0}, positions, error);
 }
@@ -132,13 +138,19 @@ km_status km_output_add_placed_frame(km_output *output, km_placement placement, 
     return KM_OK;
 }
 
-// Puts the spool's next frame in `bytes`, in the output's format.
+// Puts the spool's next frame in the mesh, and empties `bytes`.
+static km_status read_next_frame(km_output *output, km_error *error) {
+    size_t count = output->mesh.vertex_count;
+    output->bytes.size = 0;
+    return fread(output->mesh.positions, sizeof(km_vec3), count, output->spool) == count
+               ? KM_OK
+               : cannot_write(output, error);
+}
+
+// Puts it in `bytes` too, in the output's format.
 static km_status encode_next_frame(km_output *output, km_error *error) {
     km_mesh *mesh = &output->mesh;
-    if (fread(mesh->positions, sizeof(km_vec3), mesh->vertex_count, output->spool) != mesh->vertex_count) {
-        return cannot_write(output, error);
-    }
-    output->bytes.size = 0;
+    KM_TRY(read_next_frame(output, error));
     if (km_is_cache_kind(output->kind)) {
         km_cache_encode_frame(output->kind, mesh->positions, mesh->vertex_count, &output->bytes);
     } else if (output->kind == KM_FILE_OBJ) {
@@ -234,6 +246,17 @@ static km_status write_sequence(km_output *output, km_new_sequence *sequence, km
     return km_new_sequence_commit(sequence, error);
 }
 
+static km_status write_painted(km_output *output, km_mesh_sequence **sequence, km_error *error) {
+    KM_TRY(km_mesh_sequence_open(output->path, sequence, error));
+    for (uint32_t f = 0; f < output->frame_count; f++) {
+        KM_TRY(read_next_frame(output, error));
+        KM_TRY(output->painter.paint(output->painter.context, f, &output->bytes, error));
+        KM_TRY(km_mesh_sequence_add_painted(*sequence, &output->mesh, &output->bytes,
+                                            output->kind == KM_FILE_PLY, error));
+    }
+    return km_mesh_sequence_commit(*sequence, error);
+}
+
 static km_status write_frames(km_output *output, km_error *error) {
     if (output->frame_count == 0) {
         return KM_FAIL(error, KM_ERROR_INVALID, "%s: there are no frames to write", output->path);
@@ -246,6 +269,12 @@ static km_status write_frames(km_output *output, km_error *error) {
     }
     if (output->is_glb) {
         return write_glb(output, error);
+    }
+    if (output->painter.paint) {
+        km_mesh_sequence *painted = NULL;
+        km_status status = write_painted(output, &painted, error);
+        km_mesh_sequence_close(painted);
+        return status;
     }
     km_new_sequence sequence;
     km_status status = write_sequence(output, &sequence, error);

@@ -2,6 +2,7 @@
 #ifndef KM_FORMATS_OUTPUT_H
 #define KM_FORMATS_OUTPUT_H
 
+#include "base/memory.h"
 #include "geometry/mesh.h"
 
 #include <kinemesh/error.h>
@@ -25,6 +26,15 @@ typedef struct km_output_hints {
 } km_output_hints;
 
 void km_output_hint(km_output *output, km_output_hints hints);
+
+// Gives each frame of an OBJ or PLY sequence its own texture, as the output is committed. It appends a PNG or
+// JPEG file to `file`, or nothing for a plain surface. The other formats keep the mesh's images.
+typedef struct km_output_painter {
+    km_status (*paint)(void *context, uint32_t frame, km_buffer *file, km_error *error);
+    void *context;
+} km_output_painter;
+
+void km_output_paint(km_output *output, km_output_painter painter);
 
 // `positions` are in the world. A GLB moves its node by the placement, and morphs the mesh by the rest.
 km_status km_output_add_placed_frame(km_output *output, km_placement placement, const km_vec3 *positions,

@@ -277,3 +277,27 @@ void km_sequence_free(km_sequence *sequence) {
     free(sequence->paths);
     *sequence = (km_sequence){0};
 }
+
+// A file that is alone differs from none, so its number is the last in its name.
+static size_t last_number(const char *path) {
+    size_t end = strlen(path), name = (size_t)(km_file_name(path) - path);
+    while (end > name && !km_is_digit(path[end - 1])) {
+        end--;
+    }
+    while (end > name && km_is_digit(path[end - 1])) {
+        end--;
+    }
+    return end;
+}
+
+int64_t *km_sequence_numbers(const km_sequence *sequence) {
+    size_t start = sequence->count > 1 ? varying_part(sequence) : last_number(sequence->paths[0]);
+    int64_t *numbers = KM_NEW(int64_t, sequence->count);
+    for (uint32_t i = 0; i < sequence->count; i++) {
+        const char *text = sequence->paths[i] + start;
+        if (!km_is_digit(*text) || !km_scan_integer(text, &numbers[i]) || numbers[i] > UINT32_MAX) {
+            numbers[i] = i;
+        }
+    }
+    return numbers;
+}

@@ -13,6 +13,9 @@ typedef struct km_sequence {
     char **paths;
 } km_sequence;
 
+// The number in each file's name, or else its place in the sequence. Released with free().
+int64_t *km_sequence_numbers(const km_sequence *sequence);
+
 // Lists the OBJ or PLY files of a folder, glob or %04d pattern by their numbers, and warns of gaps. Any other
 // `source` is a sequence of one. Wildcards in its first `literal_length` bytes are ordinary characters. On
 // failure there is nothing to free.

@@ -7,6 +7,7 @@
 #include "formats/marks.h"
 #include "formats/mesh_file.h"
 #include "formats/rigs/baker.h"
+#include "formats/source_looks.h"
 #include "formats/take.h"
 #include "formats/unaligned.h"
 #include "geometry/simplify.h"
@@ -126,7 +127,7 @@ static km_status check_reach_vertices(const loading *l) {
     return KM_OK;
 }
 
-static uint32_t resampled_count(const km_manifest_clip *clip, float fps) {
+uint32_t km_resampled_count(const km_manifest_clip *clip, float fps) {
     static const double ROUNDING = 1e-3; // Of a frame, so that the last is not lost to a rate's last digit.
     double steps = (double)(clip->last - clip->first) * fps / clip->fps + ROUNDING;
     return (uint32_t)fmin(steps, KM_MAX_POSITIONS) + 1;
@@ -137,8 +138,8 @@ static km_status check_size(const loading *l) {
     uint64_t frames = 0;
     for (const km_manifest_clip *clip = l->manifest->clips; clip < l->manifest->clips + source->clip_count;
          clip++) {
-        frames +=
-            KM_MAX(is_baked(l, clip) ? 0 : clip->last - clip->first + 1, resampled_count(clip, source->fps));
+        frames += KM_MAX(is_baked(l, clip) ? 0 : clip->last - clip->first + 1,
+                         km_resampled_count(clip, source->fps));
     }
     if (frames * source->mesh.vertex_count > KM_MAX_POSITIONS) {
         return KM_FAIL(
@@ -150,7 +151,7 @@ static km_status check_size(const loading *l) {
 }
 
 static void resample(const km_manifest_clip *clip, float fps, km_frames *frames) {
-    km_frames resampled = km_frames_create(resampled_count(clip, fps), frames->vertex_count);
+    km_frames resampled = km_frames_create(km_resampled_count(clip, fps), frames->vertex_count);
     for (uint32_t f = 0; f < resampled.frame_count; f++) {
         km_frames_sample(frames, (float)((double)f * clip->fps / fps), km_frame(&resampled, f));
     }
@@ -165,7 +166,7 @@ static km_status read_clip(const loading *l, uint32_t index) {
     clip->first_frame = wanted->first;
     if (is_baked(l, wanted)) {
         return at_line(l, wanted->file.line,
-                       km_baker_bake(l->baker, index, resampled_count(wanted, source->fps)));
+                       km_baker_bake(l->baker, index, km_resampled_count(wanted, source->fps)));
     }
     KM_TRY(at_line(l, wanted->file.line,
                    km_take_read(&l->takes[index], wanted->first, wanted->last - wanted->first + 1,
@@ -236,13 +237,15 @@ static km_status load(const loading *l) {
     km_source *source = &l->manifest->source;
     if (source->is_unaligned) {
         for (uint32_t i = 0; i < count; i++) {
-            source->clips[i].mesh_count = resampled_count(&l->manifest->clips[i], source->fps);
+            source->clips[i].mesh_count = km_resampled_count(&l->manifest->clips[i], source->fps);
         }
+        KM_TRY(km_source_find_looks(l->manifest, l->takes, l->progress, l->error));
         return km_unaligned_read(l->manifest, l->takes, l->progress, l->error);
     }
     KM_TRY(l->baker ? KM_OK : read_mesh(l));
     KM_TRY(check_reach_vertices(l));
     KM_TRY(check_size(l));
+    KM_TRY(km_source_find_looks(l->manifest, l->takes, l->progress, l->error));
     km_notify(l->progress, KM_NOTICE_STEP, "Reading %u clip%s", count, count == 1 ? "" : "s");
     for (uint32_t i = 0; i < count; i++) {
         KM_TRY(read_clip(l, i));
@@ -262,7 +265,9 @@ km_status km_manifest_load_files(km_manifest *manifest, const km_progress *progr
     km_baker_close(&baker);
     for (uint32_t i = 0; i < count; i++) {
         km_take_close(&l.takes[i]);
+        manifest->source.clips[i].coordinates = manifest->clips[i].file.coordinates;
     }
+    manifest->source.floor = manifest->floor;
     free(l.takes);
     return status;
 }
@@ -289,6 +294,11 @@ void km_source_free(km_source *source) {
             km_mesh_free(&clip->meshes[f]);
         }
         free(clip->meshes);
+        for (uint32_t k = 0; k < clip->look_count; k++) {
+            free(clip->looks[k].path);
+        }
+        free(clip->looks);
+        free(clip->studio);
     }
     km_mesh_free(&source->mesh);
     free(source->clips);

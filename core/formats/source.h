@@ -3,6 +3,7 @@
 #define KM_FORMATS_SOURCE_H
 
 #include "base/memory.h"
+#include "formats/coordinates.h"
 #include "formats/skeleton.h"
 #include "geometry/mesh.h"
 
@@ -27,12 +28,29 @@ typedef enum km_parameter_kind {
     KM_PARAMETER_KIND_COUNT,
 } km_parameter_kind;
 
+// A captured frame whose appearance is shown.
+typedef struct km_source_look {
+    char *path; // NULL if there is no such file.
+    uint32_t file_frame, studio_frame;
+    float time; // Among the clip's frames, which may have been resampled.
+} km_source_look;
+
+// What the paths of a clip's looks are.
+typedef enum km_paint { KM_PAINT_NONE, KM_PAINT_IMAGES, KM_PAINT_MESHES } km_paint;
+
 typedef struct km_source_clip {
     char name[KM_NAME_SIZE];
     km_frames frames;     // At least one; all finite; as many vertices as the mesh.
     uint32_t first_frame; // The start of the manifest's `range`, so that reports count as the user does.
     uint32_t mesh_count;  // If the source is unaligned, these stand in for `frames`. Each has a triangle.
     km_mesh *meshes;
+
+    uint32_t look_count; // 0 unless it has paint or a studio.
+    km_source_look *looks;
+    float looks_per_frame; // At most 1.
+    km_paint paint;
+    char *studio;               // The path of its studio.yaml, or NULL.
+    km_coordinates coordinates; // Of its files, and so of that studio.
 } km_source_clip;
 
 // A loop has only speed and turn for parameters; a motion that plays once has only the others.
@@ -84,6 +102,7 @@ typedef struct km_source {
     char name[KM_NAME_SIZE];
     float fps;
     km_vec3 forward;   // How the mesh faces: a unit vector on the floor.
+    float floor;       // Metres by which the clips have been lowered.
     float tolerance;   // Of hybrid blends, in metres; 0 for the default.
     bool is_unaligned; // Then `mesh` is empty, and every motion has one clip and no parameters.
     km_mesh mesh;      // Has at least one triangle.

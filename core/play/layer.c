@@ -174,6 +174,16 @@ void km_layer_add_terms(const km_sections *data, const km_layer *layer, float we
     }
 }
 
+void km_layer_add_looks(const km_sections *data, const km_layer *layer, float weight, km_mixer *mixer) {
+    const km_motion *motion = km_layer_motion(data, layer);
+    uint32_t phase =
+        km_phase_step((uint32_t)(layer->phase + 0.5f), 0, motion->phase_count, km_motion_loops(motion));
+    for (uint32_t i = 0; i < layer->mixture.count; i++) {
+        km_mixer_add(mixer, &data->pose_looks[layer->mixture.first_poses[i] + phase],
+                     weight * layer->mixture.weights[i]);
+    }
+}
+
 KM_CLONED_FOR_AVX2 void km_layer_add_descriptor(const km_sections *data, const km_layer *layer, float phase,
                                                 float weight, km_descriptor *sum) {
     const km_motion *motion = km_layer_motion(data, layer);

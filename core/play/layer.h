@@ -2,6 +2,7 @@
 #ifndef KM_PLAY_LAYER_H
 #define KM_PLAY_LAYER_H
 
+#include "character/looks.h"
 #include "character/space.h"
 
 #include <kinemesh/pose.h>
@@ -48,6 +49,9 @@ float km_layer_time_grounded(const km_sections *data, const km_layer *layer, flo
 
 // Appends at most KM_LAYER_TERMS to the pose.
 void km_layer_add_terms(const km_sections *data, const km_layer *layer, float weight, km_pose *pose);
+
+// Adds the looks of the nearest phase: blending in time would only blur them, and double their number.
+void km_layer_add_looks(const km_sections *data, const km_layer *layer, float weight, km_mixer *mixer);
 
 // Adds `weight` times the descriptor at `phase` to `sum`.
 void km_layer_add_descriptor(const km_sections *data, const km_layer *layer, float phase, float weight,

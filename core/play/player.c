@@ -165,6 +165,14 @@ uint32_t km_player_layers(const km_player *player, const km_character *character
     return state->layer_count;
 }
 
+static km_looks mix_looks(const km_sections *data, const km_state *state, const float *weights) {
+    km_mixer mixer = {0};
+    for (uint32_t i = 0; i < state->layer_count; i++) {
+        km_layer_add_looks(data, &state->layers[i], weights[i], &mixer);
+    }
+    return km_mixer_result(&mixer);
+}
+
 void km_player_step(km_player *player, const km_character *character, float seconds, km_step *step) {
     const km_sections *data = &character->data;
     km_state *state = (km_state *)player;
@@ -191,8 +199,10 @@ void km_player_step(km_player *player, const km_character *character, float seco
     report_motion(data, state, weights, step);
     if (km_is_unaligned(data)) {
         km_cut_show(data, state, &step->pose);
+        step->looks = data->looks_count ? km_looks_of_pose(data, step->pose.terms->frame) : (km_looks){0};
         return;
     }
+    step->looks = data->looks_count ? mix_looks(data, state, weights) : (km_looks){0};
     for (uint32_t i = 0; i < state->layer_count; i++) {
         km_layer_add_terms(data, &state->layers[i], weights[i], &step->pose);
     }

@@ -12,7 +12,7 @@ km_status km_visit_next(km_visit *visit, const km_client_news **news, km_error *
     if (!*news) {
         return KM_FAIL(error, KM_ERROR_IO, "the server has said nothing for %d s", SILENCE_SECONDS);
     }
-    return (*news)->text && (*news)->kind != KM_CLIENT_REPLY
+    return (*news)->text && (*news)->kind != KM_CLIENT_REPLY && (*news)->kind != KM_CLIENT_LOOKS
                ? KM_FAIL(error, KM_ERROR_IO, "%s", (*news)->text)
                : KM_OK;
 }

@@ -48,6 +48,14 @@ typedef struct km_meshes_info {
     size_t most_bytes;                                  // and of its pieces together.
 } km_meshes_info;
 
+// See looks.h.
+typedef struct km_looks_info {
+    uint32_t count;      // 0 if its textures do not move and it has no camera images.
+    uint32_t size_count; // At which each look's texture is held. 0 if there are only camera images.
+    uint32_t camera_count, shot_count, blob_count;
+    float flow_unit; // The UV distance that one step of a flow stands for.
+} km_looks_info;
+
 // A *vertex* is one of the input's, in the input's order. A *point* is what is blended and streamed: vertices
 // that always coincide share one, and points are numbered in the vertex stream's order.
 typedef struct km_character_info {
@@ -91,6 +99,7 @@ typedef struct km_character_info {
     float basis_error;        // Metres RMS, at the usual precision.
 
     km_meshes_info meshes;
+    km_looks_info looks;
 } km_character_info;
 
 typedef struct km_parameter_info {

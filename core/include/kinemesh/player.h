@@ -3,6 +3,7 @@
 #ifndef KINEMESH_PLAYER_H
 #define KINEMESH_PLAYER_H
 
+#include <kinemesh/looks.h>
 #include <kinemesh/pose.h>
 
 #define KM_PLAYER_SIZE 2048
@@ -46,6 +47,7 @@ typedef struct km_step {
     float parameters[KM_MAX_PARAMETERS]; // Its parameters now.
     uint32_t event_count;
     km_event events[KM_MAX_EVENTS];
+    km_looks looks;
 } km_step;
 
 // One of the motions that are being blended.

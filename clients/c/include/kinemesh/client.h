@@ -61,7 +61,10 @@ typedef struct km_client_options {
     km_client_view others_view; // How others' characters in a room are sent, or the nearest way there is.
     uint32_t meshes;     // Not 0: you can draw models that have `meshes`. Otherwise none is offered or seen.
     uint32_t mesh_store; // Bytes of their frames to keep, so that a loop is sent only once. 0 means 64 MiB.
-    uint32_t reserved[7];
+    uint32_t looks;      // Not 0: fetches the moving textures of models that have them.
+    uint32_t look_rate;  // Bits a second that they may bring the connection up to. 0 means 4,000,000.
+    uint32_t look_store; // Bytes of them to keep. 0 means 128 MiB.
+    uint32_t reserved[4];
 } km_client_options;
 
 // `options` may be NULL. Gives NULL for lack of memory, or for an unknown space.
@@ -254,6 +257,9 @@ enum {
     KM_CLIENT_DRIVE_STARTED,  // The frame is the take's frame 0.
     KM_CLIENT_DRIVE_FINISHED, // However it ended, unless a later drive took over.
     KM_CLIENT_DRIVE_UNLIKE,   // The performer has begun something that the model has no capture like.
+    // A model's list of looks has come, or a look that you asked for has. If there is `text`, it says what is
+    // not to be had; the characters play on.
+    KM_CLIENT_LOOKS,
 };
 
 // Frames of one take, shown as they were captured. A transition leads from one segment to the next.
@@ -334,7 +340,8 @@ KM_CLIENT_API const km_client_terms *km_client_terms_of(const km_client *client)
 typedef struct km_client_traffic {
     uint64_t frames;
     uint64_t frame_bytes; // Ticks, pongs and replies to commands.
-    uint64_t setup_bytes; // All else.
+    uint64_t setup_bytes; // All else, but for
+    uint64_t image_bytes; // the blobs of looks.
 } km_client_traffic;
 
 KM_CLIENT_API const km_client_traffic *km_client_count(const km_client *client);
@@ -390,7 +397,7 @@ typedef struct km_client_model {
     // counts of vertices and triangles are the most that any frame has.
     uint32_t meshes;
     uint32_t can_drive;
-    uint32_t reserved;
+    uint32_t has_looks; // Moving textures, or camera images.
 } km_client_model;
 
 // One frame of a model that has `meshes`. An id stands for the same content as long as the client lasts, so
@@ -403,6 +410,16 @@ typedef struct km_client_mesh {
     uint32_t has_uvs, has_colours;
     uint32_t reserved;
 } km_client_mesh;
+
+enum { KM_CLIENT_MOST_LOOKS = 4 };
+
+// The captured frames whose appearance a frame shows, the heaviest first. The weights sum to 1.
+typedef struct km_client_looks {
+    uint32_t count;
+    uint32_t numbers[KM_CLIENT_MOST_LOOKS];
+    float weights[KM_CLIENT_MOST_LOOKS];
+    uint32_t reserved;
+} km_client_looks;
 
 // A character's latest frame.
 typedef struct km_client_state {
@@ -417,6 +434,7 @@ typedef struct km_client_state {
     const char *label;          // That its owner gave it.
     const char *identity;       // The same for all in the room. It lasts until a fresh start.
     const km_client_mesh *mesh; // If the model has `meshes`, and there is a frame. It holds until the next.
+    km_client_looks looks;      // None, unless the options ask for them and the model has them.
 } km_client_state;
 
 // NULL before SPAWNED or ARRIVED. It holds, and is kept current, as long as the character. Its model holds
@@ -460,6 +478,64 @@ typedef struct km_client_mesh_buffers {
 KM_CLIENT_API km_client_status km_client_read_mesh(km_client *client, uint32_t character,
                                                    const km_client_mesh_buffers *buffers,
                                                    km_client_placement *placement);
+
+// Moving appearance ----------------------------------------------------------------------------------------
+// docs/appearance.md has the method, and the formula for a shader.
+
+// A whole PNG or JPEG file. All zeros if there is none.
+typedef struct km_client_image {
+    const uint8_t *bytes;
+    uint32_t size, width, height;
+    uint32_t reserved;
+} km_client_image;
+
+// What one camera saw, in the character's own frame.
+typedef struct km_client_shot {
+    km_client_image image;
+    float matrix[12]; // Three rows of four, from (x, y, z, 1) to (u d, v d, d), where d is the depth.
+    float position[3];
+    uint32_t camera;
+} km_client_shot;
+
+// As much of one look as has come.
+typedef struct km_client_look {
+    km_client_image texture; // In place of every section's image. It may later be replaced by a larger one.
+    km_client_image flow;
+    const km_client_shot *shots; // These two come only if you ask.
+    const float *shape;  // What the shots are of: x, y, z for each vertex. NULL if the model has `meshes`.
+    float flow_units[2]; // What one step of the flow's red is in u, and of its green in v.
+    uint32_t shot_count;
+    uint32_t next;          // The look that usually follows.
+    uint32_t has_texture;   // 0 if none will come, since the model has only camera images.
+    uint32_t is_whole;      // It has its largest texture, and any flow,
+    uint32_t has_all_shots; // and its shots and shape too.
+    uint32_t reserved;
+} km_client_look;
+
+// NULL until the model's list has come, and past its last look. What it points to holds until
+// km_client_next().
+KM_CLIENT_API const km_client_look *km_client_look_of(const km_client *client, uint32_t character,
+                                                      uint32_t look);
+
+// Looks are fetched ahead as they play. This has one made whole before any other, and with `with_shots` not
+// 0, given its shots. Unless it is so already, LOOKS follows. It outlasts a loss of the connection.
+KM_CLIENT_API km_client_status km_client_fetch_look(km_client *client, uint32_t character, uint32_t look,
+                                                    uint32_t with_shots);
+
+// Where to put a texture, of any size: sRGB red, green, blue and alpha, a byte each.
+typedef struct km_client_pixels {
+    void *rgba;
+    uint32_t width, height;
+    uint32_t stride;    // Bytes from one row to the next. 0 means 4 times the width.
+    uint32_t bottom_up; // Not 0: the image's bottom row comes first, as OpenGL and Unity want it.
+} km_client_pixels;
+
+// Decodes and blends looks; with NULL, those of the latest frame. Any that have not come or are damaged are
+// left out. If none is left it fails: go on showing the last texture, or the sections' own images. It
+// allocates, and takes milliseconds.
+KM_CLIENT_API km_client_status km_client_read_texture(km_client *client, uint32_t character,
+                                                      const km_client_looks *looks,
+                                                      const km_client_pixels *pixels);
 
 // With a socket of your own --------------------------------------------------------------------------------
 // Call km_client_start() as you begin to connect. On DISCONNECTED, close the socket and begin again when it
