@@ -6,6 +6,8 @@
 #include "geometry/isosurface.h"
 
 static const float COARSE_VOXELS = 48; // Along the hull's longest side.
+static const float COARSE_PIXELS = 64; // Along the side of a square with a silhouette's area.
+enum { MOST_JUDGES = 12 };
 static const float LEAST_HARM = 0.03f, TIMES_THE_USUAL = 4;
 
 typedef struct trial {
@@ -13,6 +15,18 @@ typedef struct trial {
     float side;     // The same in every trial, so that they lose the same thin parts. 0 if there is no hull.
     float *covered; // A row for each camera that is left out, and one for none.
 } trial;
+
+// Some of many cameras are enough, and all would take a time that grows with their square.
+static bool is_judge(km_outlines outlines, uint32_t camera) {
+    return outlines.of[camera].area > 0 && camera % (1 + outlines.count / MOST_JUDGES) == 0;
+}
+
+static float rough_cover(const km_outline *outline, const km_mesh *mesh) {
+    uint32_t stride = 1 + (uint32_t)(sqrtf((float)outline->area) / COARSE_PIXELS);
+    return km_outline_overlap(outline, mesh,
+                              KM_MIN(stride, KM_MIN(outline->camera.width, outline->camera.height)))
+        .covered;
+}
 
 static void try_without(void *context, size_t left_out) {
     const trial *t = context;
@@ -27,8 +41,7 @@ static void try_without(void *context, size_t left_out) {
             km_hull_voxels(rest, box, fmaxf(t->side, km_box_side(box) / (1.5f * COARSE_VOXELS)));
         km_mesh mesh = km_isosurface(&voxels);
         for (uint32_t i = 0; i < count; i++) {
-            t->covered[left_out * count + i] =
-                rest.of[i].area ? km_outline_overlap(&rest.of[i], &mesh).covered : 0;
+            t->covered[left_out * count + i] = is_judge(rest, i) ? rough_cover(&rest.of[i], &mesh) : 0;
         }
         km_mesh_free(&mesh), km_voxels_free(&voxels);
     }
@@ -50,12 +63,14 @@ void km_measure_harm(km_outlines outlines, float *harms) {
     km_parallel_for(count + 1, try_without, &t);
     const float *with_all = t.covered + (size_t)count * count;
     for (uint32_t left_out = 0; left_out < count; left_out++) {
+        float gain = 0, judges = 0;
         for (uint32_t i = 0; i < count; i++) {
-            harms[left_out] +=
-                i == left_out ? 0
-                              : (t.covered[(size_t)left_out * count + i] - with_all[i]) / (float)(voters - 1);
+            if (i != left_out && is_judge(outlines, i)) {
+                gain += t.covered[(size_t)left_out * count + i] - with_all[i];
+                judges++;
+            }
         }
-        harms[left_out] = fmaxf(harms[left_out], 0);
+        harms[left_out] = gain > 0 ? gain / judges : 0;
     }
     free(t.covered);
 }

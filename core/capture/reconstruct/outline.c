@@ -57,19 +57,23 @@ float km_outline_distance(const km_outline *outline, float x, float y) {
     return distance > 0 && beyond > 0 ? sqrtf(distance * distance + beyond) : distance;
 }
 
-km_overlap km_outline_overlap(const km_outline *outline, const km_mesh *mesh) {
-    km_sight sight = km_sight_create(&outline->camera, mesh);
+km_overlap km_outline_overlap(const km_outline *outline, const km_mesh *mesh, uint32_t stride) {
+    const km_camera *fine = &outline->camera;
+    km_camera coarse = km_camera_resized(*fine, fine->width / stride, fine->height / stride);
+    float across = (float)fine->width / (float)coarse.width,
+          down = (float)fine->height / (float)coarse.height;
+    km_sight sight = km_sight_create(&coarse, mesh);
     uint32_t drawn = 0, shared = 0;
     for (uint32_t y = 0; y < sight.crop.height; y++) {
         for (uint32_t x = 0; x < sight.crop.width; x++) {
             if (sight.raster.triangles[(size_t)y * sight.crop.width + x] != KM_NO_TRIANGLE) {
                 drawn++;
-                shared += km_outline_distance(outline, (float)(sight.crop.left + x) + 0.5f,
-                                              (float)(sight.crop.top + y) + 0.5f) < 0;
+                shared += km_outline_distance(outline, ((float)(sight.crop.left + x) + 0.5f) * across,
+                                              ((float)(sight.crop.top + y) + 0.5f) * down) < 0;
             }
         }
     }
     km_sight_free(&sight);
-    return (km_overlap){(float)shared / (float)(drawn + outline->area - shared),
-                        (float)shared / (float)outline->area};
+    float area = (float)outline->area / (across * down);
+    return (km_overlap){(float)shared / (area + (float)(drawn - shared)), (float)shared / area};
 }

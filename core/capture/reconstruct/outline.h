@@ -45,6 +45,7 @@ typedef struct km_overlap {
     float covered; // The share of the silhouette that the mesh explains.
 } km_overlap;
 
-km_overlap km_outline_overlap(const km_outline *outline, const km_mesh *mesh);
+// Looks at one pixel in `stride` each way, which is no more than a side of the picture.
+km_overlap km_outline_overlap(const km_outline *outline, const km_mesh *mesh, uint32_t stride);
 
 #endif

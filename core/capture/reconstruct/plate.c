@@ -3,7 +3,6 @@
 #include "base/parallel.h"
 
 static const float PIXELS_PER_VOXEL = 1.5f; // The fewest that an image is shrunk to.
-static const float LEAST_COSINE = 0.25f;    // A more slanted view mixes a point with too much else.
 static const float CLEAR_PIXELS = 1.5f;     // By which silhouettes are often too large.
 static const float MOST_GAIN = 1.5f;
 enum { MARGIN_PIXELS = 4, EXPOSURE_SAMPLES = 2000, EXPOSURE_ROUNDS = 3 };
@@ -70,7 +69,7 @@ km_witnesses km_plates_witnesses(const km_plates *plates, km_vec3 point, km_vec3
         for (uint32_t k = 1; k < KM_MOST_WITNESSES; k++) {
             weakest = w.weights[k] < w.weights[weakest] ? k : weakest;
         }
-        if (cosine > LEAST_COSINE && cosine * cosine > w.weights[weakest] &&
+        if (cosine * cosine > w.weights[weakest] &&
             is_clear_of_backdrop(plate->outline, point, plates->voxel)) {
             w.count += w.weights[weakest] == 0;
             w.plates[weakest] = plate, w.weights[weakest] = cosine * cosine;

@@ -62,7 +62,7 @@ static km_status score_cameras(const job *j, const km_instant *instant, const km
                                km_error *error) {
     for (uint32_t i = 0; i < instant->outlines.count; i++) {
         const km_outline *outline = &instant->outlines.of[i];
-        ious[i] = outline->area > 0 ? km_outline_overlap(outline, mesh).iou : NAN;
+        ious[i] = outline->area > 0 ? km_outline_overlap(outline, mesh, 1).iou : NAN;
         if (outline->area == 0 && share_in_view(&outline->camera, mesh) > IN_VIEW_SHARE) {
             km_error_set(error, KM_ERROR_INVALID,
                          "the silhouette is empty, though the other cameras put the subject in view%s",

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-static const float LEAST_COSINE = 0.05f;
+static const float LEAST_COSINE = 0.25f; // A more slanted view mixes a point with too much else.
 
 km_crop km_crop_around(const km_camera *camera, const km_vec3 *pixels, size_t count, float margin) {
     float left = INFINITY, top = INFINITY, right = -INFINITY, bottom = -INFINITY;
@@ -47,6 +47,6 @@ float km_sight_cosine(const km_sight *sight, km_vec3 point, km_vec3 normal, floa
         return 0;
     }
     // On a slope, the depth at the pixel's centre is not the point's.
-    float allowance = (slack + km_pixel_width(sight->camera, pixel->z)) / KM_MAX(cosine, 0.25f);
+    float allowance = (slack + km_pixel_width(sight->camera, pixel->z)) / cosine;
     return km_sight_nearness(sight, pixel->x, pixel->y) * (pixel->z - allowance) > 1 ? 0 : cosine;
 }

@@ -31,7 +31,7 @@ static inline float km_sight_nearness(const km_sight *sight, float x, float y) {
 }
 
 // The cosine at which the camera sees a point that lies within `slack` of the mesh, or 0 if the point is
-// hidden, out of the picture or facing away. `pixel` gets its projection.
+// hidden, out of the picture or hardly facing it. `pixel` gets its projection.
 float km_sight_cosine(const km_sight *sight, km_vec3 point, km_vec3 normal, float slack, km_vec3 *pixel);
 
 #endif
