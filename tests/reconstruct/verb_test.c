@@ -146,6 +146,9 @@ TEST(faults_in_the_footage_name_the_camera_and_the_frame) {
     require(unlink(test_path("d/cam3/0002.ppm")) == 0);
     expect_failure(test_reconstruct(studio, "d/out", COARSE),
                    "camera 3 (cam3), frame 2:", "has 2 frames, but");
+    require(unlink(test_path("d/cam1_mask/0001.pgm")) == 0);
+    expect_failure(test_reconstruct(studio, "d/out", COARSE),
+                   "camera 1 (cam1), frame 1:", "has 2 frames, but");
     require(unlink(test_path("d/cam4.txt")) == 0);
     expect_failure(test_reconstruct(studio, "d/out", COARSE), "camera 4 (cam4):", "cam4.txt");
 }

@@ -62,11 +62,15 @@ static void refine(const km_instant *instant, km_method method, km_voxels *voxel
     km_outlines outlines = instant->outlines;
     km_plates plates =
         km_plates_create(instant->studio->cameras, instant->images, outlines, shell, voxels->side);
-    for (int round = 0; round < CARVING_ROUNDS && km_carve_by_colour(voxels, shell, &plates, outlines);
-         round++) {
-        km_shell_free(shell);
-        *shell = km_shell_create(surface_of(voxels, outlines));
-        km_plates_look(&plates, shell);
+    uint32_t stride = km_carving_stride(voxels);
+    for (int round = 0; round < CARVING_ROUNDS; round += stride == 1, stride = (stride + 1) / 2) {
+        if (km_carve_by_colour(voxels, stride, shell, &plates, outlines)) {
+            km_shell_free(shell);
+            *shell = km_shell_create(surface_of(voxels, outlines));
+            km_plates_look(&plates, shell);
+        } else if (stride == 1) {
+            break;
+        }
     }
     if (method == KM_METHOD_STEREO && plates.count > 1) {
         km_refine_by_stereo(shell, &plates, outlines);

@@ -19,7 +19,8 @@ typedef struct colouring {
     km_voxels *voxels;
     const km_shell *shell;
     const km_plates *plates;
-    float (*discords)[DEPTHS]; // For each vertex, at each voxel's depth beneath it.
+    float step;                // Metres between depths.
+    float (*discords)[DEPTHS]; // For each vertex, at each depth beneath it.
     uint8_t *depth_counts;     // How many of those it may sink to.
     float *sinkings;
 } colouring;
@@ -60,7 +61,7 @@ static float discord_at(const km_witnesses *w, km_vec3 point) {
 
 static void sound_beneath(void *context, uint32_t v) {
     const colouring *c = context;
-    km_vec3 point = c->shell->mesh.positions[v], step = km_scale(c->shell->normals[v], -c->voxels->side);
+    km_vec3 point = c->shell->mesh.positions[v], step = km_scale(c->shell->normals[v], -c->step);
     km_witnesses w = km_plates_witnesses(c->plates, point, c->shell->normals[v]);
     int count = w.count < 2 ? 1 : count_depths(c->voxels, point, step);
     c->depth_counts[v] = (uint8_t)count;
@@ -86,7 +87,7 @@ static float find_tolerance(const colouring *c) {
     return fmaxf(TOLERATED, TIMES_THE_USUAL * usual);
 }
 
-// In voxels: to the first depth that is good enough, or else to the best.
+// In steps: to the first depth that is good enough, or else to the best.
 static float choose_depth(const float *discords, int count, float tolerance) {
     int best = 0;
     for (int k = 1; k < count && discords[best] > TOLERATED; k++) {
@@ -95,7 +96,7 @@ static float choose_depth(const float *discords, int count, float tolerance) {
     return discords[0] > tolerance && discords[best] < MUCH_BETTER * discords[0] ? (float)best : 0;
 }
 
-// A vertex sinks at most a voxel further than its neighbours, so a chance agreement drills no hole.
+// A vertex sinks at most a step further than its neighbours, so a chance agreement drills no hole.
 static void drop_outliers(const km_shell *shell, float *sinkings) {
     float *before = km_duplicate(sinkings, shell->mesh.vertex_count, sizeof *sinkings);
     for (uint32_t v = 0; v < shell->mesh.vertex_count; v++) {
@@ -155,12 +156,21 @@ static bool carve(const colouring *c) {
     return true;
 }
 
-bool km_carve_by_colour(km_voxels *voxels, const km_shell *shell, const km_plates *plates,
+uint32_t km_carving_stride(const km_voxels *voxels) {
+    size_t solid = 0;
+    for (size_t i = 0; i < km_voxel_count(voxels); i++) {
+        solid += km_voxel_is_solid(voxels, i);
+    }
+    return 1 + (uint32_t)(DEEPEST_SHARE * cbrtf((float)solid) / DEPTHS);
+}
+
+bool km_carve_by_colour(km_voxels *voxels, uint32_t stride, const km_shell *shell, const km_plates *plates,
                         km_outlines outlines) {
     uint32_t count = shell->mesh.vertex_count;
     colouring c = {voxels,
                    shell,
                    plates,
+                   (float)stride * voxels->side,
                    km_allocate(count, sizeof *c.discords),
                    KM_NEW(uint8_t, count),
                    KM_NEW(float, count)};
@@ -174,7 +184,7 @@ bool km_carve_by_colour(km_voxels *voxels, const km_shell *shell, const km_plate
     drop_outliers(shell, c.sinkings);
     km_shell_diffuse(shell, c.sinkings, 1, 3);
     for (uint32_t v = 0; v < count; v++) {
-        c.sinkings[v] *= voxels->side;
+        c.sinkings[v] *= c.step;
     }
     km_keep_rims(outlines, &shell->mesh, voxels->side, c.sinkings);
     bool has_carved = carve(&c);

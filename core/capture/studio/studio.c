@@ -58,6 +58,37 @@ static km_status open_camera(void *context, size_t index, km_error *error) {
     return status;
 }
 
+// -1 if the name has none.
+static int64_t last_number_in(const char *path) {
+    const char *name = km_file_name(path), *dot = strrchr(name, '.'), *at = dot ? dot : name;
+    while (at > name && !km_is_digit(at[-1])) {
+        at--;
+    }
+    while (at > name && km_is_digit(at[-1])) {
+        at--;
+    }
+    int64_t number;
+    return km_is_digit(*at) && km_scan_integer(at, &number) ? number : -1;
+}
+
+static bool are_numbered_alike(const km_recording *a, uint32_t a_frame, const km_recording *b,
+                               uint32_t b_frame) {
+    return last_number_in(km_recording_path(a, a_frame)) == last_number_in(km_recording_path(b, b_frame));
+}
+
+// By the files' numbers if the two end at the same one. Otherwise the shorter has ended early.
+static uint32_t find_missing_frame(const km_recording *shorter, const km_recording *longer) {
+    uint32_t count = shorter->facts.frame_count, frame = 0;
+    if (shorter->video || longer->video ||
+        !are_numbered_alike(shorter, count - 1, longer, longer->facts.frame_count - 1)) {
+        return count;
+    }
+    while (frame < count && are_numbered_alike(shorter, frame, longer, frame)) {
+        frame++;
+    }
+    return frame;
+}
+
 // The longest recording is the measure, so that the camera that lacks a frame is the one that is named.
 static km_status count_frames(km_studio *studio, km_error *error) {
     const km_recording *longest = main_recording(studio->sources);
@@ -75,7 +106,8 @@ static km_status count_frames(km_studio *studio, km_error *error) {
             km_error_set(error, KM_ERROR_INVALID, "missing: %s has %u frame%s, but %s has %u",
                          recording->source, count, count == 1 ? "" : "s", longest->source,
                          studio->frame_count);
-            return km_studio_locate(studio, i / 2, count, KM_ERROR_INVALID, error);
+            return km_studio_locate(studio, i / 2, find_missing_frame(recording, longest), KM_ERROR_INVALID,
+                                    error);
         }
     }
     return KM_OK;
@@ -172,15 +204,8 @@ km_status km_studio_read(const km_studio *studio, uint32_t camera, uint32_t fram
 
 km_status km_studio_frame_of(const km_studio *studio, const char *mesh_path, uint32_t *frame,
                              km_error *error) {
-    const char *name = km_file_name(mesh_path), *dot = strrchr(name, '.'), *at = dot ? dot : name;
-    while (at > name && !km_is_digit(at[-1])) {
-        at--;
-    }
-    while (at > name && km_is_digit(at[-1])) {
-        at--;
-    }
-    int64_t number;
-    if (!km_is_digit(*at) || !km_scan_integer(at, &number) || number >= studio->frame_count) {
+    int64_t number = last_number_in(mesh_path);
+    if (number < 0 || number >= studio->frame_count) {
         return KM_FAIL(error, KM_ERROR_INVALID, "%s: its name must end in its frame of %s, from 0 to %u",
                        mesh_path, studio->path, studio->frame_count - 1);
     }
