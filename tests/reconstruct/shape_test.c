@@ -35,9 +35,9 @@ static km_mesh shape(const filmed *f, km_method method, float voxel) {
 }
 
 TEST(each_step_comes_nearer_to_a_concave_subject) {
-    km_mesh ball = test_ball(0.1f);
+    km_mesh ball = test_ball(0.14f);
     filmed f;
-    shoot(&(test_film){&ball, .camera_count = 12, .paint = test_film_pattern}, &f);
+    shoot(&(test_film){&ball, .paint = test_film_pattern}, &f);
     float errors[3];
     for (km_method method = KM_METHOD_VISUAL_HULL; method <= KM_METHOD_STEREO; method++) {
         km_mesh mesh = shape(&f, method, VOXEL);

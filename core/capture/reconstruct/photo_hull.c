@@ -7,11 +7,11 @@
 #include "capture/reconstruct/hull.h"
 #include "capture/reconstruct/rims.h"
 
-enum { DEPTHS = 20, PATCH_ROUNDS = 6, NOISE_STRIDE = 16 };
+enum { DEPTHS = 20, PATCH_ROUNDS = 6, MOST_PATCH_ROUNDS = 54, NOISE_STRIDE = 16 };
 static const float TOLERATED = 0.04f; // The distance between two cameras' colours that noise explains.
-static const float TIMES_THE_USUAL = 2;
-static const float OUTLIER = 0.35f; // Beyond this they only differ: a highlight counts for no more.
-static const float MUCH_BETTER = 0.65f;
+static const float TIMES_THE_USUAL = 2, MOST_TOLERATED = 0.12f;
+static const float OUTLIER = 0.5f; // Beyond this they only differ: a highlight counts for no more.
+static const float MUCH_BETTER = 0.8f;
 static const float DEEPEST_SHARE = 0.4f; // Of the thickness, so that two sides never meet.
 static const float LEAST_CARVED_SHARE = 0.005f;
 
@@ -52,8 +52,10 @@ static float discord_at(const km_witnesses *w, km_vec3 point) {
         colours[a] = km_plate_sample(w->plates[a], km_camera_project(&w->plates[a]->camera, point));
         for (uint32_t b = 0; b < a; b++) {
             float distance = sqrtf(km_rgb_dot(colours[a] - colours[b], colours[a] - colours[b]));
-            sum += w->weights[a] * w->weights[b] * KM_MIN(distance, OUTLIER);
-            total += w->weights[a] * w->weights[b];
+            // Squared, since a hollow's walls soon hide its floor from the cameras that are off to the side.
+            float weight = w->weights[a] * w->weights[b] * w->weights[a] * w->weights[b];
+            sum += weight * KM_MIN(distance, OUTLIER);
+            total += weight;
         }
     }
     return total > 0 ? sum / total : TOLERATED;
@@ -84,7 +86,7 @@ static float find_tolerance(const colouring *c) {
     }
     float usual = count > 0 ? km_quantile(least, count, 0.5f) : 0;
     free(least);
-    return fmaxf(TOLERATED, TIMES_THE_USUAL * usual);
+    return km_clamp(TIMES_THE_USUAL * usual, TOLERATED, MOST_TOLERATED);
 }
 
 // In steps: to the first depth that is good enough, or else to the best.
@@ -175,7 +177,8 @@ bool km_carve_by_colour(km_voxels *voxels, uint32_t stride, const km_shell *shel
                    KM_NEW(uint8_t, count),
                    KM_NEW(float, count)};
     km_shell_each(shell, sound_beneath, &c);
-    km_shell_diffuse(shell, (float *)c.discords, DEPTHS, PATCH_ROUNDS);
+    km_shell_diffuse(shell, (float *)c.discords, DEPTHS,
+                     (int)KM_MIN(PATCH_ROUNDS * stride * stride, MOST_PATCH_ROUNDS));
     float tolerance = find_tolerance(&c);
     for (uint32_t v = 0; v < count; v++) {
         c.sinkings[v] = choose_depth(c.discords[v], c.depth_counts[v], tolerance);
