@@ -44,7 +44,7 @@ static void expect_refusal(const char *name, const char *text, const char *part)
 TEST(matrices_are_read_however_they_are_laid_out) {
     expect("a.txt", MATRIX, 1, plain, "");
     expect("a.txt", "\xef\xbb\xbf# camera 1\r\nCONTOUR\r\n" MATRIX "0 0 0 1", 1, plain, "");
-    expect("a.txt", "P = [[-160.0,0,400,640],[-120,300,0,780],[-0.5,0,0,2]];", 1, plain, "");
+    expect("a.txt", "% From frame 3\nP = [[-160.0,0,400,640],[-120,300,0,780],[-0.5,0,0,2]];", 1, plain, "");
     expect("a.txt", "-160 0 400 640 -120 300 0 780 -0,5 0 0 2", 1, plain, "");
     expect("a.xml", "<?xml version=\"1.0\"?>\n<camera>" MATRIX "</camera>", 1, plain, "");
     expect("a.txt", "2\nleft\n" MATRIX "right\n" MATRIX, 2, plain, "right");

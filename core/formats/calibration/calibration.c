@@ -38,7 +38,7 @@ static km_status read_file(const char *path, km_calibration *calibration, km_err
     char *text;
     KM_TRY(km_text_read_typed(path, KM_MAX_MANIFEST_BYTES, &text, error));
     const char *start = text + strspn(text, " \n");
-    bool is_yaml = *start == '%' || *start == '{' || km_file_kind_of(path) == KM_FILE_MANIFEST;
+    bool is_yaml = strstr(text, "%YAML") || *start == '{' || km_file_kind_of(path) == KM_FILE_MANIFEST;
     km_status status = *start == '<' ? km_opencv_xml_parse(path, start, calibration, error)
                        : is_yaml     ? km_opencv_yaml_parse(path, text, calibration, error)
                                      : km_matrices_parse(path, text, calibration, error);

@@ -34,7 +34,7 @@ static bool has_decimal_commas(const char *text) {
 static void split_line(char *text, const char *gaps, origin *next, numbers *n) {
     size_t first = n->count;
     const char *first_word = NULL;
-    for (char *rest, *word = strtok_r(text, gaps, &rest); word && *word != '#';
+    for (char *rest, *word = strtok_r(text, gaps, &rest); word && !strchr("#%", *word);
          word = strtok_r(NULL, gaps, &rest)) {
         first_word = first_word ? first_word : word;
         const char *end = km_scan_number(word, &n->values[n->count]);

@@ -213,10 +213,15 @@ static void add_node(km_yaml *yaml, field *f, km_node node) {
 km_status km_opencv_yaml_parse(const char *path, const char *text, km_calibration *calibration,
                                km_error *error) {
     // OpenCV's first line, "%YAML:1.0", is not YAML.
-    const char *start = text + strspn(text, " \n");
+    char *mended = km_format("%s", text), *directive = strstr(mended, "%YAML");
+    if (directive) {
+        *directive = '#';
+    }
     km_yaml yaml;
     km_node root;
-    KM_TRY(km_yaml_parse(path, *start == '%' ? strchrnul(start, '\n') : text, &yaml, &root, error));
+    km_status status = km_yaml_parse(path, mended, &yaml, &root, error);
+    free(mended);
+    KM_TRY(status);
     storage s = {0};
     if (root->type == YAML_MAPPING_NODE) {
         for (const yaml_node_pair_t *p = root->data.mapping.pairs.start; p < root->data.mapping.pairs.top;
