@@ -25,6 +25,7 @@ add_dependencies(soak_tests kinemesh demo)
 
 km_tests(client server_test_helpers)
 add_dependencies(client_tests kinemesh demo)
+target_sources(client_shots_test PRIVATE tests/reconstruct/film.c)
 if(NOT KINEMESH_SANITIZE)
   add_test(NAME client/installed COMMAND ${PROJECT_SOURCE_DIR}/tests/client/installed.sh ${PROJECT_BINARY_DIR})
 endif()

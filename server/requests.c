@@ -205,7 +205,8 @@ void km_request_blob(km_connection *connection, const Kinemesh__FetchBlob *fetch
     }
     Kinemesh__Reply reply = KINEMESH__REPLY__INIT;
     reply.result_case = KINEMESH__REPLY__RESULT_BLOB;
-    reply.blob = (ProtobufCBinaryData){KM_MIN(blob->size - fetch->offset, KM_WIRE_BLOB_PART),
+    size_t most = fetch->size > 0 ? KM_MIN(fetch->size, KM_WIRE_BLOB_PART) : KM_WIRE_BLOB_PART;
+    reply.blob = (ProtobufCBinaryData){KM_MIN(blob->size - fetch->offset, most),
                                        (uint8_t *)blob->bytes + fetch->offset};
     km_reply_send(connection, fetch->id, &reply, (km_buffer){0});
 }

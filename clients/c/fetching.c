@@ -90,9 +90,9 @@ size_t km_fetching_ask(km_client *client) {
         return 0;
     }
     const Kinemesh__Blob *blob = km_wardrobe_blob(download->wardrobe, download->item);
-    uint32_t left = blob->size - download->asked;
-    km_part part = {download, download->asked, left < KM_WIRE_BLOB_PART ? left : KM_WIRE_BLOB_PART,
-                    f->pacing.now};
+    uint32_t left = blob->size - download->asked,
+             most = is_allowed ? km_pacing_part(&f->pacing) : KM_WIRE_BLOB_PART;
+    km_part part = {download, download->asked, left < most ? left : most, f->pacing.now};
     download->asked += part.size;
     download->open_parts++;
     download->wardrobe->open_parts++;
@@ -102,6 +102,7 @@ size_t km_fetching_ask(km_client *client) {
     fetch.id = km_request_open(client, (km_open_request){KM_OPEN_BLOB, .part = part});
     fetch.hash = strlen(blob->hash) <= MOST_HASH_LENGTH ? blob->hash : "";
     fetch.offset = part.offset;
+    fetch.size = part.size;
     return km_pack(client, &KM_CLIENT_MESSAGE(FETCH_BLOB, .fetch_blob = &fetch));
 }
 

@@ -1,12 +1,18 @@
 #include "clients/c/pacing.h"
 
+#include "proto/wire_looks.h"
+
 #include <math.h>
 
 static const double USABLE = 0.95; // Of the budget. The rest is for headers.
 static const double AVERAGING_SECONDS = 1, BURST_SECONDS = 0.1;
-static const double QUEUE_SECONDS = 0.08; // That a part, and so a frame behind it, may be held up.
+static const double QUEUE_SECONDS = 0.05; // That a part, and so a frame behind it, may be held up.
 static const double GUESSED_DELAY = 0.05;
-static const double CUT = 0.7, RECOVERY_A_SECOND = 0.1, LEAST_SHARE = 0.02;
+static const double CUT = 0.7, GROWTH_A_SECOND = 0.12, LEAST_SHARE = 0.02; // Of the share.
+static const double FORGETTING =
+    0.002; // Seconds of the least delay in each second, in case the route changes.
+static const double PART_SECONDS = 0.02;
+enum { LEAST_PART = 1024 };
 
 km_pacing km_pacing_start(double budget, double now, uint64_t frame_bytes) {
     return (km_pacing){
@@ -24,7 +30,8 @@ void km_pacing_pass(km_pacing *pacing, double now, uint64_t frame_bytes) {
     }
     double span = fmax(fmin(now - pacing->began, AVERAGING_SECONDS), seconds);
     pacing->frame_rate += ((double)(frame_bytes - pacing->frame_bytes) - pacing->frame_rate * seconds) / span;
-    pacing->share = fmin(pacing->share + RECOVERY_A_SECOND * seconds, 1);
+    pacing->share = fmin(pacing->share * (1 + GROWTH_A_SECOND * seconds), 1);
+    pacing->least_delay += FORGETTING * seconds;
     double rate = km_pacing_rate(pacing);
     pacing->credit = fmin(pacing->credit + rate * seconds, rate * fmax(BURST_SECONDS, seconds));
     pacing->now = now;
@@ -38,6 +45,10 @@ double km_pacing_delay(const km_pacing *pacing) {
 bool km_pacing_allows(const km_pacing *pacing) {
     return pacing->credit > 0 &&
            (double)pacing->open_bytes <= km_pacing_rate(pacing) * (km_pacing_delay(pacing) + QUEUE_SECONDS);
+}
+
+uint32_t km_pacing_part(const km_pacing *pacing) {
+    return (uint32_t)fmin(fmax(km_pacing_rate(pacing) * PART_SECONDS, LEAST_PART), KM_WIRE_BLOB_PART);
 }
 
 void km_pacing_ask(km_pacing *pacing, uint32_t bytes) {

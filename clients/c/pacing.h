@@ -27,6 +27,7 @@ double km_pacing_rate(const km_pacing *pacing);
 double km_pacing_delay(const km_pacing *pacing);
 
 bool km_pacing_allows(const km_pacing *pacing);
+uint32_t km_pacing_part(const km_pacing *pacing); // The most bytes to ask for at once.
 void km_pacing_ask(km_pacing *pacing, uint32_t bytes);
 void km_pacing_hear(km_pacing *pacing, uint32_t bytes, double asked_at);
 

@@ -1,6 +1,7 @@
 #include "formats/source_looks.h"
 
 #include "base/fail.h"
+#include "base/file.h"
 #include "base/notify.h"
 #include "formats/atlas.h"
 #include "formats/mesh_file.h"
@@ -117,6 +118,15 @@ static void warn_of_missing(const search *s, const char *textures, const km_sour
     }
 }
 
+static km_status list_images(const km_manifest_file *textures, km_sequence *images, km_error *error) {
+    KM_TRY(km_image_sequence_find(textures->path, textures->literal_length, NULL, images, error));
+    if (km_path_exists(images->paths[0])) {
+        return KM_OK;
+    }
+    km_sequence_free(images);
+    return KM_FAIL(error, KM_ERROR_IO, "%s: no such file or folder", textures->path);
+}
+
 static km_status find_textures(const search *s, uint32_t index) {
     const km_manifest_file *textures = &s->manifest->clips[index].textures;
     km_source *source = &s->manifest->source;
@@ -134,7 +144,7 @@ static km_status find_textures(const search *s, uint32_t index) {
     km_sequence images;
     km_error trouble;
     clip->paint = KM_PAINT_IMAGES;
-    if (km_image_sequence_find(textures->path, textures->literal_length, NULL, &images, &trouble) != KM_OK) {
+    if (list_images(textures, &images, &trouble) != KM_OK) {
         km_notify(s->progress, KM_NOTICE_WARNING, "%s; \"%s\" gets a plain surface", trouble.message,
                   clip->name);
         return KM_OK;

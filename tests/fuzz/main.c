@@ -38,7 +38,7 @@ int LLVMFuzzerInitialize(int *count, char ***words) {
     const char *choice = *count > 1 ? (*words)[1] : "", *last = (*words)[*count - 1];
     const fuzz_target *lists[] = {fuzz_file_targets,     fuzz_binary_targets, fuzz_client_targets,
                                   fuzz_dialogue_targets, fuzz_secret_targets, fuzz_mesh_targets,
-                                  fuzz_studio_targets};
+                                  fuzz_look_targets,     fuzz_studio_targets};
     bool lists_only = strcmp(choice, "--list") == 0;
     for (size_t i = 0; i < KM_COUNT_OF(lists); i++) {
         for (const fuzz_target *t = lists[i]; t->name; t++) {

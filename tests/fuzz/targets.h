@@ -17,7 +17,8 @@ typedef struct fuzz_target {
 
 // Each list ends in one with no name.
 extern const fuzz_target fuzz_file_targets[], fuzz_binary_targets[], fuzz_client_targets[],
-    fuzz_dialogue_targets[], fuzz_secret_targets[], fuzz_mesh_targets[], fuzz_studio_targets[];
+    fuzz_dialogue_targets[], fuzz_secret_targets[], fuzz_mesh_targets[], fuzz_look_targets[],
+    fuzz_studio_targets[];
 
 // A small character with loops, a blend space and a bridge.
 const km_character *fuzz_puppet(void);
