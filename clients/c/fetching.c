@@ -8,6 +8,7 @@
 #include <string.h>
 
 enum { MOST_BLOB_BYTES = 256 << 20, MOST_HASH_LENGTH = 64 };
+static const double KEPT_ALLOWANCE_SECONDS = 0.25;
 
 // A stepped session's time is its own.
 static double time_now(const km_client *client) {
@@ -70,6 +71,14 @@ static km_download *next_download(km_client *client, bool only_wishes) {
     return vacant && !f->is_sated ? begin(client, vacant, only_wishes) : NULL;
 }
 
+// Blobs leave room for the application's own requests, in number and in rate.
+static bool has_room(const km_client *client) {
+    const km_line *line = &client->line;
+    return line->fetching.open_parts < KM_MOST_OPEN_PARTS && km_can_request(client) &&
+           2 * line->fetching.open_parts < km_request_limit(line) &&
+           line->allowance >= KEPT_ALLOWANCE_SECONDS * line->terms.commands_per_second;
+}
+
 // In a stepped session the clock may be standing, so what the application asks for is not paced.
 size_t km_fetching_ask(km_client *client) {
     km_fetching *f = &client->line.fetching;
@@ -81,11 +90,10 @@ size_t km_fetching_ask(km_client *client) {
             km_pacing_start(client->options.look_rate / 8.0, time_now(client), client->traffic.frame_bytes);
     }
     km_pacing_pass(&f->pacing, time_now(client), client->traffic.frame_bytes);
-    bool is_allowed = km_pacing_allows(&f->pacing),
-         has_room = f->open_parts < KM_MOST_OPEN_PARTS && km_can_request(client) &&
-                    2 * f->open_parts < km_request_limit(&client->line);
-    km_download *download =
-        has_room && (is_allowed || client->options.stepped) ? next_download(client, !is_allowed) : NULL;
+    bool is_allowed = km_pacing_allows(&f->pacing);
+    km_download *download = has_room(client) && (is_allowed || client->options.stepped)
+                                ? next_download(client, !is_allowed)
+                                : NULL;
     if (!download) {
         return 0;
     }
