@@ -12,6 +12,8 @@
 
 #include <stdatomic.h>
 
+enum { MOST_READ_ALONE = 4 }; // Frames, in search of one whose texture is not lost.
+
 typedef struct reading {
     const km_manifest *manifest;
     const km_manifest_clip *wanted;
@@ -19,7 +21,8 @@ typedef struct reading {
     km_source_clip *clip;
     const km_progress *progress;
     bool flips_v;
-    km_error *errors; // [frame]
+    uint32_t first_later; // Frames before this one are read alone.
+    km_error *errors;     // [frame]
     _Atomic uint64_t *bytes_held;
 } reading;
 
@@ -45,9 +48,9 @@ static km_status keep_to_budget(const char *path, uint32_t budget, km_mesh *mesh
                              "%s: no triangle is left within %u vertices; raise max_vertices", path, budget);
 }
 
-// Meshes cannot be interpolated, so a clip at another rate gives its nearest frames. Frame 0 is read first
-// and alone: it settles which way v runs, and only its warnings are passed on, since the others' would repeat
-// them.
+// Meshes cannot be interpolated, so a clip at another rate gives its nearest frames. The first frame with a
+// texture is read alone, and settles which way v runs. Only frame 0's warnings about materials are passed on,
+// since the others' would repeat them.
 static km_status read_frame(reading *r, uint32_t frame, km_error *error) {
     const km_manifest_clip *wanted = r->wanted;
     uint32_t index = wanted->first + (uint32_t)lround((double)frame * wanted->fps / r->manifest->source.fps);
@@ -64,12 +67,14 @@ static km_status read_frame(reading *r, uint32_t frame, km_error *error) {
                        "%s has no faces, and each frame of an unaligned clip needs its own", path);
     }
     bool has_atlas;
-    KM_TRY(km_atlas_attach(path, mesh, &has_atlas, error));
-    if (frame > 0 && mesh->image_count == 0 && r->clip->meshes->image_count > 0) {
+    km_error trouble;
+    if (km_atlas_attach(path, mesh, &has_atlas, &trouble) != KM_OK) {
+        km_notify(r->progress, KM_NOTICE_WARNING, "%s; the surface is plain in that frame", trouble.message);
+    } else if (frame > 0 && mesh->image_count == 0 && r->clip->meshes->image_count > 0) {
         km_notify(r->progress, KM_NOTICE_WARNING,
                   "%s has no texture that can be read, unlike the clip's first frame", path);
     }
-    if (frame == 0 && has_atlas && !r->manifest->knows_v && km_atlas_is_upside_down(mesh)) {
+    if (frame < r->first_later && has_atlas && !r->manifest->knows_v && km_atlas_is_upside_down(mesh)) {
         r->flips_v = true;
         km_notify(r->progress, KM_NOTICE_FACT,
                   "Guessed that v runs down the textures of \"%s\", as their seams then match. If not, set "
@@ -86,14 +91,19 @@ static km_status read_frame(reading *r, uint32_t frame, km_error *error) {
 
 static void read_later_frame(void *context, size_t index) {
     reading *r = context;
-    r->errors[index + 1].status = read_frame(r, (uint32_t)index + 1, &r->errors[index + 1]);
+    uint32_t frame = r->first_later + (uint32_t)index;
+    r->errors[frame].status = read_frame(r, frame, &r->errors[frame]);
 }
 
 static km_status read_clip(reading *r, km_error *error) {
     uint32_t count = r->clip->mesh_count;
-    KM_TRY(read_frame(r, 0, error));
+    const km_mesh *last;
+    do {
+        last = &r->clip->meshes[r->first_later];
+        KM_TRY(read_frame(r, r->first_later++, error));
+    } while (r->first_later < KM_MIN(count, MOST_READ_ALONE) && last->uvs && last->image_count == 0);
     r->errors = KM_NEW(km_error, count);
-    km_parallel_for(count - 1, read_later_frame, r);
+    km_parallel_for(count - r->first_later, read_later_frame, r);
     km_status status = KM_OK;
     for (uint32_t f = 0; f < count && status == KM_OK; f++) {
         if (r->errors[f].status != KM_OK) {

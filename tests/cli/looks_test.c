@@ -1,6 +1,7 @@
 // Colours that change, from the files that are built to the files that are played.
 #include "formats/mesh_file.h"
 #include "formats/palette.h"
+#include "tests/puppet/clay.h"
 #include "tests/puppet/costume.h"
 #include "tests/support/program.h"
 #include "tests/support/test.h"
@@ -93,11 +94,20 @@ TEST(info_tells_of_looks_and_colours_that_never_change_make_none) {
     assert_contains(told.out, "\"colours\": true");
 }
 
+TEST(a_damaged_texture_beside_an_unaligned_frame_is_only_a_warning) {
+    const char *manifest = clay_write("clay", CLAY_UPSIDE_DOWN, &(clay_clip){"stand", 3}, 1, "");
+    test_write_text("clay/stand/000.png", "\x89PNG, but no more");
+    test_process built = test_succeed(test_kinemesh("build", manifest, "-o", test_path("clay.kmc")));
+    assert_contains(built.err, "000.png: not a PNG");
+    assert_contains(built.err, "Guessed that v runs down");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(textures_are_written_for_each_obj_and_read_back_from_them),
         cmocka_unit_test(colours_are_written_for_each_ply_and_read_back_from_them),
         cmocka_unit_test(info_tells_of_looks_and_colours_that_never_change_make_none),
+        cmocka_unit_test(a_damaged_texture_beside_an_unaligned_frame_is_only_a_warning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
