@@ -18,7 +18,7 @@ typedef struct distances {
 static distances distances_of(const km_remeshed_frame *frames, uint32_t count) {
     distances d = {0};
     for (uint32_t i = 0; i < count; i++) {
-        km_gap lost = frames[i].fidelity.lost, added = frames[i].fidelity.added;
+        km_gap lost = frames[i].lost, added = frames[i].added;
         d.mean += 1000.0 * (lost.mean + added.mean) / 2 / count;
         d.worst = fmax(d.worst, 1000.0 * fmaxf(lost.worst, added.worst));
     }
@@ -28,9 +28,9 @@ static distances distances_of(const km_remeshed_frame *frames, uint32_t count) {
 static json_t *frame_json(const km_remeshed_frame *frame, bool has_studio) {
     distances d = distances_of(frame, 1);
     return json_pack("{sf sf sf si si sb si so*}", "mean_mm", d.mean, "worst_mm", d.worst, "worst_lost_mm",
-                     1000.0 * frame->fidelity.lost.worst, "holes", frame->hole_count, "handles",
-                     frame->handle_count, "wrapped", frame->is_wrapped, "flipped", frame->fidelity.flips,
-                     "seen", has_studio ? json_real(frame->seen) : NULL);
+                     1000.0 * frame->lost.worst, "holes", frame->mapping.hole_count, "handles",
+                     frame->mapping.handle_count, "wrapped", frame->mapping.is_wrapped, "flipped",
+                     frame->mapping.flip_count, "seen", has_studio ? json_real(frame->seen) : NULL);
 }
 
 static void print_json(const km_loose *loose, const km_remesh_options *options, const km_remeshed *result) {
@@ -59,8 +59,8 @@ static void print_text(const km_loose *loose, const km_remesh_options *options, 
         const km_remeshed_frame *frames = result->frames + clip->first;
         uint32_t holes = 0, handles = 0;
         for (uint32_t i = 0; i < clip->files.count; i++) {
-            holes += frames[i].hole_count;
-            handles += frames[i].handle_count;
+            holes += frames[i].mapping.hole_count;
+            handles += frames[i].mapping.handle_count;
         }
         distances d = distances_of(frames, clip->files.count);
         printf("%-20s %7u %7u %8u %8.2f %9.1f\n", clip->name, clip->files.count, holes, handles, d.mean,

@@ -36,7 +36,7 @@ TEST(thin_limbs_are_mapped_one_to_one_and_sampled_to_their_tips) {
 
     km_grid grid = km_grid_create(129);
     km_mesh image = km_grid_mesh(&grid, 0, grid.directions);
-    km_sphere_map_sample(&map, grid.directions, grid.vertex_count, image.positions);
+    assert_between(km_sample_map(&grid, &map, &image), 0, 0.02);
     expect_starfish_tips(&image);
     assert_near(test_volume(&image), test_volume(&starfish), 0.03 * test_volume(&starfish));
     km_mesh_free(&image);
@@ -80,24 +80,19 @@ TEST(vertices_go_to_their_matches_though_some_are_wrong) {
 
 // Seen from the centre, each limb is a dot.
 TEST(limbs_are_kept_when_the_matches_leave_them_no_room) {
-    km_shell shell = {test_solid(test_starfish, 0.02f), 1.1f};
-    km_match *matches = KM_NEW(km_match, shell.mesh.vertex_count);
-    for (uint32_t v = 0; v < shell.mesh.vertex_count; v++) {
-        matches[v] = (km_match){km_normalize(shell.mesh.positions[v]), 1};
+    km_mesh starfish = test_solid(test_starfish, 0.02f);
+    km_match *matches = KM_NEW(km_match, starfish.vertex_count);
+    for (uint32_t v = 0; v < starfish.vertex_count; v++) {
+        matches[v] = (km_match){km_normalize(starfish.positions[v]), 1};
     }
     km_grid grid = km_grid_create(129);
     km_mesh image = km_grid_mesh(&grid, 0, grid.directions);
-    km_nearest *nearest =
-        km_nearest_create(shell.mesh.positions, shell.mesh.triangles, shell.mesh.triangle_count);
-    km_fidelity fidelity =
-        km_resample(&grid, &image, &shell, matches, (km_original){NULL, nearest}, 0.015f, image.positions);
-    assert_between(fidelity.lost.worst, 0, 0.02);
+    assert_int_equal(km_resample(&grid, &starfish, matches, 0.015f, &image), 0);
     expect_starfish_tips(&image);
-    km_nearest_free(nearest);
     km_mesh_free(&image);
     km_grid_free(&grid);
     free(matches);
-    km_mesh_free(&shell.mesh);
+    km_mesh_free(&starfish);
 }
 
 TEST(any_size_gives_a_near_one_that_halves) {

@@ -1,11 +1,9 @@
 #include "base/fail.h"
-#include "base/notify.h"
-#include "base/parallel.h"
 #include "capture/remesh/camera_colour.h"
 #include "capture/remesh/geometry_png.h"
-#include "capture/remesh/handles.h"
 #include "capture/remesh/job.h"
 
+#define SNAP_REACH 0.006f        // Of the size.
 #define RECORD_FIGURES "figures" // A frame's last record, which stands for the others.
 
 km_status km_job_film_colour(const km_remesh_job *job, uint32_t frame, km_vec3 *positions,
@@ -21,26 +19,31 @@ km_status km_job_film_colour(const km_remesh_job *job, uint32_t frame, km_vec3 *
     return KM_OK;
 }
 
-// The survey has found that the handles are small. Here they are cut where parts touch, however long that is.
-static km_status sample_frame(const km_remesh_job *job, uint32_t frame, km_open_frame *open,
-                              const km_vec3 *bent, km_vec3 *positions, km_error *error) {
-    const km_mesh *loose = &open->loose.mesh;
-    km_shell *shell = &open->shell;
-    km_nearest *nearest = km_nearest_create(loose->positions, loose->triangles, loose->triangle_count);
-    km_original original = {km_job_palette(job, open), nearest};
-    float *tolls =
-        km_genus(&shell->mesh) ? km_reference_tolls(&job->reference, bent, &shell->mesh, original) : NULL;
-    km_status status = km_shell_cut(shell, INFINITY, tolls, error);
-    if (status == KM_OK) {
-        km_match *matches = km_reference_match(&job->reference, bent, &shell->mesh, original);
-        job->result->frames[frame] = (km_remeshed_frame){
-            shell->hole_count, shell->handle_count, shell->is_wrapped,
-            km_resample(&job->grid, &job->faces, shell, matches, original, job->fair_loss, positions)};
-        free(matches);
+// Samples that are further from the original lie on a cap, and stay there.
+static void snap(const km_nearest *original, float reach, km_mesh *image) {
+    for (uint32_t v = 0; v < image->vertex_count; v++) {
+        km_surface_point found;
+        if (km_nearest_point(original, image->positions[v], reach, &found)) {
+            image->positions[v] = found.position;
+        }
     }
-    free(tolls);
-    km_nearest_free(nearest);
-    return status;
+}
+
+// Steadying is given up in a frame where it would lose a part.
+static km_status settle(km_remesh_job *job, uint32_t frame, const km_shell *shell, const km_nearest *original,
+                        km_mesh *image, km_error *error) {
+    km_remeshed_frame *figures = &job->result->frames[frame];
+    KM_TRY(km_job_steady_samples(job, frame, image->positions, error));
+    snap(original, SNAP_REACH * shell->size, image);
+    figures->lost = km_gap_from_vertices(&shell->mesh, image);
+    if (figures->lost.worst > job->fair_loss) {
+        KM_TRY(km_journal_read(job->journal, KM_RECORD_SAMPLES, frame, image->positions,
+                               image->vertex_count * sizeof(km_vec3), error));
+        snap(original, SNAP_REACH * shell->size, image);
+        figures->lost = km_gap_from_vertices(&shell->mesh, image);
+    }
+    figures->added = km_gap_from_triangles(image, original);
+    return KM_OK;
 }
 
 // Frees the file.
@@ -81,35 +84,27 @@ static km_status keep_geometry(const km_remesh_job *job, uint32_t frame, km_vec3
     return keep_file(job, KM_RECORD_GEOMETRY, frame, &png, error);
 }
 
-static km_status make_records(km_remesh_job *job, uint32_t frame, km_open_frame *open, km_vec3 *bent,
+static km_status keep_records(const km_remesh_job *job, uint32_t frame, const km_loose_frame *loose,
                               km_vec3 *positions, km_error *error) {
-    KM_TRY(km_trail_positions(&job->trail, frame, bent, error));
-    KM_TRY(sample_frame(job, frame, open, bent, positions, error));
+    km_remeshed_frame *figures = &job->result->frames[frame];
+    KM_TRY(km_journal_read(job->journal, KM_RECORD_MAPPING, frame, &figures->mapping, sizeof figures->mapping,
+                           error));
     if (job->texels.count > 0) {
-        KM_TRY(keep_colour(job, frame, &open->loose, positions, error));
+        KM_TRY(keep_colour(job, frame, loose, positions, error));
     }
     KM_TRY(keep_geometry(job, frame, positions, error));
-    const km_remeshed_frame *figures = &job->result->frames[frame];
     return km_journal_put(job->journal, RECORD_FIGURES, frame, figures, sizeof *figures, error);
 }
 
-typedef struct backlog {
-    km_remesh_job *job;
-    uint32_t count, *frames;
-} backlog;
-
-static km_status make_image(void *context, size_t index, km_error *error) {
-    const backlog *left = context;
-    km_remesh_job *job = left->job;
-    km_open_frame open;
-    KM_TRY(km_job_open_frame(job, left->frames[index], job->loose->has_colour, &open, error));
-    km_vec3 *bent = KM_NEW(km_vec3, job->reference.mesh.vertex_count);
-    km_vec3 *positions = KM_NEW(km_vec3, job->grid.vertex_count);
-    km_status status = make_records(job, left->frames[index], &open, bent, positions, error);
-    free(positions);
-    free(bent);
-    km_job_close_frame(&open);
-    km_meter_tick(&job->meter);
+static km_status make_images(km_remesh_job *job, uint32_t frame, km_open_frame *open, km_error *error) {
+    const km_mesh *loose = &open->loose.mesh;
+    km_nearest *original = km_nearest_create(loose->positions, loose->triangles, loose->triangle_count);
+    km_mesh image = job->faces;
+    image.positions = KM_NEW(km_vec3, image.vertex_count);
+    km_status status = settle(job, frame, &open->shell, original, &image, error);
+    km_nearest_free(original);
+    status = status == KM_OK ? keep_records(job, frame, &open->loose, image.positions, error) : status;
+    free(image.positions);
     return status;
 }
 
@@ -122,20 +117,5 @@ static bool is_finished(const km_remesh_job *job, uint32_t frame) {
 }
 
 km_status km_job_make_images(km_remesh_job *job, km_error *error) {
-    const km_loose *loose = job->loose;
-    backlog left = {job, 0, KM_NEW(uint32_t, loose->frame_count)};
-    for (uint32_t frame = 0; frame < loose->frame_count; frame++) {
-        if (!is_finished(job, frame)) {
-            left.frames[left.count++] = frame;
-        }
-    }
-    job->result->resumed_count = loose->frame_count - left.count;
-    if (job->result->resumed_count > 0) {
-        km_notify(loose->progress, KM_NOTICE_FACT, "%u of %u frames were finished by an earlier run",
-                  job->result->resumed_count, loose->frame_count);
-    }
-    km_meter_start(&job->meter, loose->progress, "Mapping frames onto the sphere", left.count);
-    km_status status = km_parallel_try(left.count, make_image, &left, error);
-    free(left.frames);
-    return status;
+    return km_job_each_frame(job, (km_frame_step){"Making images", is_finished, make_images, true}, error);
 }

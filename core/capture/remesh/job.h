@@ -4,11 +4,15 @@
 
 #include "base/meter.h"
 #include "capture/align/pursuit.h"
+#include "capture/remesh/reference.h"
 #include "capture/remesh/remesh.h"
+#include "capture/remesh/shell.h"
 #include "capture/texels.h"
 
 // The journal's kinds of record, each numbered by the frame.
-#define KM_RECORD_POSITIONS "positions" // Of the grid's vertices, in the world.
+#define KM_RECORD_SAMPLES "samples"     // The grid's vertices in the world, as the frame's own map puts them.
+#define KM_RECORD_MAPPING "mapping"     // A km_mapping.
+#define KM_RECORD_POSITIONS "positions" // The samples, steadied and on the original surface.
 #define KM_RECORD_GEOMETRY "geometry"   // PNG files.
 #define KM_RECORD_COLOUR "colour"
 
@@ -22,8 +26,9 @@ typedef struct km_remesh_job {
     km_texels texels; // Of the colour images. Zeroed if there are none.
     km_box *boxes;    // Round all of each clip, in the files' coordinates.
     km_reference reference;
-    km_trail trail;  // Of the reference through the frames.
-    float fair_loss; // See km_fair_loss().
+    km_trail trail;         // Of the reference through the frames.
+    km_surface_point *pins; // Each of the grid's vertices on the reference.
+    float fair_loss;        // The furthest that a part of a frame should be from its image.
     km_remeshed *result;
     km_meter meter;
 } km_remesh_job;
@@ -48,13 +53,31 @@ static inline const km_palette *km_job_palette(const km_remesh_job *job, const k
 // As km_shell_cut(), with the frame's name in the message.
 km_status km_job_cut_frame(const km_remesh_job *job, uint32_t frame, km_shell *shell, km_error *error);
 
+// Does `work` on every core to each frame that an earlier run did not finish.
+typedef struct km_frame_step {
+    const char *what; // As the user is told.
+    bool (*is_finished)(const km_remesh_job *job, uint32_t frame);
+    km_status (*work)(km_remesh_job *job, uint32_t frame, km_open_frame *open, km_error *error);
+    bool needs_colour;
+} km_frame_step;
+
+// Afterwards the meter's total is the number of frames that were left to do.
+km_status km_job_each_frame(km_remesh_job *job, km_frame_step step, km_error *error);
+
 // Refuses the first frame that cannot be made a sphere, finds the boxes, and chooses the reference frame.
 km_status km_job_survey(km_remesh_job *job, km_error *error);
 
 // Maps the reference frame onto the sphere, and follows it through the other frames.
 km_status km_job_follow(km_remesh_job *job, km_error *error);
 
-// Puts every frame's records in the journal.
+// Maps every frame onto the sphere, matched with the reference, and keeps its samples.
+km_status km_job_map_frames(km_remesh_job *job, km_error *error);
+
+// A frame's samples, with the jitter between its map and its neighbours' taken out. They are then a little
+// off the surface. Thread-safe.
+km_status km_job_steady_samples(km_remesh_job *job, uint32_t frame, km_vec3 *samples, km_error *error);
+
+// Keeps every frame's positions and PNG files, and fills in its figures.
 km_status km_job_make_images(km_remesh_job *job, km_error *error);
 
 // A frame's colours from the studio, where the grid's vertices are at `positions`. Thread-safe.

@@ -38,10 +38,10 @@ static void warn_of_poor_frames(const km_remesh_job *job) {
     for (uint32_t frame = 0, lossy = 0, unseen = 0; frame < job->loose->frame_count; frame++) {
         const km_remeshed_frame *figures = &job->result->frames[frame];
         const char *path = km_loose_path(job->loose, frame);
-        if (figures->fidelity.lost.worst > job->fair_loss && lossy++ < MOST_WARNINGS) {
+        if (figures->lost.worst > job->fair_loss && lossy++ < MOST_WARNINGS) {
             km_notify(progress, KM_NOTICE_WARNING,
                       "%s: its image misses a part by %.0f mm; a larger --size keeps more", path,
-                      1000 * figures->fidelity.lost.worst);
+                      1000 * figures->lost.worst);
         }
         if (job->options->studio && figures->seen < LEAST_SEEN && unseen++ < MOST_WARNINGS) {
             km_notify(progress, KM_NOTICE_WARNING,
@@ -62,6 +62,7 @@ static km_status run_steps(km_remesh_job *job, km_error *error) {
     KM_TRY(status);
     KM_TRY(km_job_survey(job, error));
     KM_TRY(km_job_follow(job, error));
+    KM_TRY(km_job_map_frames(job, error));
     KM_TRY(km_job_make_images(job, error));
     warn_of_poor_frames(job);
     return km_job_write(job, error);
@@ -89,6 +90,7 @@ km_status km_remesh(const km_loose *loose, const km_remesh_options *options, con
     km_texels_free(&job.texels);
     km_mesh_free(&job.faces);
     km_grid_free(&job.grid);
+    free(job.pins);
     free(job.boxes);
     if (status != KM_OK) {
         free(remeshed->frames);

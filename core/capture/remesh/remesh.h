@@ -16,11 +16,17 @@ typedef struct km_remesh_options {
 
 km_remesh_options km_remesh_defaults(void);
 
-typedef struct km_remeshed_frame {
+typedef struct km_mapping {
     uint32_t hole_count, handle_count; // That were closed.
-    bool is_wrapped;                   // See km_shell.
-    km_fidelity fidelity;
-    float seen; // The share of the vertices that the studio's cameras see.
+    uint32_t flip_count;               // Triangles that are turned over on the sphere.
+    bool is_wrapped;                   // Made afresh through voxels.
+} km_mapping;
+
+typedef struct km_remeshed_frame {
+    km_mapping mapping;
+    km_gap lost;  // From the closed frame to the image's surface.
+    km_gap added; // From the image's surface to the frame as it was read, so caps count.
+    float seen;   // The share of the vertices that the studio's cameras see.
 } km_remeshed_frame;
 
 // `frames` has one for each of the clips', and is released with free().
@@ -28,7 +34,7 @@ typedef struct km_remeshed {
     uint32_t vertex_count; // Of the aligned clips.
     uint32_t level_count;
     uint32_t reference;     // The frame that the others were matched with.
-    uint32_t resumed_count; // Frames that an earlier run had finished.
+    uint32_t resumed_count; // Frames that an earlier run had mapped.
     km_remeshed_frame *frames;
 } km_remeshed;
 

@@ -1,29 +1,26 @@
-// Samples a frame at the vertices of a geometry image, and measures what that loses.
+// Samples a frame at the vertices of a geometry image, and measures what that loses. An `image` is the grid's
+// mesh at level 0, with positions of its own.
 #ifndef KM_CAPTURE_REMESH_RESAMPLE_H
 #define KM_CAPTURE_REMESH_RESAMPLE_H
 
 #include "capture/remesh/grid.h"
-#include "capture/remesh/reference.h"
-#include "capture/remesh/shell.h"
+#include "capture/remesh/sphere_map.h"
 
 // Distances from one surface to another, in metres. The mean is weighted by area.
 typedef struct km_gap {
     float mean, worst;
 } km_gap;
 
-typedef struct km_fidelity {
-    km_gap lost;    // From the shell's vertices to the image's surface.
-    km_gap added;   // From the middles of the image's triangles to the original.
-    uint32_t flips; // Triangles that are turned over on the sphere.
-} km_fidelity;
+km_gap km_gap_from_vertices(const km_mesh *from, const km_mesh *to);
+km_gap km_gap_from_triangles(const km_mesh *from, const km_nearest *to); // From their middles.
 
-// The worst loss to put up with in a frame, given the map of a like frame that had no matches to heed.
-// `faces` is the grid's mesh at level 0.
-float km_fair_loss(const km_grid *grid, const km_mesh *faces, const km_sphere_map *map, float size);
+// Sets the image's positions from the map. Returns how far the map's worst vertex is from the image.
+float km_sample_map(const km_grid *grid, const km_sphere_map *map, km_mesh *image);
 
-// Sets `positions`, one for each of the grid's vertices. Where the matches would crowd out a part of the
-// surface, by more than `fair_loss`, they are weakened in place.
-km_fidelity km_resample(const km_grid *grid, const km_mesh *faces, const km_shell *shell, km_match *matches,
-                        km_original original, float fair_loss, km_vec3 *positions);
+// Maps a closed mesh of genus 0 onto the sphere, and samples that. Where the matches would crowd out a part
+// by more than `fair_loss`, they are weakened in place. Returns the number of triangles turned over on the
+// sphere.
+uint32_t km_resample(const km_grid *grid, const km_mesh *shell, km_match *matches, float fair_loss,
+                     km_mesh *image);
 
 #endif

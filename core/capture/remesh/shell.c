@@ -87,9 +87,9 @@ km_status km_shell_close(const km_mesh *loose, km_shell *shell, km_error *error)
 
 km_status km_shell_cut(km_shell *shell, float girth, const float *tolls, km_error *error) {
     uint32_t before = km_genus(&shell->mesh);
-    shell->cut_length = km_cut_handles(&shell->mesh, girth * shell->size, tolls);
+    shell->cut_length += km_cut_handles(&shell->mesh, girth * shell->size, tolls);
     uint32_t after = km_genus(&shell->mesh);
-    shell->handle_count = before - after;
+    shell->handle_count += before - after;
     if (after > 0) {
         return KM_FAIL(error, KM_ERROR_INVALID,
                        "it has genus %u with every handle of up to %.2f m round closed (--handles), but a "

@@ -1,8 +1,6 @@
 #include "capture/remesh/sphere_map.h"
 
 #include "base/memory.h"
-#include "base/rotation.h"
-#include "geometry/nearest.h"
 
 // Each rung is swept until this many vertices have moved. Matches say where things go, and so need fewer.
 enum { FREE_MOVES = 100000, MATCHED_MOVES = 15000, LEAST_SWEEPS = 4, MOST_SWEEPS = 200 };
@@ -107,22 +105,24 @@ uint32_t km_sphere_map_count_flips(const km_sphere_map *map) {
     return count;
 }
 
-void km_sphere_map_sample(const km_sphere_map *map, const km_vec3 *directions, uint32_t count,
-                          km_vec3 *positions) {
+km_surface_point *km_sphere_map_locate(const km_sphere_map *map, const km_vec3 *directions, uint32_t count) {
     const km_mesh *mesh = &map->mesh;
     km_vec3 *places = KM_NEW(km_vec3, mesh->vertex_count);
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         places[v] = km_rounded(map->places[v]);
     }
     km_nearest *sphere = km_nearest_create(places, mesh->triangles, mesh->triangle_count);
+    km_surface_point *points = KM_NEW(km_surface_point, count);
     for (uint32_t i = 0; i < count; i++) {
-        km_surface_point found;
+        km_surface_point *point = &points[i];
         // A ray can slip between two triangles by rounding.
-        if (!km_nearest_along(sphere, directions[i], km_scale(directions[i], -1), 1, &found)) {
-            km_nearest_point(sphere, directions[i], INFINITY, &found);
+        if (!km_nearest_along(sphere, directions[i], km_scale(directions[i], -1), 1, point)) {
+            km_nearest_point(sphere, directions[i], INFINITY, point);
         }
-        positions[i] = km_interpolate(mesh->positions, mesh->triangles + 3 * found.triangle, found.weights);
+        point->position =
+            km_interpolate(mesh->positions, mesh->triangles + 3 * point->triangle, point->weights);
     }
     km_nearest_free(sphere);
     free(places);
+    return points;
 }

@@ -4,6 +4,7 @@
 #define KM_CAPTURE_REMESH_SPHERE_MAP_H
 
 #include "capture/remesh/stretch.h"
+#include "geometry/nearest.h"
 
 // Owns its arrays.
 typedef struct km_sphere_map {
@@ -18,8 +19,8 @@ void km_sphere_map_free(km_sphere_map *map); // Harmless on a zeroed one.
 // The triangles that do not run counter-clockwise on the sphere, of which there should be none.
 uint32_t km_sphere_map_count_flips(const km_sphere_map *map);
 
-// The points of the surface that lie at unit `directions` on the sphere.
-void km_sphere_map_sample(const km_sphere_map *map, const km_vec3 *directions, uint32_t count,
-                          km_vec3 *positions);
+// The triangles and weights at unit `directions` on the sphere, with the surface's positions there. Released
+// with free().
+km_surface_point *km_sphere_map_locate(const km_sphere_map *map, const km_vec3 *directions, uint32_t count);
 
 #endif
