@@ -7,7 +7,7 @@ enum { FREE_MOVES = 100000, MATCHED_MOVES = 15000, LEAST_SWEEPS = 4, MOST_SWEEPS
 enum { SETTLING_STEPS = 3 };
 enum { MOST_TURNED = 200, TURNING_STEPS = 20 }; // Finer rungs are too well placed to gain by turning.
 
-static void place_tetrahedron(const km_rung *rung, km_fine *places) {
+static void place_tetrahedron(const km_mesh_rung *rung, km_fine *places) {
     const km_fine corners[] = {{1, 1, 1}, {1, -1, -1}, {-1, 1, -1}, {-1, -1, 1}};
     const uint32_t *t = rung->triangles;
     double side = km_fine_turning(corners[t[0]], corners[t[1]], corners[t[2]]);
@@ -34,8 +34,9 @@ static void turn_to_matches(km_stretch *s, uint32_t count) {
     }
 }
 
-static void climb_to(const km_ladder *ladder, uint32_t number, const km_match *matches, km_fine *places) {
-    const km_rung *rung = &ladder->rungs[number];
+static void climb_to(const km_mesh_ladder *ladder, uint32_t number, const km_match *matches,
+                     km_fine *places) {
+    const km_mesh_rung *rung = &ladder->rungs[number];
     uint32_t count = rung->vertex_count;
     km_stretch stretch = km_stretch_create(rung, ladder->positions, matches, places);
     for (uint32_t v = ladder->rungs[number - 1].vertex_count; v < count; v++) {
@@ -56,19 +57,19 @@ static void climb_to(const km_ladder *ladder, uint32_t number, const km_match *m
     km_stretch_free(&stretch);
 }
 
-static km_ladder ladder_for(const km_mesh *mesh, const km_match *matches, uint32_t most_vertices) {
+static km_mesh_ladder ladder_for(const km_mesh *mesh, const km_match *matches, uint32_t most_vertices) {
     km_vec3 *wishes = matches ? KM_NEW(km_vec3, mesh->vertex_count) : NULL;
     for (uint32_t v = 0; matches && v < mesh->vertex_count; v++) {
         wishes[v] = matches[v].place;
     }
-    km_ladder ladder = km_ladder_create(mesh, wishes, most_vertices);
+    km_mesh_ladder ladder = km_mesh_ladder_create(mesh, wishes, most_vertices);
     free(wishes);
     return ladder;
 }
 
 km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_match *matches, uint32_t most_vertices) {
-    km_ladder ladder = ladder_for(mesh, matches, most_vertices);
-    const km_rung *top = km_top_rung(&ladder);
+    km_mesh_ladder ladder = ladder_for(mesh, matches, most_vertices);
+    const km_mesh_rung *top = km_top_rung(&ladder);
     km_sphere_map map = {
         .mesh.vertex_count = top->vertex_count,
         .mesh.triangle_count = top->triangle_count,
@@ -85,7 +86,7 @@ km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_match *matches,
         climb_to(&ladder, r, ordered, map.places);
     }
     free(ordered);
-    km_ladder_free(&ladder);
+    km_mesh_ladder_free(&ladder);
     return map;
 }
 

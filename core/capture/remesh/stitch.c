@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "capture/remesh/fans.h"
+#include "geometry/normals.h"
 
 #include <meshoptimizer.h>
 
@@ -15,9 +16,7 @@ static uint32_t *twins_of(const km_mesh *mesh) {
 }
 
 static km_vec3 twice_area(const km_mesh *mesh, uint32_t triangle) {
-    const uint32_t *corners = mesh->triangles + 3 * triangle;
-    km_vec3 a = mesh->positions[corners[0]];
-    return km_cross(km_subtract(mesh->positions[corners[1]], a), km_subtract(mesh->positions[corners[2]], a));
+    return km_area_vector(mesh->positions, mesh->triangles + 3 * triangle);
 }
 
 float km_mesh_area(const km_mesh *mesh) {

@@ -27,7 +27,7 @@ static double squared_sides(const km_vec3 *positions, const uint32_t *triangle, 
 
 // A triangle's squared stretch, times its area on the surface, is the sum of weight times squared side on the
 // sphere, over the square of its turning.
-km_stretch km_stretch_create(const km_rung *rung, const km_vec3 *positions, const km_match *matches,
+km_stretch km_stretch_create(const km_mesh_rung *rung, const km_vec3 *positions, const km_match *matches,
                              km_fine *places) {
     km_stretch s = {places, matches,
                     km_fans_create(rung->triangles, rung->triangle_count, rung->vertex_count),

@@ -5,7 +5,7 @@
 #define KM_CAPTURE_REMESH_STRETCH_H
 
 #include "capture/remesh/fans.h"
-#include "capture/remesh/ladder.h"
+#include "capture/remesh/mesh_ladder.h"
 #include "capture/remesh/sphere.h"
 
 // Where on the sphere a vertex belongs, if it is to correspond with another surface.
@@ -23,7 +23,7 @@ typedef struct km_stretch {
     float *areas;   // For each vertex, scaled to sum to the sphere's.
 } km_stretch;
 
-km_stretch km_stretch_create(const km_rung *rung, const km_vec3 *positions, const km_match *matches,
+km_stretch km_stretch_create(const km_mesh_rung *rung, const km_vec3 *positions, const km_match *matches,
                              km_fine *places);
 void km_stretch_free(km_stretch *stretch);
 

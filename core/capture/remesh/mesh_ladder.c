@@ -1,7 +1,8 @@
-#include "capture/remesh/ladder.h"
+#include "capture/remesh/mesh_ladder.h"
 
 #include "base/memory.h"
 #include "capture/remesh/fans.h"
+#include "geometry/normals.h"
 
 #include <assert.h>
 #include <stdbool.h>
@@ -29,7 +30,7 @@ enum { UNTOUCHED, BESIDE, ENLARGED };
 typedef struct descent {
     const km_vec3 *positions, *wishes;
     uint32_t source_count;
-    km_rung now; // On the mesh's own numbers.
+    km_mesh_rung now; // On the mesh's own numbers.
     km_fans fans;
     quadric *quadrics;
     uint32_t *parents; // Itself, for a vertex that is still there.
@@ -37,7 +38,7 @@ typedef struct descent {
 } descent;
 
 static km_vec3 normal_of(const km_vec3 *positions, uint32_t a, uint32_t b, uint32_t c) {
-    return km_cross(km_subtract(positions[b], positions[a]), km_subtract(positions[c], positions[a]));
+    return km_area_vector(positions, (uint32_t[]){a, b, c});
 }
 
 static void add_quadric(quadric *sum, const quadric *q) {
@@ -50,7 +51,7 @@ static void add_quadric(quadric *sum, const quadric *q) {
 static quadric *quadrics_of(const km_mesh *mesh) {
     quadric *quadrics = KM_NEW(quadric, mesh->vertex_count);
     for (const uint32_t *t = mesh->triangles; t < mesh->triangles + 3 * mesh->triangle_count; t += 3) {
-        km_vec3 normal = normal_of(mesh->positions, t[0], t[1], t[2]), n = km_normalize(normal);
+        km_vec3 normal = km_area_vector(mesh->positions, t), n = km_normalize(normal);
         km_vec3 p = mesh->positions[t[0]];
         double plane[] = {n.x, n.y, n.z, -((double)n.x * p.x + (double)n.y * p.y + (double)n.z * p.z)};
         quadric q = {.area = km_length(normal)};
@@ -183,10 +184,10 @@ static void step_down(descent *d) {
 }
 
 // Takes the rungs, which come fine to coarse and on the mesh's numbers.
-static km_ladder turn_over(descent *d, km_rung *rungs, uint32_t rung_count) {
+static km_mesh_ladder turn_over(descent *d, km_mesh_rung *rungs, uint32_t rung_count) {
     uint32_t count = rungs[0].vertex_count, *numbers = KM_NEW(uint32_t, d->source_count);
-    km_ladder ladder = {rung_count, KM_NEW(km_rung, rung_count), d->order, KM_NEW(uint32_t, count),
-                        KM_NEW(km_vec3, count)};
+    km_mesh_ladder ladder = {rung_count, KM_NEW(km_mesh_rung, rung_count), d->order, KM_NEW(uint32_t, count),
+                             KM_NEW(km_vec3, count)};
     for (uint32_t v = 0, left = 0; v < d->source_count; v++) {
         if (d->parents[v] == v) {
             d->order[left++] = v;
@@ -198,7 +199,7 @@ static km_ladder turn_over(descent *d, km_rung *rungs, uint32_t rung_count) {
         ladder.positions[v] = d->positions[d->order[v]];
     }
     for (uint32_t r = 0; r < rung_count; r++) {
-        km_rung rung = ladder.rungs[r] = rungs[rung_count - 1 - r];
+        km_mesh_rung rung = ladder.rungs[r] = rungs[rung_count - 1 - r];
         for (uint32_t c = 0; c < 3 * rung.triangle_count; c++) {
             rung.triangles[c] = numbers[rung.triangles[c]];
         }
@@ -208,17 +209,17 @@ static km_ladder turn_over(descent *d, km_rung *rungs, uint32_t rung_count) {
     return ladder;
 }
 
-static km_rung copy_of(km_rung rung) {
+static km_mesh_rung copy_of(km_mesh_rung rung) {
     rung.triangles = km_duplicate(rung.triangles, rung.triangle_count, 3 * sizeof(uint32_t));
     return rung;
 }
 
-km_ladder km_ladder_create(const km_mesh *mesh, const km_vec3 *wishes, uint32_t most_vertices) {
+km_mesh_ladder km_mesh_ladder_create(const km_mesh *mesh, const km_vec3 *wishes, uint32_t most_vertices) {
     descent d = {
         .positions = mesh->positions,
         .wishes = wishes,
         .source_count = mesh->vertex_count,
-        .now = copy_of((km_rung){mesh->vertex_count, mesh->triangle_count, mesh->triangles}),
+        .now = copy_of((km_mesh_rung){mesh->vertex_count, mesh->triangle_count, mesh->triangles}),
         .quadrics = quadrics_of(mesh),
         .parents = KM_NEW(uint32_t, mesh->vertex_count),
         .order = KM_NEW(uint32_t, mesh->vertex_count),
@@ -229,17 +230,18 @@ km_ladder km_ladder_create(const km_mesh *mesh, const km_vec3 *wishes, uint32_t 
     km_buffer rungs = {0};
     for (; d.now.vertex_count > TETRAHEDRON; step_down(&d)) {
         if (d.now.vertex_count <= most_vertices) {
-            *(km_rung *)km_buffer_grow(&rungs, sizeof(km_rung)) = copy_of(d.now);
+            *(km_mesh_rung *)km_buffer_grow(&rungs, sizeof(km_mesh_rung)) = copy_of(d.now);
         }
     }
-    *(km_rung *)km_buffer_grow(&rungs, sizeof(km_rung)) = d.now;
-    km_ladder ladder = turn_over(&d, (km_rung *)rungs.bytes, (uint32_t)(rungs.size / sizeof(km_rung)));
+    *(km_mesh_rung *)km_buffer_grow(&rungs, sizeof(km_mesh_rung)) = d.now;
+    km_mesh_ladder ladder =
+        turn_over(&d, (km_mesh_rung *)rungs.bytes, (uint32_t)(rungs.size / sizeof(km_mesh_rung)));
     free(d.parents);
     free(d.quadrics);
     return ladder;
 }
 
-void km_ladder_free(km_ladder *ladder) {
+void km_mesh_ladder_free(km_mesh_ladder *ladder) {
     for (uint32_t r = 0; r < ladder->rung_count; r++) {
         free(ladder->rungs[r].triangles);
     }
@@ -247,5 +249,5 @@ void km_ladder_free(km_ladder *ladder) {
     free(ladder->sources);
     free(ladder->parents);
     free(ladder->positions);
-    *ladder = (km_ladder){0};
+    *ladder = (km_mesh_ladder){0};
 }
