@@ -4,6 +4,7 @@
 #include "capture/align/pursuit.h"
 #include "formats/pixels.h"
 #include "geometry/nearest.h"
+#include "geometry/normals.h"
 #include "geometry/raster.h"
 
 enum { VIEW_WIDTH = 140, VIEW_HEIGHT = 200, VIEW_COUNT = 4 };
@@ -53,8 +54,7 @@ static void draw_view(const sitting *s, int view, km_pixels *picture) {
         uint32_t x = i % VIEW_WIDTH, y = i / VIEW_WIDTH;
         float weights[3];
         km_raster_weights(seen, corners, (float)x + 0.5f, (float)y + 0.5f, weights);
-        km_vec3 normal = km_normalize(km_cross(km_subtract(seen[corners[1]], seen[corners[0]]),
-                                               km_subtract(seen[corners[2]], seen[corners[0]])));
+        km_vec3 normal = km_normalize(km_area_vector(seen, corners));
         km_vec3 colour = (view < 2 ? heat_at : chequer_at)(s, corners, weights);
         km_colour_to_bytes(km_scale(colour, 0.45f + 0.55f * fabsf(normal.z)),
                            km_pixel(picture, view * VIEW_WIDTH + x, y));

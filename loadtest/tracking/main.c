@@ -1,6 +1,7 @@
 // kinemesh-tracking: measures alignment against clips whose correspondence is known.
 #include "base/fail.h"
 #include "cli/cli.h"
+#include "loadtest/tracking/ablation.h"
 #include "loadtest/tracking/score.h"
 
 static km_status measure(const km_arguments *arguments, const km_truth *truth, km_error *error) {
@@ -16,6 +17,9 @@ static km_status measure(const km_arguments *arguments, const km_truth *truth, k
         KM_TRY(km_score(truth, aligned, &scores, error));
         km_print_json(scores);
     }
+    if (km_option_text(arguments, "--flow")) {
+        km_print_json(km_flow_errors(truth));
+    }
     return KM_OK;
 }
 
@@ -27,8 +31,9 @@ static int run(const km_arguments *arguments) {
         !km_option_integer(arguments, "--step", 1, INT32_MAX, &step)) {
         return KM_EXIT_USAGE;
     }
-    if (!km_option_text(arguments, "--write") && !km_option_text(arguments, "--score")) {
-        return km_usage_error(arguments->verb, "give --write or --score");
+    if (!km_option_text(arguments, "--write") && !km_option_text(arguments, "--score") &&
+        !km_option_text(arguments, "--flow")) {
+        return km_usage_error(arguments->verb, "give --write, --score or --flow");
     }
     km_truth truth = {.voxel = (float)voxel,
                       .is_painted = km_option_text(arguments, "--paint"),
@@ -55,6 +60,7 @@ static const km_verb tracking = {
         {
             {"--write", NULL, "DIR", "write each frame, remeshed, as DIR/CLIP/0000.ply", false},
             {"--score", NULL, "DIR", "print the drift and surface distance of DIR's aligned clips", false},
+            {"--flow", NULL, NULL, "print the error of Blache's flow, with each term left out", false},
             {"--paint", NULL, NULL, "paint a pattern on the surface", false},
             {"--voxel", NULL, "M", "the side of a voxel (0.01)", false},
             {"--clip", NULL, "NAME", "use only this clip", false},

@@ -6,6 +6,7 @@
 #include "formats/coordinates.h"
 #include "formats/mesh_file.h"
 #include "geometry/nearest.h"
+#include "geometry/normals.h"
 
 #include <unistd.h>
 
@@ -38,9 +39,7 @@ static float mean_distance(const km_mesh *from, const km_mesh *to) {
     double sum = 0, total = 0;
     for (size_t t = 0; t < from->triangle_count; t += (from->triangle_count / DISTANCE_SAMPLES) | 1) {
         const uint32_t *corners = from->triangles + 3 * t;
-        km_vec3 a = from->positions[corners[0]], b = from->positions[corners[1]],
-                c = from->positions[corners[2]];
-        float area = km_length(km_cross(km_subtract(b, a), km_subtract(c, a)));
+        float area = km_length(km_area_vector(from->positions, corners));
         km_surface_point at = {0};
         km_nearest_point(surface, km_interpolate(from->positions, corners, CENTRE), INFINITY, &at);
         sum += area * at.distance;

@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "base/notify.h"
+#include "base/statistics.h"
 #include "capture/align/pursuit.h"
 #include "capture/align/template.h"
 
@@ -11,6 +12,9 @@
 // astray. Less is a blemish, and not worth breaking a clip for.
 enum { LEAST_RUN = 5 };
 static const float LOST_SHARE = 0.04f;
+
+// Of the median frame's. Opening the limbs adds less than this, so a frame with more has debris in it.
+static const float MOST_AREA = 1.2f;
 
 static uint64_t fingerprint_of(const km_loose *loose, const char *template_path, km_align_options options) {
     static const char JOB[] = "align " KM_VERSION;
@@ -48,14 +52,28 @@ static uint32_t find_lost(const km_alignment *a, bool *lost) {
     return total;
 }
 
-// Blache takes the first frame.
-static uint32_t choose_home(const km_alignment *a, const km_overview *overview, const bool *chosen,
+static float median_area(const km_loose *loose, const km_overview *overview, const bool *chosen) {
+    float *areas = KM_NEW(float, loose->frame_count);
+    size_t count = 0;
+    for (uint32_t f = 0; f < loose->frame_count; f++) {
+        areas[count] = overview->glances[f].area;
+        count += chosen[f];
+    }
+    float median = km_quantile(areas, count, 0.5f);
+    free(areas);
+    return median;
+}
+
+// The most open of the chosen frames. Blache takes the first.
+static uint32_t choose_home(const km_loose *loose, const km_overview *overview, const bool *chosen,
                             km_align_method method) {
-    uint32_t best = KM_NO_FRAME;
-    for (uint32_t f = 0; f < a->loose->frame_count; f++) {
-        if (chosen[f] &&
-            (best == KM_NO_FRAME || (method != KM_METHOD_BLACHE &&
-                                     overview->glances[f].openness > overview->glances[best].openness))) {
+    float most_area = MOST_AREA * median_area(loose, overview, chosen), most_open = -1;
+    uint32_t best = 0;
+    for (uint32_t f = 0; f < loose->frame_count; f++) {
+        km_glance glance = overview->glances[f];
+        float openness = method == KM_METHOD_BLACHE || glance.area > most_area ? 0 : glance.openness;
+        if (chosen[f] && openness > most_open) {
+            most_open = openness;
             best = f;
         }
     }
@@ -68,7 +86,7 @@ static km_status add_cast(km_alignment *a, const km_overview *overview, km_align
     uint32_t number = a->cast_count++;
     km_cast *cast = &a->casts[number];
     cast->trail = (km_trail){loose, a->journal, options, number};
-    cast->home = cast->mesh.positions ? KM_NO_FRAME : choose_home(a, overview, chosen, options.method);
+    cast->home = cast->mesh.positions ? KM_NO_FRAME : choose_home(loose, overview, chosen, options.method);
     if (number > 0) {
         snprintf(cast->subfolder, sizeof cast->subfolder, "template-%u", number + 1);
     }

@@ -10,11 +10,18 @@ enum {
     SCAN_FEATURES = 1500,
     LEAST_SUPPORT = 3
 };
-#define RADIUS 0.11f
+static const float RADIUS = 0.11f; // Takes in a limb's girth and its tip, but seldom two joints.
 static const float COLOUR_RADIUS = 0.045f;
-#define FARTHEST 0.3f
-#define SUPPORT_RADIUS 0.08f
-#define SLACK 0.025f
+static const float LAYER_SPAN =
+    1.3f; // Radii, from one below the spot. Little of a limb lies above its surface.
+static const float FACING_COSINE = -0.3f;
+static const float FARTHEST = 0.3f; // A hand that is flung goes about 0.25 in a frame.
+
+// Against the squared difference of two spin images.
+static const float DISTANCE_WEIGHT = 0.15f, NORMAL_WEIGHT = 0.05f, COLOUR_WEIGHT = 3;
+
+// Matches within the radius support each other if the distance between them changes by less than the slack.
+static const float SUPPORT_RADIUS = 0.08f, SLACK = 0.025f;
 
 typedef struct feature {
     uint32_t spot;
@@ -58,9 +65,9 @@ static void describe(void *context, size_t index) {
         km_vec3 offset = km_scale(km_subtract(other->position, f->position), 1 / radius);
         float distance = km_length(offset), rise = km_dot(offset, f->normal);
         // Surface that faces the spot is mostly another limb's, which comes and goes.
-        if (km_dot(offset, other->normal) > -0.3f * distance) {
-            splat(f, RINGS * sqrtf(fmaxf(distance * distance - rise * rise, 0)), LAYERS * (rise + 1) / 1.3f,
-                  other->area / (radius * radius));
+        if (km_dot(offset, other->normal) > FACING_COSINE * distance) {
+            splat(f, RINGS * sqrtf(fmaxf(distance * distance - rise * rise, 0)),
+                  LAYERS * (rise + 1) / LAYER_SPAN, other->area / (radius * radius));
         }
         int ring = (int)(distance * RADIUS / COLOUR_RADIUS * COLOUR_RINGS);
         if (ring < COLOUR_RINGS) {
@@ -98,7 +105,8 @@ static float unlikeness(const pairing *p, const feature *a, const feature *b) {
     if (farness > 1) {
         return INFINITY;
     }
-    float sum = 0.15f * farness * farness + 0.05f * km_distance_squared(a->normal, b->normal);
+    float sum =
+        DISTANCE_WEIGHT * farness * farness + NORMAL_WEIGHT * km_distance_squared(a->normal, b->normal);
     for (int i = 0; i < RINGS * LAYERS; i++) {
         float difference = a->shape[i / LAYERS][i % LAYERS] - b->shape[i / LAYERS][i % LAYERS];
         sum += difference * difference;
@@ -129,7 +137,7 @@ static bool is_supported(const pairing *p, uint32_t index) {
             support += fabsf(after - before) < SLACK * p->from.height;
         }
     }
-    return support >= LEAST_SUPPORT && support >= 0.5f * neighbours;
+    return support >= LEAST_SUPPORT && 2 * support >= neighbours;
 }
 
 km_landmark *km_match_features(const km_stencil *stencil, const km_vec3 *points, const km_scan *scan,
@@ -138,7 +146,7 @@ km_landmark *km_match_features(const km_stencil *stencil, const km_vec3 *points,
     km_finder *finder = km_finder_create(probes, stencil->probe_count);
     pairing p = {describe_all(probes, finder, stencil->probe_count, PROBE_FEATURES, stencil->height),
                  describe_all(scan->spots, scan->finder, scan->count, SCAN_FEATURES, stencil->height),
-                 stencil->has_colour && scan->shadings ? 3 : 0};
+                 stencil->has_colour && scan->shadings ? COLOUR_WEIGHT : 0};
     p.partners = KM_NEW(const feature *, p.from.count);
     km_parallel_for(p.from.count, find_partner, &p);
     km_landmark *landmarks = KM_NEW(km_landmark, p.from.count);

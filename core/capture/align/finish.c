@@ -8,9 +8,8 @@
 enum { SWEEPS = 12, ROUGH_ROUNDS = 2, EXACT_ROUNDS = 2, JITTER_SWEEPS = 4 };
 static const float ROUGH_REACH = 0.03f, EXACT_REACH = 0.008f;
 // How strongly a point's offset follows its neighbours', against a sure match.
-#define ROUGH_SMOOTHNESS 3
-#define EXACT_SMOOTHNESS 1
-#define MOST_JITTER 0.002f
+static const float ROUGH_SMOOTHNESS = 3, EXACT_SMOOTHNESS = 1;
+static const float MOST_JITTER = 0.002f; // A quarter of a voxel, in most reconstructions.
 
 // Where the surface asks each point to go, and how sure it is.
 typedef struct wishes {

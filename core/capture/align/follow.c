@@ -2,67 +2,91 @@
 
 #include "capture/align/features.h"
 
-#define ASTRAY 0.02f
+// The coarse fit bends the last frame's shape, which is already near. The others bend the template's own, so
+// that errors do not add up from frame to frame.
+static const km_fit FITS[KM_GRAIN_COUNT] = {
+    {KM_GRAIN_COARSE, .steps = 8, .stride = 4, .first_reach = 0.08f, .last_reach = 0.03f, .stretch = 1,
+     .bend = 0.2f},
+    {KM_GRAIN_MEDIUM, .steps = 6, .stride = 2, .first_reach = 0.04f, .last_reach = 0.015f, .stretch = 0.25f,
+     .bend = 0.45f},
+    {KM_GRAIN_FINE, .steps = 5, .stride = 1, .first_reach = 0.015f, .last_reach = 0.01f, .stretch = 0.15f,
+     .bend = 0.25f},
+};
+
+static const float MOMENTUM = 0.8f;      // Less than all, so that a twist which nothing shows dies away.
+static const float EXPLAINED = 0.02f;    // A spot is explained by one that is less unlike than this.
+static const float GOOD_ENOUGH = 0.004f; // The share of a scan that may go unexplained: half a hand.
+static const float HIDDEN_WEIGHT = 0.5f; // Template that is unexplained may only be hidden.
+static const float STRAIN_WEIGHT = 0.5f;
 
 typedef struct attempt {
     km_vec3 *points;
-    float misfit, astray;
+    float misfit, unexplained;
 } attempt;
 
-static void judge_spots(const km_spot *spots, uint32_t count, uint32_t stride, const km_spot *others,
-                        const km_finder *finder, km_taste taste, float reach, float share, attempt *a) {
-    float misfit = 0, astray = 0, area = 1e-30f;
-    for (uint32_t i = 0; i < count; i += stride) {
-        uint32_t other = km_finder_best(finder, &spots[i], taste, reach);
-        misfit +=
-            spots[i].area * (other == KM_NO_SPOT
-                                 ? 1
-                                 : km_unlikeness_squared(&spots[i], &others[other], taste) / (reach * reach));
-        astray += other == KM_NO_SPOT ? spots[i].area : 0;
-        area += spots[i].area;
+static attempt compare(const km_spot *spots, uint32_t count, const km_scan *other, km_taste taste,
+                       float reach) {
+    float misfit = 0, unexplained = 0, area = 1e-30f;
+    for (const km_spot *spot = spots; spot != spots + count; spot++) {
+        uint32_t found = km_finder_best(other->finder, spot, taste, reach);
+        if (found == KM_NO_SPOT) {
+            unexplained += spot->area;
+        } else {
+            misfit += spot->area * km_unlikeness_squared(spot, &other->spots[found], taste) / (reach * reach);
+        }
+        area += spot->area;
     }
-    a->misfit += share * misfit / area;
-    a->astray += share * astray / area;
+    return (attempt){NULL, (misfit + unexplained) / area, unexplained / area};
 }
 
 static float strain_of(const km_stencil *stencil, const km_vec3 *points) {
     const km_patches *patches = &stencil->patches[KM_GRAIN_FINE];
+    const km_vec3 *rest = stencil->surface.rest;
     float sum = 0;
     for (const km_border *b = patches->borders; b != patches->borders + patches->border_count; b++) {
         uint32_t from = patches->centres[b->patches[0]], to = patches->centres[b->patches[1]];
-        sum += fabsf(km_distance(points[from], points[to]) -
-                     km_distance(stencil->surface.rest[from], stencil->surface.rest[to]));
+        sum += fabsf(km_distance(points[from], points[to]) - km_distance(rest[from], rest[to]));
     }
     return sum / (patches->spacing * (float)KM_MAX(patches->border_count, 1));
 }
 
-// Surface that no part of the template explains counts for more than template that may only be hidden.
-static void judge(const km_stencil *stencil, const km_scan *scan, attempt *a) {
-    km_spot *probes = km_stencil_probes(stencil, a->points);
-    km_finder *finder = km_finder_create(probes, stencil->probe_count);
-    float reach = ASTRAY * stencil->height;
+static attempt judge(const km_stencil *stencil, const km_scan *scan, km_vec3 *points) {
+    km_scan posed = {stencil->probe_count, km_stencil_probes(stencil, points)};
+    posed.finder = km_finder_create(posed.spots, posed.count);
+    float reach = EXPLAINED * stencil->height;
     km_taste taste = {reach / 2, stencil->has_colour && scan->shadings ? reach : 0};
-    judge_spots(scan->spots, scan->count, 2, probes, finder, taste, reach, 1, a);
-    attempt own = {0};
-    judge_spots(probes, stencil->probe_count, 1, scan->spots, scan->finder, taste, reach, 0.5f, &own);
-    a->misfit += own.misfit + 0.5f * strain_of(stencil, a->points);
-    km_finder_free(finder);
-    free(probes);
+    attempt a = compare(scan->spots, scan->count, &posed, taste, reach);
+    a.misfit += HIDDEN_WEIGHT * compare(posed.spots, posed.count, scan, taste, reach).misfit +
+                STRAIN_WEIGHT * strain_of(stencil, points);
+    a.points = points;
+    km_scan_free(&posed);
+    return a;
 }
 
-static attempt try_from(const km_stencil *stencil, const km_scan *scan, const km_vec3 *shape,
-                        const km_vec3 *start, bool with_features) {
-    attempt a = {km_duplicate(start, stencil->surface.vertex_count, sizeof *start)};
-    km_fit coarse = {KM_GRAIN_COARSE, 8, 4, 0.08f, 0.03f, 2, 0.2f, shape};
-    km_landmark *landmarks =
-        with_features ? km_match_features(stencil, start, scan, &coarse.landmark_count) : NULL;
+static attempt fit_from(const km_stencil *stencil, const km_scan *scan, const km_vec3 *start, km_fit coarse) {
+    km_vec3 *points = km_duplicate(start, stencil->surface.vertex_count, sizeof *start);
+    km_fit_to_scan(stencil, scan, &coarse, points);
+    for (int grain = KM_GRAIN_MEDIUM; grain < KM_GRAIN_COUNT; grain++) {
+        km_fit fit = FITS[grain];
+        fit.shape = stencil->surface.rest;
+        km_fit_to_scan(stencil, scan, &fit, points);
+    }
+    return judge(stencil, scan, points);
+}
+
+static attempt try_closest_points(const km_stencil *stencil, const km_scan *scan, const km_vec3 *last,
+                                  const km_vec3 *start) {
+    km_fit coarse = FITS[KM_GRAIN_COARSE];
+    coarse.shape = last;
+    return fit_from(stencil, scan, start, coarse);
+}
+
+static attempt try_features(const km_stencil *stencil, const km_scan *scan, const km_vec3 *start) {
+    km_fit coarse = FITS[KM_GRAIN_COARSE];
+    km_landmark *landmarks = km_match_features(stencil, start, scan, &coarse.landmark_count);
     coarse.landmarks = landmarks;
-    km_fit medium = {KM_GRAIN_MEDIUM, 6, 2, 0.04f, 0.015f, 1, 0.1f, stencil->surface.rest};
-    km_fit fine = {KM_GRAIN_FINE, 4, 1, 0.015f, 0.01f, 0.5f, 0.05f, stencil->surface.rest};
-    km_fit_to_scan(stencil, scan, &coarse, a.points);
-    km_fit_to_scan(stencil, scan, &medium, a.points);
-    km_fit_to_scan(stencil, scan, &fine, a.points);
-    judge(stencil, scan, &a);
+    coarse.shape = start;
+    attempt a = fit_from(stencil, scan, start, coarse);
     free(landmarks);
     return a;
 }
@@ -73,22 +97,24 @@ static void keep_better(attempt *best, attempt other) {
     *best = is_better ? other : *best;
 }
 
-float km_follow(const km_stencil *stencil, const km_scan *scan, km_lead lead, km_vec3 *points) {
+void km_follow(const km_stencil *stencil, const km_scan *scan, km_lead lead, km_vec3 *points) {
     uint32_t count = stencil->surface.vertex_count;
     for (uint32_t p = 0; p < count; p++) {
-        points[p] = lead.before ? km_mix(lead.last[p], lead.before[p], -0.8f) : lead.last[p];
+        points[p] = lead.before ? km_mix(lead.last[p], lead.before[p], -MOMENTUM) : lead.last[p];
     }
-    attempt best = try_from(stencil, scan, lead.last, points, false);
+    attempt best = try_closest_points(stencil, scan, lead.last, points);
     if (lead.reverse) {
-        keep_better(&best, try_from(stencil, scan, lead.reverse, lead.reverse, false));
+        keep_better(&best, try_closest_points(stencil, scan, lead.reverse, lead.reverse));
     }
-    if (best.astray > 0.004f) {
-        keep_better(&best, try_from(stencil, scan, lead.last, lead.last, true));
+    if (best.unexplained > GOOD_ENOUGH) {
+        keep_better(&best, try_features(stencil, scan, lead.last));
+        if (lead.reverse) {
+            keep_better(&best, try_features(stencil, scan, lead.reverse));
+        }
     }
-    if (best.astray > 0.004f) {
-        keep_better(&best, try_from(stencil, scan, best.points, best.points, true));
+    if (best.unexplained > GOOD_ENOUGH) {
+        keep_better(&best, try_features(stencil, scan, best.points));
     }
     memcpy(points, best.points, count * sizeof *points);
     free(best.points);
-    return best.astray;
 }

@@ -11,7 +11,7 @@ typedef struct km_lead {
     const km_vec3 *reverse; // `last` facing the other way, if that cannot be ruled out; or NULL.
 } km_lead;
 
-// Returns the share of the surface, the template's or the scan's, that is left far from the other.
-float km_follow(const km_stencil *stencil, const km_scan *scan, km_lead lead, km_vec3 *points);
+// Sets `points`. Uses every core.
+void km_follow(const km_stencil *stencil, const km_scan *scan, km_lead lead, km_vec3 *points);
 
 #endif

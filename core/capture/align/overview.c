@@ -40,7 +40,7 @@ static km_glance glance_at(const km_scan *scan, const km_voxels *solid) {
         area += spot->area;
         open += is_clear ? spot->area : 0;
     }
-    return (km_glance){km_scale(sum, 1 / area), open / (1 + HANDLE_TOLL * handle_count(solid))};
+    return (km_glance){km_scale(sum, 1 / area), area, open / (1 + HANDLE_TOLL * handle_count(solid))};
 }
 
 static km_scan look_at(const looking *l, const km_loose_frame *frame, km_glance *glance,

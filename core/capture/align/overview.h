@@ -8,6 +8,7 @@
 
 typedef struct km_glance {
     km_vec3 centre;
+    float area;
     float openness; // The area that has free space before it, less a toll for each place where limbs join.
 } km_glance;
 

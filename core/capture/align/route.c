@@ -1,8 +1,8 @@
 #include "capture/align/route.h"
 
 // A step in time is worth more than its likeness says: it has a velocity to go on, and leaves no seam.
-#define STEP_DISCOUNT 0.4f
-static const float LAST_RESORT = 1e6f;
+static const float STEP_DISCOUNT = 0.6f;
+static const float LAST_RESORT = 1e6f; // A leap from the root, for a run of frames that has no key.
 
 bool km_are_adjacent(const km_loose *loose, uint32_t a, uint32_t b) {
     uint32_t later = KM_MAX(a, b);

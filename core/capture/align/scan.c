@@ -3,6 +3,7 @@
 #include "base/fail.h"
 #include "base/random.h"
 #include "geometry/nearest.h"
+#include "geometry/normals.h"
 #include "geometry/voxelise.h"
 
 enum {
@@ -61,14 +62,6 @@ static void gather(gathering *g, km_spot piece) {
                      km_add_scaled(sum->colour, piece.colour, piece.area), sum->area + piece.area};
 }
 
-static km_vec3 area_vector(const km_mesh *mesh, size_t triangle) {
-    const uint32_t *corners = mesh->triangles + 3 * triangle;
-    km_vec3 a = mesh->positions[corners[0]];
-    return km_scale(
-        km_cross(km_subtract(mesh->positions[corners[1]], a), km_subtract(mesh->positions[corners[2]], a)),
-        0.5f);
-}
-
 // Cuts the triangle into like ones, none longer than the spacing, or half that if they have colour to
 // average.
 static void gather_triangle(gathering *g, const km_loose_frame *frame, uint32_t triangle) {
@@ -81,8 +74,8 @@ static void gather_triangle(gathering *g, const km_loose_frame *frame, uint32_t 
             fmaxf(longest, km_distance(mesh->positions[corners[k]], mesh->positions[corners[(k + 1) % 3]]));
     }
     int cuts = 1 + (int)fminf(longest / g->spacing * (mesh->image_count ? 2.0f : 1.0f), MOST_CUTS);
-    km_vec3 across = area_vector(mesh, triangle);
-    km_spot piece = {.normal = km_normalize(across), .area = km_length(across) / (float)(cuts * cuts)};
+    km_vec3 across = km_area_vector(mesh->positions, corners);
+    km_spot piece = {.normal = km_normalize(across), .area = km_length(across) / (float)(2 * cuts * cuts)};
     for (int i = 0; piece.area > 0 && i < cuts * cuts; i++) {
         int row = i / cuts, column = i % cuts;
         float u = ((float)row + 1 / 3.0f) / (float)cuts, v = ((float)column + 1 / 3.0f) / (float)cuts;
@@ -98,7 +91,7 @@ static void gather_triangle(gathering *g, const km_loose_frame *frame, uint32_t 
 static km_scan sample(const km_loose_frame *frame, km_vec3 origin, float height) {
     float area = 0;
     for (uint32_t t = 0; t < frame->mesh.triangle_count; t++) {
-        area += km_length(area_vector(&frame->mesh, t));
+        area += km_length(km_area_vector(frame->mesh.positions, frame->mesh.triangles + 3 * (size_t)t)) / 2;
     }
     gathering g = {origin,
                    fmaxf(KM_SPOT_SPACING * height, sqrtf(2 * area / MOST_SPOTS)),

@@ -1,5 +1,7 @@
 #include "capture/align/stencil.h"
 
+#include "geometry/normals.h"
+
 static const float PATCH_SPACINGS[KM_GRAIN_COUNT] = {0.09f, 0.05f, 0.028f}; // A forearm is 0.15 long.
 static const float PROBE_SPACING = 0.013f;
 
@@ -32,17 +34,12 @@ static km_frames weld(const km_mesh *mesh, uint32_t *vertex_points) {
     return points;
 }
 
-static km_vec3 across(const km_vec3 *points, const uint32_t *corners) {
-    return km_cross(km_subtract(points[corners[1]], points[corners[0]]),
-                    km_subtract(points[corners[2]], points[corners[0]]));
-}
-
 // Turns the triangles over if they enclose a negative volume. Returns their area.
 static float wind_outwards(km_surface *surface) {
     km_vec3 centre = km_surface_centroid(surface, surface->rest);
     double volume = 0, area = 0;
     for (size_t t = 0; t < surface->triangle_count; t++) {
-        km_vec3 normal = across(surface->rest, surface->triangles + 3 * t);
+        km_vec3 normal = km_area_vector(surface->rest, surface->triangles + 3 * t);
         volume += km_dot(normal, km_subtract(surface->rest[surface->triangles[3 * t]], centre));
         area += km_length(normal) / 2;
     }
@@ -81,7 +78,7 @@ km_stencil km_stencil_create(const km_mesh *mesh, float height) {
     km_frames_free(&points);
     choose_probes(&stencil, wind_outwards(&stencil.surface));
     for (int grain = 0; grain < KM_GRAIN_COUNT; grain++) {
-        stencil.patches[grain] = km_patches_create(&stencil.surface, PATCH_SPACINGS[grain] * height * 1);
+        stencil.patches[grain] = km_patches_create(&stencil.surface, PATCH_SPACINGS[grain] * height);
     }
     return stencil;
 }
@@ -121,18 +118,12 @@ km_vec3 km_mean_around(const km_surface *surface, const km_vec3 *values, uint32_
 
 km_vec3 *km_stencil_normals(const km_stencil *stencil, const km_vec3 *points) {
     const km_surface *surface = &stencil->surface;
-    km_vec3 *sums = KM_NEW(km_vec3, surface->vertex_count), *normals = KM_NEW(km_vec3, surface->vertex_count);
-    for (size_t t = 0; t < surface->triangle_count; t++) {
-        const uint32_t *corners = surface->triangles + 3 * t;
-        km_vec3 normal = across(points, corners);
-        for (int k = 0; k < 3; k++) {
-            sums[corners[k]] = km_add(sums[corners[k]], normal);
-        }
-    }
+    km_vec3 *own = KM_NEW(km_vec3, surface->vertex_count), *normals = KM_NEW(km_vec3, surface->vertex_count);
+    km_vertex_normals(points, surface->vertex_count, surface->triangles, surface->triangle_count, own);
     for (uint32_t p = 0; p < surface->vertex_count; p++) {
-        normals[p] = km_normalize(km_add(sums[p], km_mean_around(surface, sums, p)));
+        normals[p] = km_normalize(km_add(own[p], km_mean_around(surface, own, p)));
     }
-    free(sums);
+    free(own);
     return normals;
 }
 

@@ -5,6 +5,7 @@
 #include "base/parallel.h"
 #include "capture/align/pursuit.h"
 #include "geometry/nearest.h"
+#include "geometry/normals.h"
 
 enum { MOST_SAMPLES = 4000 };
 static const char RECORD[] = "verdict";
@@ -24,10 +25,8 @@ static km_verdict one_way(const km_mesh *from, const km_mesh *to, const km_voxel
     float total = 1e-30f;
     for (size_t t = 0; t < from->triangle_count; t += (from->triangle_count / MOST_SAMPLES) | 1) {
         const uint32_t *corners = from->triangles + 3 * t;
-        km_vec3 centre = km_interpolate(from->positions, corners, CENTRE),
-                corner = from->positions[corners[0]];
-        km_vec3 across = km_cross(km_subtract(from->positions[corners[1]], corner),
-                                  km_subtract(from->positions[corners[2]], corner));
+        km_vec3 centre = km_interpolate(from->positions, corners, CENTRE);
+        km_vec3 across = km_area_vector(from->positions, corners);
         km_vec3 step = km_scale(km_normalize(across), solid->side);
         km_surface_point at = {0};
         km_nearest_point(surface, centre, INFINITY, &at);
