@@ -4,6 +4,8 @@ foreach(folder reconstruct align remesh)
   km_tests(${folder} capture_test_helpers)
   add_dependencies(${folder}_tests kinemesh demo_files)
 endforeach()
+km_tests(chain reconstruct_test_helpers)
+add_dependencies(chain_tests kinemesh demo_files)
 
 # Measures alignment against clips whose correspondence is known.
 file(GLOB tracking_sources CONFIGURE_DEPENDS loadtest/tracking/*.c)

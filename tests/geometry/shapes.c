@@ -1,10 +1,10 @@
 #include "tests/geometry/shapes.h"
 
 #include "base/memory.h"
-#include "formats/cache.h"
 #include "formats/mesh_file.h"
 #include "geometry/isosurface.h"
 #include "geometry/voxelise.h"
+#include "tests/support/frames.h"
 #include "tests/support/test.h"
 
 void test_add_triangle(km_mesh *mesh, km_vec3 a, km_vec3 b, km_vec3 c) {
@@ -111,13 +111,5 @@ km_mesh test_read_mesh(const char *name) {
 }
 
 km_frames test_read_frames(const char *name) {
-    km_cache cache;
-    km_error error;
-    assert_ok(km_cache_open(test_data_path(name), &cache, &error), error);
-    km_frames frames = km_frames_create(cache.frame_count, cache.vertex_count);
-    for (uint32_t f = 0; f < frames.frame_count; f++) {
-        assert_ok(km_cache_read(&cache, f, km_frame(&frames, f), &error), error);
-    }
-    km_cache_close(&cache);
-    return frames;
+    return test_read_cache(test_data_path(name));
 }

@@ -1,10 +1,10 @@
 // `kinemesh record`, against `kinemesh play`.
-#include "formats/cache.h"
 #include "formats/script.h"
 #include "tests/client/certificate.h"
 #include "tests/server/guest.h"
 #include "tests/server/peer.h"
 #include "tests/server/twin.h"
+#include "tests/support/frames.h"
 
 #include <jansson.h>
 #include <signal.h>
@@ -14,22 +14,10 @@
 #define RMS_ERROR 0.001
 #define WORST_BASIS_ERROR 0.03
 
-static km_frames read_frames(const char *path) {
-    km_cache cache;
-    km_error error;
-    assert_ok(km_cache_open(path, &cache, &error), error);
-    km_frames frames = km_frames_create(cache.frame_count, cache.vertex_count);
-    for (uint32_t i = 0; i < cache.frame_count; i++) {
-        assert_ok(km_cache_read(&cache, i, km_frame(&frames, i), &error), error);
-    }
-    km_cache_close(&cache);
-    return frames;
-}
-
 // Holds each quarter to the limits by itself, so that an error which grows cannot hide in the mean. The
 // basis stream promises only the mean over all poses.
 static uint32_t compare_files(const char *recorded_path, const char *played_path, bool basis) {
-    km_frames recorded = read_frames(recorded_path), played = read_frames(played_path);
+    km_frames recorded = test_read_cache(recorded_path), played = test_read_cache(played_path);
     assert_int_equal(recorded.frame_count, played.frame_count);
     assert_int_equal(recorded.vertex_count, played.vertex_count);
     size_t count = (size_t)played.frame_count * played.vertex_count;

@@ -1,7 +1,7 @@
 // Films a mesh, or a part of a point cache on it, and prints the path of the studio.yaml.
 #include "tests/reconstruct/film.h"
-#include "formats/cache.h"
 #include "formats/mesh_file.h"
+#include "tests/support/frames.h"
 #include "tests/support/test.h"
 
 #include <unistd.h>
@@ -9,19 +9,6 @@
 static const char usage[] =
     "usage: kinemesh-film [-a CACHE.pc2] [-f FIRST] [-n FRAMES] [-c CAMERAS] [-w WIDTH] "
     "[-g(reen screen)] [-p(attern)] MESH FOLDER\n";
-
-static km_frames read_frames(const char *path, uint32_t first, uint32_t most) {
-    km_cache cache;
-    km_error error;
-    assert_ok(km_cache_open(path, &cache, &error), error);
-    require(first < cache.frame_count && most > 0);
-    km_frames frames = km_frames_create(KM_MIN(most, cache.frame_count - first), cache.vertex_count);
-    for (uint32_t i = 0; i < frames.frame_count; i++) {
-        assert_ok(km_cache_read(&cache, first + i, km_frame(&frames, i), &error), error);
-    }
-    km_cache_close(&cache);
-    return frames;
-}
 
 int main(int count, char **words) {
     km_mesh mesh;
@@ -45,7 +32,7 @@ int main(int count, char **words) {
     }
     km_error error;
     assert_ok(km_mesh_read_with_materials(words[optind], NULL, &mesh, &error), error);
-    km_frames frames = cache ? read_frames(cache, first, most) : (km_frames){0};
+    km_frames frames = cache ? test_read_cache_part(cache, first, most) : (km_frames){0};
     require(!cache || frames.vertex_count == mesh.vertex_count);
     film.frames = cache ? &frames : NULL;
     film.height = film.width * 3 / 4;
