@@ -7,7 +7,10 @@ export default defineConfig({
   build: { chunkSizeWarningLimit: 800 },
   // `npm run dev` takes its characters from a `kinemesh serve` on the default port.
   server: {
-    proxy: { "/stream": { target: "ws://127.0.0.1:8080", ws: true }, "/basis": "http://127.0.0.1:8080" },
+    proxy: {
+      "/stream": { target: "ws://127.0.0.1:8080", ws: true },
+      "^/(basis|blob)/": "http://127.0.0.1:8080",
+    },
   },
   test: {
     include: ["test/**/*.test.ts"],

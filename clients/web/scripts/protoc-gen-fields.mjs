@@ -10,7 +10,10 @@ function describe(field) {
   return [field.number, field.localName, type, ...group];
 }
 
-/** Messages that only some pages load, with the fields that hold them: for plans, mocap and the mesh stream. */
+/**
+ * Messages that only some pages load, with the fields that hold them: for plans, mocap, the mesh stream and
+ * moving appearance.
+ */
 const EXTRAS = {
   plan: [
     "FindPlan",
@@ -25,8 +28,9 @@ const EXTRAS = {
   ],
   drive: ["SendTake", "Drive", "SendJoints", "Skeleton", "Driving", "Driven"],
   mesh: ["Mesh", "MeshPart", "Piece"],
-  // No page loads these: src/codec reads ticks in place, and the client never sends the last two.
-  spare: ["Tick", "Frame", "MotionState", "Event", "Layer", "Advance", "FetchBasis"],
+  appearance: ["Appearance", "Look", "Shot"],
+  // No page loads these: src/codec reads ticks in place, and the client never sends the last three.
+  spare: ["Tick", "Frame", "MotionState", "Event", "Layer", "Advance", "FetchBasis", "FetchBlob"],
 };
 
 const extraOf = (message) => Object.keys(EXTRAS).find((extra) => EXTRAS[extra].includes(message?.name));

@@ -30,6 +30,8 @@ export class FrameReader {
     frame.z = numbers[packet.at + 3];
     frame.heading = numbers[packet.at + 4];
     let layerCount = 0;
+    let weightCount = 0;
+    frame.lookCount = 0;
     if (frame.driven.length > 0) frame.driven.length = 0;
     for (packet.next(); numbers[packet.at] < Entry.Points; packet.next()) {
       const at = packet.at + 1;
@@ -42,7 +44,10 @@ export class FrameReader {
         this.#readLayer(numbers, at, frame.layers[layerCount++]);
       } else if (entry === Entry.Via) readVia(numbers, at, frame.layers[layerCount - 1]);
       else if (entry === Entry.Driven) copyNumbers(numbers, at + 1, numbers[at] | 0, frame.driven);
-      else if (entry === Entry.Event) this.#readEvent(numbers, at);
+      else if (entry === Entry.Look) {
+        if (numbers[at]) frame.lookWeights[weightCount++] = numbers[at + 1] | 0;
+        else frame.looks[frame.lookCount++] = numbers[at + 1] | 0;
+      } else if (entry === Entry.Event) this.#readEvent(numbers, at);
       else this.#readView(numbers, at);
     }
     if (frame.layers.length > layerCount) frame.layers.length = layerCount;

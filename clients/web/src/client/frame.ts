@@ -87,6 +87,10 @@ export class Frame implements Placement, MotionState {
   readonly layers: FrameLayer[] = [];
   /** The bytes of its Driven message, or none. */
   readonly driven: number[] = [];
+  /** As in the protocol's Frame, up to `lookCount`. */
+  readonly looks: number[] = [];
+  readonly lookWeights: number[] = [];
+  lookCount = 0;
   /** Coefficients; or points in point units: all x, then all y, then all z, where each third may be padded. */
   shape: Float32Array | Int16Array = new Int16Array(0);
   /** On the mesh stream, in place of a shape. */

@@ -1,7 +1,7 @@
 // A session on a server: its characters, the clock that plays them, and the connections that come and go.
 import type { Basis } from "../codec/basis";
 import { Entry, type Packet } from "../codec/packet";
-import { type CharacterSummary, CloseCode, Role } from "../generated/kinemesh_pb";
+import { type CharacterSummary, CloseCode, type Description, Role } from "../generated/kinemesh_pb";
 import { streamAddress } from "./address";
 import { Cast } from "./cast";
 import type { Character } from "./character";
@@ -20,6 +20,9 @@ import {
 } from "./session-types";
 import { Pass } from "./token";
 import { checkCount, toWire, type View, wholeView } from "./view";
+
+/** For the package's other entry points: where a description's blobs are to be fetched from. */
+export const sessionsOf = new WeakMap<Description, Session>();
 
 /** Resolves when the session is open. If the first try fails, it rejects with a DisconnectedError. */
 export async function connect(url: string | URL, options?: SessionOptions): Promise<Session> {
@@ -214,7 +217,10 @@ export class Session {
     if (!Socket)
       throw new TypeError('There is no WebSocket here. Pass that of the "ws" package as an option.');
     const line: Line = new Line(new Socket(this.url), this.options, this.room !== undefined, {
-      description: (description) => this.#cast.kinds.learn(description, line),
+      description: (description) => {
+        sessionsOf.set(description, this);
+        return this.#cast.kinds.learn(description, line);
+      },
       roster: (roster) => followRoster(roster, line, this.#cast, this.#othersView),
       packet: (packet) => this.#receive(packet),
       damage: (error) => this.#events.emit("error", error),
@@ -225,6 +231,7 @@ export class Session {
       fixedViews: this.options.fixedViews,
       snapshots: true,
       meshes: true,
+      looks: true,
       meshStore: this.options.meshStore ?? USUAL_MESH_STORE,
       view: toWire(this.#othersView, false),
     };

@@ -1,4 +1,5 @@
-// Copies what a Frame says beside its shape into a packet: placement, state, view, events, layers and skeleton.
+// Copies what a Frame says beside its shape into a packet: placement, state, view, events, layers,
+// skeleton and looks.
 import { Entry, type Packet } from "./packet";
 import { FIXED32, SIZED, VARINT, type WireReader } from "./wire-reader";
 
@@ -13,6 +14,8 @@ const FRAME_EVENT = (6 << 3) | SIZED;
 const FRAME_VIEW = (9 << 3) | SIZED;
 const FRAME_LAYER = (10 << 3) | SIZED;
 const FRAME_DRIVEN = (12 << 3) | SIZED;
+/** A field's number, since a list may come packed or not. The weights' is the next. */
+const FRAME_LOOKS = 13;
 const LAYER_VIA = (5 << 3) | SIZED;
 
 export interface Graph {
@@ -36,6 +39,12 @@ export function copyNotes(reader: WireReader, serial: number, graph: Graph, pack
       const end = reader.fieldEnd();
       copyBytes(Entry.Driven, reader.bytes, reader.at, end, packet);
       reader.at = end;
+    } else if (key >> 3 === FRAME_LOOKS || key >> 3 === FRAME_LOOKS + 1) {
+      for (const end = key & 7 ? reader.fieldEnd() : reader.at + 1; reader.at < end; ) {
+        const look = packet.begin(Entry.Look, 2);
+        packet.numbers[look] = (key >> 3) - FRAME_LOOKS;
+        packet.numbers[look + 1] = reader.varint();
+      }
     } else reader.skipField(key);
   }
   if (!Number.isFinite(packet.numbers[frame + 3])) throw reader.damaged("a heading is not a number");

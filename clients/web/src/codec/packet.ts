@@ -21,6 +21,8 @@ export enum Entry {
   Via,
   /** A count, and so many bytes of a Driven message, each as a number. Only `kinemesh/drive` decodes it. */
   Driven,
+  /** 0 and one of `Frame.looks`, or 1 and one of `Frame.look_weights`. */
+  Look,
   /** A shape: the level, how many points were sent, a count, and so many 16-bit integers. */
   Points,
   /** A shape: 0, 0, a count, and so many 32-bit floats. */
@@ -33,8 +35,8 @@ export enum Entry {
 }
 
 /** For each entry: how many numbers it always has, and the size of each item that its last number counts. */
-const FIXED_COUNTS = [0, 4, 2, 6, 4, 4, 1, 1, 3, 3, 4];
-const BYTES_EACH = [0, 0, 8, 0, 0, 8, 8, 8, 2, 4, 8];
+const FIXED_COUNTS = [0, 4, 2, 6, 4, 4, 1, 1, 2, 3, 3, 4];
+const BYTES_EACH = [0, 0, 8, 0, 0, 8, 8, 8, 0, 2, 4, 8];
 
 export class Packet {
   numbers = new Float64Array(0);

@@ -7,6 +7,7 @@ import { Driver } from "./input/driver";
 import { MocapSwitch } from "./mocap/mocap-switch";
 import { NameTags } from "./name-tags";
 import { showFailure } from "./notice";
+import { AppearancePanel } from "./panels/appearance-panel";
 import { BlendPanel } from "./panels/blend-panel";
 import { CrowdPanel } from "./panels/crowd-panel";
 import { DisplayPanel } from "./panels/display-panel";
@@ -30,12 +31,12 @@ const FOR_PLAYER: Places = {
   "#actions": [PlanSwitch, MocapSwitch, Recorder],
   "#overlay": [NameTags, Toolbox, Driver],
   "#motion-dock": [GraphPanel, BlendPanel, SpacePanel],
-  "#scene-dock": [RoomPanel, StreamPanel, PlotsPanel, CrowdPanel, DisplayPanel],
+  "#scene-dock": [RoomPanel, StreamPanel, AppearancePanel, PlotsPanel, CrowdPanel, DisplayPanel],
 };
 const FOR_VIEWER: Places = {
   "#overlay": [NameTags],
   "#motion-dock": [GraphPanel, BlendPanel],
-  "#scene-dock": [RoomPanel, StreamPanel, PlotsPanel, DisplayPanel],
+  "#scene-dock": [RoomPanel, StreamPanel, AppearancePanel, PlotsPanel, DisplayPanel],
 };
 /** Others' views are reviewed this often. */
 const ROUND_MS = 250;

@@ -21,34 +21,35 @@ export class CharacterMesh<Shown extends Pick<Character, "description" | "pose">
   BufferGeometry,
   MeshStandardMaterial[]
 > {
-  private built: { description: Description; surface: Surface; looks: Looks; reel?: Reel } | undefined;
-  private painted = false;
+  #built: { description: Description; surface: Surface; looks: Looks; reel?: Reel } | undefined;
+  #painted = false;
 
   constructor(readonly character: Shown) {
     super();
     this.castShadow = true;
     this.receiveShadow = true;
-    this.build();
+    this.#build();
     this.update();
   }
 
   /** Takes on the character's pose. Call it for each picture, after the session's `update`. */
   update(): void {
-    if (!this.built) return;
-    if (this.built.description !== this.character.description) this.build();
+    if (!this.#built) return;
+    if (this.#built.description !== this.character.description) this.#build();
     const { pose } = this.character;
     const { geometry } = this;
-    const { surface, reel } = this.built;
+    const { surface, looks, reel } = this.#built;
     // `visible` is left to the application.
     geometry.drawRange.count =
-      reel?.show(pose?.mesh) ?? (pose && this.painted ? surface.triangles.length : 0);
+      reel?.show(pose?.mesh) ?? (pose && this.#painted ? surface.triangles.length : 0);
     if (!pose) return;
+    looks.costume?.wear(pose, this);
     if (!pose.mesh) {
       surface.update(pose.points);
       geometry.attributes.position.needsUpdate = true;
       geometry.attributes.normal.needsUpdate = true;
     }
-    this.fitBounds(pose.points);
+    this.#fitBounds(pose.points);
     this.position.x = pose.x;
     this.position.z = pose.z;
     this.rotation.y = pose.heading * MathUtils.DEG2RAD;
@@ -57,15 +58,15 @@ export class CharacterMesh<Shown extends Pick<Character, "description" | "pose">
   /** Leaves its parent, and frees its geometry, materials and images. The character plays on. */
   override dispose(): void {
     this.removeFromParent();
-    this.free();
+    this.#free();
     super.dispose();
   }
 
-  private build(): void {
-    this.free();
+  #build(): void {
+    this.#free();
     const { description } = this.character;
     const surface = new Surface(description);
-    const looks = new Looks(description);
+    const looks = new Looks(description, this);
     const geometry = new BufferGeometry().setIndex(new BufferAttribute(surface.triangles, 1));
     const moving = (values: Float32Array) => new BufferAttribute(values, 3).setUsage(DynamicDrawUsage);
     const attributes = {
@@ -80,28 +81,28 @@ export class CharacterMesh<Shown extends Pick<Character, "description" | "pose">
     this.name ||= description.name;
     this.geometry = geometry;
     this.material = looks.materials;
-    this.built = { description, surface, looks };
-    this.painted = false; // It would flash white before its images.
+    this.#built = { description, surface, looks };
+    this.#painted = false; // It would flash white before its images.
     void looks.ready.then(() => {
-      if (this.built?.looks === looks) this.painted = true;
+      if (this.#built?.looks === looks) this.#painted = true;
     });
     if (!description.meshes) return;
     void import("./reel").then(({ Reel }) => {
-      if (this.built?.looks !== looks) return;
-      this.built.reel = new Reel(geometry, looks.materials, description);
+      if (this.#built?.looks !== looks) return;
+      this.#built.reel = new Reel(geometry, looks.materials, description);
       this.update();
     });
   }
 
-  private free(): void {
+  #free(): void {
     this.geometry.dispose();
-    this.built?.reel?.dispose();
-    this.built?.looks.dispose();
-    this.built = undefined;
+    this.#built?.reel?.dispose();
+    this.#built?.looks.dispose();
+    this.#built = undefined;
   }
 
   /** Culling and rays go by the sphere, and a box is made from the positions whenever one is asked for. */
-  private fitBounds(points: Float32Array): void {
+  #fitBounds(points: Float32Array): void {
     const sphere = this.geometry.boundingSphere as Sphere;
     const middle = this.character.description.height / 2;
     let furthest = 0;

@@ -4,7 +4,7 @@ import type { Material, Texture } from "three";
 import { CREASE_COSINE } from "../client/surface";
 import { TABLE_GLSL } from "./tables";
 
-const DECLARATIONS = `
+const DECLARATIONS = /* glsl */ `
   uniform highp isampler2D sheet, fans;
   uniform int sheetWidthBits;
   attribute ivec4 link;   // As in LevelMesh.

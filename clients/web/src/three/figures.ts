@@ -37,11 +37,11 @@ interface Batch {
 }
 
 export class Figures extends Group {
-  private readonly looks: Looks;
-  private readonly depthMaterial = new MeshDepthMaterial();
-  private readonly distanceMaterial = new MeshDistanceMaterial();
-  private readonly sheet: PointSheet;
-  private readonly fans: Table<Int32Array>;
+  readonly #looks: Looks;
+  readonly #depthMaterial = new MeshDepthMaterial();
+  readonly #distanceMaterial = new MeshDistanceMaterial();
+  readonly #sheet: PointSheet;
+  readonly #fans: Table<Int32Array>;
   private readonly batches: Batch[] = [];
 
   constructor(
@@ -50,8 +50,8 @@ export class Figures extends Group {
   ) {
     super();
     if (description.meshes) throw new TypeError("The mesh stream needs a CharacterMesh.");
-    this.looks = new Looks(description);
-    this.sheet = new PointSheet(renderer, description, MAX_FIGURES);
+    this.#looks = new Looks(description, renderer);
+    this.#sheet = new PointSheet(renderer, description, MAX_FIGURES);
     const layout = layOut(description);
     // The shader reads neither, but three.js draws nothing without positions, and shades flat without normals.
     const unused = new BufferAttribute(new Float32Array(3 * layout.sources.length), 3);
@@ -59,25 +59,25 @@ export class Figures extends Group {
     const levels = Array.from({ length: description.levels.length + 1 }, (_, level) =>
       meshAtLevel(description, layout, level),
     );
-    this.fans = integerTable(levels.reduce((sum, { triangles }) => sum + triangles.length, 0));
+    this.#fans = integerTable(levels.reduce((sum, { triangles }) => sum + triangles.length, 0));
     let firstFan = 0;
     for (const level of levels) {
-      this.fans.values.set(level.fans, 4 * firstFan);
-      this.addBatch(level, attributes, firstFan);
+      this.#fans.values.set(level.fans, 4 * firstFan);
+      this.#addBatch(level, attributes, firstFan);
       firstFan += level.triangles.length;
     }
-    for (const material of [...this.looks.materials, this.depthMaterial, this.distanceMaterial]) {
-      readFromSheet(material, this.sheet.texture, this.sheet.widthBits, this.fans.texture);
+    for (const material of [...this.#looks.materials, this.#depthMaterial, this.#distanceMaterial]) {
+      readFromSheet(material, this.#sheet.texture, this.#sheet.widthBits, this.#fans.texture);
     }
     this.visible = false; // They would flash white before their images.
-    void this.looks.ready.then(() => {
+    void this.#looks.ready.then(() => {
       this.visible = true;
     });
   }
 
   /** One for each of the description's, or else a single plain one. */
   get materials(): MeshStandardMaterial[] {
-    return this.looks.materials;
+    return this.#looks.materials;
   }
 
   get wireframe(): boolean {
@@ -102,7 +102,7 @@ export class Figures extends Group {
     for (let level = 0; level < batches.length; level++) batches[level].mesh.count = 0;
     for (let at = 0; at < count; at++) {
       const { pose, level } = figures[at];
-      this.place(pose, Math.min(Math.max(level, pose.level), batches.length - 1), basis);
+      this.#place(pose, Math.min(Math.max(level, pose.level), batches.length - 1), basis);
     }
     for (let level = 0; level < batches.length; level++) {
       const batch = batches[level];
@@ -110,7 +110,7 @@ export class Figures extends Group {
       batch.mesh.instanceMatrix.needsUpdate = true;
       batch.figures.needsUpdate = true;
     }
-    this.sheet.draw();
+    this.#sheet.draw();
   }
 
   override dispose(): void {
@@ -118,15 +118,22 @@ export class Figures extends Group {
       mesh.geometry.dispose();
       mesh.dispose();
     }
-    for (const each of [this.looks, this.depthMaterial, this.distanceMaterial, this.sheet, this.fans.texture])
+    for (const each of [
+      this.#looks,
+      this.#depthMaterial,
+      this.#distanceMaterial,
+      this.#sheet,
+      this.#fans.texture,
+    ])
       each.dispose();
     super.dispose();
   }
 
-  private place(pose: Pose, level: number, basis: Basis | undefined): void {
-    const row = this.sheet.add(pose, pointsAtLevel(this.description, level), basis);
+  #place(pose: Pose, level: number, basis: Basis | undefined): void {
+    const row = this.#sheet.add(pose, pointsAtLevel(this.description, level), basis);
     if (row === undefined) return;
     const { mesh, figures, firstFan } = this.batches[level];
+    this.#looks.costume?.wear(pose, mesh);
     figures.setXYZ(mesh.count, row, firstFan, level);
     // The rest of each matrix stays that of the identity.
     const matrices = mesh.instanceMatrix.array;
@@ -139,7 +146,7 @@ export class Figures extends Group {
     matrices[at + 14] = pose.z - this.position.z;
   }
 
-  private addBatch(level: LevelMesh, attributes: Record<string, BufferAttribute>, firstFan: number): void {
+  #addBatch(level: LevelMesh, attributes: Record<string, BufferAttribute>, firstFan: number): void {
     const figures = new InstancedBufferAttribute(new Int32Array(3 * MAX_FIGURES), 3).setUsage(
       DynamicDrawUsage,
     );
@@ -148,10 +155,10 @@ export class Figures extends Group {
     geometry.setAttribute("link", new BufferAttribute(level.links, 4)).setAttribute("figure", figures);
     for (const { start, count, material } of level.groups) geometry.addGroup(start, count, material);
 
-    const mesh = new InstancedMesh(geometry, this.looks.materials, MAX_FIGURES);
+    const mesh = new InstancedMesh(geometry, this.#looks.materials, MAX_FIGURES);
     mesh.instanceMatrix.setUsage(DynamicDrawUsage);
-    mesh.customDepthMaterial = this.depthMaterial;
-    mesh.customDistanceMaterial = this.distanceMaterial;
+    mesh.customDepthMaterial = this.#depthMaterial;
+    mesh.customDistanceMaterial = this.#distanceMaterial;
     mesh.raycast = () => {}; // Only the graphics card knows where the triangles are.
     mesh.castShadow = true;
     mesh.receiveShadow = true;

@@ -15,6 +15,7 @@ import {
   type Wrapping,
 } from "three";
 import { AlphaMode, type Description, type Image, type Material, messageOf, Wrap } from "../client";
+import type { Costume, Wearer } from "./costume";
 
 /** For a character without colours: fired clay, which shows form well against the pale floor. */
 const CLAY = 0xd08a62;
@@ -26,12 +27,17 @@ export class Looks {
   readonly materials: MeshStandardMaterial[];
   /** Resolves when the images are in place. One that cannot be decoded is left out. */
   readonly ready: Promise<void>;
+  /** Draws the character's moving appearance on the materials, if it has any, once that code has loaded. */
+  costume: Costume | undefined;
 
   readonly #bitmaps = new Map<number, Promise<Texture<ImageBitmap> | undefined>>();
   #surroundings: DataTexture | undefined;
   #disposed = false;
 
-  constructor(private readonly description: Description) {
+  constructor(
+    private readonly description: Description,
+    wearer: Wearer,
+  ) {
     const { materials, colours, uvs } = description;
     const vertexColors = colours.length > 0;
     this.materials = materials.map((material) => this.#convert(material, vertexColors));
@@ -44,10 +50,15 @@ export class Looks {
     }
     const painting = uvs.length > 0 ? materials.map((each, at) => this.#paint(each, this.materials[at])) : [];
     this.ready = Promise.all(painting).then(() => {});
+    if (!description.appearance) return;
+    import("./costume").then(({ dress }) => {
+      if (!this.#disposed) this.costume = dress(description, this.materials, wearer);
+    }, console.warn);
   }
 
   dispose(): void {
     this.#disposed = true;
+    this.costume?.dispose();
     for (const material of this.materials) {
       material.map?.dispose();
       material.dispose();

@@ -24,7 +24,7 @@ import { floatTable, integerTable, TABLE_GLSL, TABLE_WIDTH } from "./tables";
 /** About this many rows hold a whole figure, so that a coarse one wastes little of its last row. */
 const ROWS_A_FIGURE = 32;
 
-const vertexShader = `
+const vertexShader = /* glsl */ `
   uniform int width;
   uniform float height;
   in vec3 position; // A corner of a square from -1 to 1.
@@ -36,7 +36,7 @@ const vertexShader = `
     gl_Position = vec4(position.x, 2.0 * float(row) / height - 1.0, 0.0, 1.0);
   }`;
 
-const fragmentShader = `
+const fragmentShader = /* glsl */ `
   precision highp float;
   precision highp int;
   uniform highp sampler2D inputs;

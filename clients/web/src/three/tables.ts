@@ -5,7 +5,7 @@ import { DataTexture, FloatType, IntType, RGBAFormat, RGBAIntegerFormat } from "
 const WIDTH_BITS = 11;
 export const TABLE_WIDTH = 1 << WIDTH_BITS;
 
-export const TABLE_GLSL = `
+export const TABLE_GLSL = /* glsl */ `
   ivec2 tablePlace(int index) {
     return ivec2(index & ${TABLE_WIDTH - 1}, index >> ${WIDTH_BITS});
   }`;

@@ -5,7 +5,7 @@ import { Basis } from "../../src/codec/basis";
 import { readBasis } from "../../src/codec/basis-reader";
 import { TWO_POINTS, writeBasis } from "../support/basis";
 
-type DecodedFrame = Omit<Frame, "layers" | "driven" | "hold">;
+type DecodedFrame = Omit<Frame, "layers" | "driven" | "hold" | `look${string}`>;
 
 const STILL = { x: 0, z: 0, heading: 0, motion: 0, parameters: [] };
 const SHAPING = {

@@ -14,7 +14,8 @@ export async function installShutter(page: Page): Promise<void> {
     for (const name of names) {
       const draw = Reflect.get(prototype, name);
       Reflect.set(prototype, name, function (this: WebGL2RenderingContext, ...operands: number[]) {
-        if ((window as Shutter).shutterOpen) draw.apply(this, operands);
+        // Cameras' images are drawn into tiles, and kept for later pictures.
+        if ((window as Shutter).shutterOpen || this.isEnabled(this.SCISSOR_TEST)) draw.apply(this, operands);
       });
     }
   });

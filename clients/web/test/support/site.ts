@@ -6,6 +6,7 @@ import type { AddressInfo } from "node:net";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type * as THREE from "three";
+import type * as appearance from "../../src/appearance";
 import type * as client from "../../src/client";
 import type * as adapter from "../../src/three";
 
@@ -13,7 +14,8 @@ export const PACKAGE_ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 declare global {
   /** What the site's page has imported. */
-  var kit: typeof client & typeof adapter & { THREE: typeof THREE };
+  var kit: typeof client &
+    typeof adapter & { THREE: typeof THREE; loadAppearance(): Promise<typeof appearance> };
 }
 
 async function listen(listener: RequestListener) {
@@ -45,7 +47,7 @@ export async function openSite(lib: string): Promise<{ url: string; close(): voi
         import * as client from "${cdn.url}client.js";
         import * as adapter from "${cdn.url}three.js";
         import "${cdn.url}element.js";
-        window.kit = { THREE, ...client, ...adapter };
+        window.kit = { THREE, ...client, ...adapter, loadAppearance: () => import("${cdn.url}appearance.js") };
       </script>`);
   });
   const close = () => {

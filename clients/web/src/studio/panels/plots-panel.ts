@@ -6,11 +6,11 @@ import { row, section } from "../widgets";
 import { Sparkline } from "./sparkline";
 
 /** Figures that change faster cannot be read. */
-const SAMPLE_SECONDS = 0.25;
+export const SAMPLE_SECONDS = 0.25;
 
 export class PlotsPanel implements Part {
   readonly element: HTMLElement;
-  private readonly bitRate = new Sparkline("bit-rate", "Bit rate", "What the server sends", formatBitRate);
+  private readonly bitRate = new Sparkline("bit-rate", "Bit rate", "Of the ticks", formatBitRate);
   private readonly latency = new Sparkline(
     "latency",
     "Latency",

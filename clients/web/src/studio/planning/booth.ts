@@ -58,7 +58,7 @@ export class Booth {
   /** False until the character's images are in place, and while the graphics are being reset. */
   shoot(): boolean {
     this.sitter.update();
-    if (this.sitter.character.description.meshes) sparePhotographs(this.sitter.material);
+    sparePhotographs(this.sitter.material, this.sitter.character.description);
     if (this.sitter.geometry.drawRange.count === 0 || this.renderer.getContext().isContextLost())
       return false;
     this.renderer.render(this.scene, this.camera);

@@ -1,4 +1,5 @@
-// Draws characters of any kind: instanced where they share a mesh, and one by one on the mesh stream.
+// Draws characters of any kind: instanced where they share a mesh, and one by one on the mesh stream or for their
+// sharpest appearance.
 import { Group, type MeshStandardMaterial, type WebGLRenderer } from "three";
 import type { Character, Description, Pose } from "../../client";
 import { CharacterMesh, Figures, levelFor } from "../../three";
@@ -6,9 +7,12 @@ import { CharacterMesh, Figures, levelFor } from "../../three";
 /** On the mesh stream each character is decoded and uploaded anew for each frame, so few can be drawn. */
 export const MAX_MESHES = 8;
 
-/** The images of a mesh stream are photographs, whose dark clothes the tone mapping would take to black. */
-export function sparePhotographs(materials: readonly MeshStandardMaterial[]): void {
-  for (const material of materials) material.toneMapped = !material.map;
+/** A capture's images are photographs, whose dark clothes the tone mapping would take to black. */
+export function sparePhotographs(
+  materials: readonly MeshStandardMaterial[],
+  { meshes, appearance }: Description,
+): void {
+  for (const material of materials) material.toneMapped = !appearance && !(meshes && material.map);
 }
 
 interface Sighted {
@@ -38,8 +42,22 @@ export class Troupe extends Group {
       return pose && pixels > 0 ? [{ character, pose, pixels }] : [];
     });
     sighted.sort((a, b) => b.pixels - a.pixels);
-    this.showFigures(all, sighted, wireframe);
-    this.showMeshes(all, sighted, wireframe);
+    // By their number and not their size, so that none changes to and fro as it walks.
+    const isSolo = (character: Character) => {
+      const { meshes, appearance } = character.description;
+      return Boolean(meshes || (appearance && (character === followed || all.length <= MAX_MESHES)));
+    };
+    const inChorus = (character: Character) => !isSolo(character);
+    this.showFigures(
+      all.filter(inChorus),
+      sighted.filter(({ character }) => inChorus(character)),
+      wireframe,
+    );
+    this.showMeshes(
+      all.filter(isSolo),
+      sighted.filter(({ character }) => isSolo(character)),
+      wireframe,
+    );
   }
 
   private showFigures(all: readonly Character[], sighted: readonly Sighted[], wireframe: boolean): void {
@@ -48,16 +66,14 @@ export class Troupe extends Group {
       if (!kinds.has(description) && this.figures.delete(description)) figures.removeFromParent().dispose();
     }
     for (const [description, basis] of kinds) {
-      if (description.meshes) continue;
       const figures = this.figures.get(description) ?? new Figures(this.renderer, description);
       if (!figures.parent) this.add(figures);
       this.figures.set(description, figures);
       if (figures.wireframe !== wireframe) figures.wireframe = wireframe;
       const kin = sighted.filter(({ character }) => character.description === description);
-      const levelOf = ({ character, pixels }: Sighted) =>
-        character === all[0] ? 0 : levelFor(description, pixels);
+      sparePhotographs(figures.materials, description);
       figures.show(
-        kin.map((each) => ({ pose: each.pose, level: levelOf(each) })),
+        kin.map(({ pose, pixels }) => ({ pose, level: levelFor(description, pixels) })),
         basis,
       );
     }
@@ -65,11 +81,7 @@ export class Troupe extends Group {
 
   /** One that goes out of the picture keeps its mesh while there is room, since it may soon be back. */
   private showMeshes(all: readonly Character[], sighted: readonly Sighted[], wireframe: boolean): void {
-    const hasMeshes = ({ description }: Character) => description.meshes !== undefined;
-    const shown = sighted
-      .map(({ character }) => character)
-      .filter(hasMeshes)
-      .slice(0, MAX_MESHES);
+    const shown = sighted.map(({ character }) => character).slice(0, MAX_MESHES);
     for (const [character, mesh] of this.meshes) {
       mesh.visible = shown.includes(character);
       if (mesh.visible || (all.includes(character) && this.meshes.size <= MAX_MESHES)) continue;
@@ -81,7 +93,7 @@ export class Troupe extends Group {
       if (!mesh.parent) this.add(mesh);
       this.meshes.set(character, mesh);
       mesh.update();
-      sparePhotographs(mesh.material);
+      sparePhotographs(mesh.material, character.description);
       for (const material of mesh.material) material.wireframe = wireframe;
     }
   }
