@@ -70,7 +70,7 @@ static bool shun_outline(const km_sight *sight, float slack, km_vec3 *pixel) {
 }
 
 bool km_painter_colour(const km_painter *painter, km_vec3 point, km_vec3 normal, km_vec3 *colour) {
-    km_vec3 sum = {0}, pixel;
+    km_vec3 sum = {0}, pixel = {0};
     float total = 0;
     for (uint32_t i = 0; i < painter->count; i++) {
         const km_sight *sight = &painter->sights[i];
