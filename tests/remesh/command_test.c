@@ -1,10 +1,11 @@
 // `kinemesh remesh` on small made-up clips: what it writes, and what it refuses.
-#include "formats/cache.h"
 #include "formats/mesh_file.h"
 #include "formats/pixels.h"
+#include "geometry/nearest.h"
 #include "tests/capture/loose_clips.h"
 #include "tests/reconstruct/film.h"
 #include "tests/remesh/solids.h"
+#include "tests/support/frames.h"
 #include "tests/support/program.h"
 
 #include <jansson.h>
@@ -56,12 +57,10 @@ static int remesh_once(void **state __attribute__((unused))) {
 }
 
 static void read_frame(const char *name, uint32_t frame, uint32_t count, km_vec3 *positions) {
-    km_cache cache;
-    km_error error;
-    assert_ok(km_cache_open(test_path(name), &cache, &error), error);
-    assert_int_equal(cache.vertex_count, count);
-    assert_ok(km_cache_read(&cache, frame, positions, &error), error);
-    km_cache_close(&cache);
+    km_frames read = test_read_cache_part(test_path(name), frame, 1);
+    assert_int_equal(read.vertex_count, count);
+    memcpy(positions, read.positions, count * sizeof *positions);
+    km_frames_free(&read);
 }
 
 static km_mesh read_mesh(const char *name) {
@@ -115,12 +114,16 @@ TEST(a_vertex_lies_on_each_frame_and_keeps_its_place_there) {
     km_vec3 first[VERTICES], last[VERTICES];
     read_frame("out/slide.pc2", 0, VERTICES, first);
     read_frame("out/slide.pc2", 2, VERTICES, last);
+    km_mesh input = frame_of(2);
+    km_nearest *surface = km_nearest_create(input.positions, input.triangles, input.triangle_count);
     float drift = 0;
     for (uint32_t v = 0; v < VERTICES; v++) {
-        assert_near(skittle(km_subtract(last[v], (km_vec3){2 * STEP, 0.5f, 0})), 0, 0.01);
+        assert_true(km_nearest_point(surface, last[v], 1e-4f, &(km_surface_point){0}));
         drift += km_distance(km_add(first[v], (km_vec3){2 * STEP, 0, 0}), last[v]) / VERTICES;
     }
     assert_between(drift, 0, 0.01);
+    km_nearest_free(surface);
+    km_mesh_free(&input);
 }
 
 TEST(a_coarser_level_is_the_start_of_the_finest) {
@@ -201,7 +204,8 @@ TEST(a_frame_with_a_large_handle_is_named_with_its_genus) {
     assert_contains(process.err, "\"kinemesh align\"");
     assert_int_not_equal(access(test_path("refused/character.yaml"), F_OK), 0);
 
-    test_succeed(test_kinemesh("remesh", clip, "-o", test_path("refused"), "--size", "17", "--handles", "2"));
+    test_succeed(test_kinemesh("remesh", test_path("hoop/*1.ply"), "-o", test_path("refused"), "--size", "17",
+                               "--handles", "2"));
 }
 
 TEST(a_size_or_level_that_cannot_be_had_is_explained) {

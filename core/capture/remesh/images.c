@@ -3,7 +3,7 @@
 #include "capture/remesh/geometry_png.h"
 #include "capture/remesh/job.h"
 
-#define SNAP_REACH 0.006f        // Of the size.
+#define SNAP_REACH 0.01f         // Of the size. It allows for simplifying and steadying.
 #define RECORD_FIGURES "figures" // A frame's last record, which stands for the others.
 
 km_status km_job_film_colour(const km_remesh_job *job, uint32_t frame, km_vec3 *positions,

@@ -2,8 +2,10 @@
 
 #include "base/memory.h"
 
-// Each rung is swept until this many vertices have moved. Matches say where things go, and so need fewer.
-enum { FREE_MOVES = 100000, MATCHED_MOVES = 15000, LEAST_SWEEPS = 4, MOST_SWEEPS = 200 };
+// Each rung is swept until so many vertices have moved: a multiple of the top rung's, up to a limit. Matches
+// say where things go, and so need fewer.
+enum { FREE_EFFORT = 20, MOST_FREE_MOVES = 100000, MATCHED_EFFORT = 5, MOST_MATCHED_MOVES = 15000 };
+enum { LEAST_SWEEPS = 4, MOST_SWEEPS = 200 };
 enum { SETTLING_STEPS = 3 };
 enum { MOST_TURNED = 200, TURNING_STEPS = 20 }; // Finer rungs are too well placed to gain by turning.
 
@@ -34,6 +36,12 @@ static void turn_to_matches(km_stretch *s, uint32_t count) {
     }
 }
 
+static uint32_t sweeps_for(uint32_t count, size_t top_count, bool has_matches) {
+    size_t moves = has_matches ? KM_MIN(MATCHED_EFFORT * top_count, MOST_MATCHED_MOVES)
+                               : KM_MIN(FREE_EFFORT * top_count, MOST_FREE_MOVES);
+    return KM_MIN(KM_MAX(moves / count, LEAST_SWEEPS), MOST_SWEEPS);
+}
+
 static void climb_to(const km_mesh_ladder *ladder, uint32_t number, const km_match *matches,
                      km_fine *places) {
     const km_mesh_rung *rung = &ladder->rungs[number];
@@ -48,8 +56,8 @@ static void climb_to(const km_mesh_ladder *ladder, uint32_t number, const km_mat
     if (matches && count <= MOST_TURNED) {
         turn_to_matches(&stretch, count);
     }
-    uint32_t sweeps = (matches ? MATCHED_MOVES : FREE_MOVES) / count;
-    for (sweeps = KM_MIN(KM_MAX(sweeps, LEAST_SWEEPS), MOST_SWEEPS); sweeps > 0; sweeps--) {
+    for (uint32_t sweeps = sweeps_for(count, km_top_rung(ladder)->vertex_count, matches); sweeps > 0;
+         sweeps--) {
         for (uint32_t v = 0; v < count; v++) {
             km_stretch_relax(&stretch, v);
         }
