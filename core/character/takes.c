@@ -52,7 +52,8 @@ void km_takes_core(const km_bridge *bridges, size_t bridge_count, uint32_t take_
     uint32_t *firsts = KM_NEW(uint32_t, take_count), *ends = KM_NEW(uint32_t, take_count);
     uint64_t most = 1; // A pose on no loop is a set of one.
     memset(ranges, 0, take_count * sizeof *ranges);
-    for (const km_bridge *b = bridges; b != bridges + bridge_count; b++) {
+    for (size_t i = 0; i < bridge_count; i++) {
+        const km_bridge *b = &bridges[i];
         if (b->landing >= ranges[b->to].first && b->landing < ranges[b->to].end) {
             continue;
         }

@@ -92,7 +92,7 @@ static km_buffer list_seed(void) {
     return bytes;
 }
 
-static void answer_blobs(km_client *client, const uint8_t *list, size_t list_size) {
+static void answer(km_client *client, const uint8_t *list, size_t list_size) {
     uint32_t size;
     const uint8_t *bytes;
     for (int i = 0; i < MOST_ANSWERS && (bytes = km_client_output(client, &size)); i++) {
@@ -105,6 +105,10 @@ static void answer_blobs(km_client *client, const uint8_t *list, size_t list_siz
             test_feed(client, TEST_SAYS(REPLY, Reply, reply, message->fetch_blob->id,
                                         KINEMESH__REPLY__RESULT_BLOB, .blob = blob));
             km_buffer_free(&file);
+        } else if (message && message->body_case == KINEMESH__CLIENT_MESSAGE__BODY_SPAWN) {
+            test_feed(client,
+                      TEST_SAYS(REPLY, Reply, reply, message->spawn->id, KINEMESH__REPLY__RESULT_SPAWNED,
+                                .spawned = TEST_MESSAGE(Spawned, spawned, 2, "puppet", 30)));
         }
         kinemesh__client_message__free_unpacked(message, NULL);
         while (km_client_next(client)) {
@@ -134,17 +138,11 @@ static bool list_accepts(const uint8_t *bytes, size_t size) {
     test_feed(client, message);
     message->description->appearance = NULL;
     require(km_client_spawn(client, NULL, characters) == KM_CLIENT_OK);
-    test_count_output(client, KINEMESH__CLIENT_MESSAGE__BODY_SPAWN);
-    test_feed(client,
-              TEST_SAYS(REPLY, Reply, reply, 1, KINEMESH__REPLY__RESULT_SPAWNED,
-                        .spawned = TEST_MESSAGE(Spawned, spawned, 2, message->description->name, 30)));
-    while (km_client_next(client)) {
-    }
     bool is_drawn = false;
     for (uint32_t number = 0; number < 3; number++) {
-        answer_blobs(client, bytes, size);
+        answer(client, bytes, size);
         km_client_fetch_look(client, characters[0], number, true);
-        answer_blobs(client, bytes, size);
+        answer(client, bytes, size);
         is_drawn |= use_look(client, characters[0], number);
     }
     kinemesh__server_message__free_unpacked(message, NULL);
