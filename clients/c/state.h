@@ -91,6 +91,8 @@ typedef struct km_backlog {
 } km_backlog;
 
 struct km_client {
+    km_arena arena; // First, since it is aligned the most strictly.
+    ProtobufCAllocator allocator;
     km_client_options options;
     const km_engine_space *space;
     km_error error;
@@ -119,8 +121,6 @@ struct km_client {
     km_piece_store pieces;
     km_outlook outlook;
     km_backlog backlog;
-    km_arena arena;
-    ProtobufCAllocator allocator;
     km_client_news news;
     km_error news_text;
     void *news_block; // Holds the latest plan, takes or driving.
