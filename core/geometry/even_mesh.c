@@ -149,6 +149,7 @@ static km_buffer edges_by_length(const net *n) {
             }
         }
     }
+    assert(edges.bytes); // There are more vertices than the budget.
     qsort(edges.bytes, edges.size / sizeof(edge), sizeof(edge), compare_edges);
     free(normals);
     return edges;
