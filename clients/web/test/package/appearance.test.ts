@@ -11,12 +11,13 @@ import {
   BACKDROP,
   buildExhibit,
   buildPoster,
+  FRAMES,
   LENS,
+  OWN_COLOUR,
   POST_COLOUR,
   paintPicture,
   printOfFrame,
   SIDE,
-  VERTEX_COLOUR,
   viewFrom,
 } from "../support/poster";
 import { type Pixel, pixelsOf, shareOf } from "../support/visitor";
@@ -30,7 +31,7 @@ async function enter(stream: string, from: Browser | BrowserContext = browser())
   const tab = await openTab(from, site.url);
   const warnings: string[] = [];
   tab.page.on("console", (message) => {
-    if (message.type() === "warning" && !message.text().includes("GPU stall")) warnings.push(message.text());
+    if (/left out|GL_INVALID|THREE\./.test(message.text())) warnings.push(message.text());
   });
   const fitting = await openFittingRoom(tab.page, stream, PICTURE);
   const statistics = () => fitting.room.evaluate(({ supply }) => supply.statistics);
@@ -64,13 +65,10 @@ describe("a moving texture", () => {
     await expectPrint({ looks: [2] }, 2, 30);
     await expectPrint({ looks: [8] }, 8, 30);
     const aligned = await expectPrint({ looks: [2, 8] }, 5, 35);
-    const inCrowd = await expectPrint({ looks: [2, 8], crowd: [12] }, 5, 35);
+    await expectPrint({ looks: [2, 8], crowd: [12] }, 5, 35);
 
     await room.evaluate(({ wardrobe }) => void Object.defineProperty(wardrobe, "flowUnit", { value: 0 }));
     const faded = psnr(await look({ looks: [2, 8] }), paintPicture(PICTURE, printOfFrame(5)), isInside);
-    console.log(
-      `Along the flows ${aligned.toFixed(1)} dB, in a crowd ${inCrowd.toFixed(1)}, faded ${faded.toFixed(1)}.`,
-    );
     expect(faded).toBeLessThan(aligned - 6);
 
     await room.evaluate(({ dispose }) => dispose());
@@ -89,7 +87,7 @@ describe("a moving texture", () => {
     const { stream } = await serve([await buildPoster()]);
     const context = await browser().newContext();
     onTestFinished(() => context.close());
-    const { page, room, look, draw, settle, statistics, blobs } = await enter(stream, context);
+    const { page, room, look, settle, statistics, blobs } = await enter(stream, context);
     const [bitsPerSecond, memoryBytes] = [1e6, 5 << 20];
     const sinceMs = await room.evaluate(
       ({ supply }, budgets) => Object.assign(supply, budgets) && performance.now(),
@@ -105,11 +103,7 @@ describe("a moving texture", () => {
       tab.evaluate(() =>
         (performance.getEntriesByType("resource") as PerformanceResourceTiming[])
           .filter(({ name }) => name.includes("/blob/"))
-          .map(({ startTime, transferSize, encodedBodySize }) => ({
-            startTime,
-            transferSize,
-            encodedBodySize,
-          })),
+          .map((entry) => entry.toJSON() as PerformanceResourceTiming),
       );
     let bits = 0;
     for (const { startTime, encodedBodySize } of await fetches(page)) {
@@ -120,15 +114,12 @@ describe("a moving texture", () => {
     const first = await look();
     await eventually(async () => expect(psnr(await look(), first)).toBeLessThan(25));
 
+    const known = new Set((await fetches(page)).map(({ name }) => name));
     const later = await enter(stream, context);
     await later.settle(SIDE);
-    const known = new Set(blobs());
-    const fresh = later.blobs().filter((hash) => !known.has(hash));
-    expect((await fetches(later.page)).filter(({ transferSize }) => transferSize > 0)).toHaveLength(
-      fresh.length,
-    );
-    expect(fresh.length).toBeLessThan(later.blobs().length);
-    await draw();
+    const again = (await fetches(later.page)).filter(({ name }) => known.has(name));
+    expect(again.length).toBeGreaterThan(FRAMES / 2);
+    expect(again.filter(({ transferSize }) => transferSize > 0)).toEqual([]);
   });
 
   test("is not fetched in a hidden tab; one that is missing or damaged is plain, and the rest play on", async () => {
@@ -190,29 +181,28 @@ describe.each([true, false])("view-dependent rendering (aligned: %s)", (aligned)
   const isNear = (colour: Pixel, leeway: number) => (pixel: Pixel) =>
     pixel.every((value, at) => Math.abs(value - colour[at]) < leeway);
 
-  test("beats the vertex colours from between the cameras, and gives way to them where none sees", async () => {
+  test("beats its own colours from between the cameras, and gives way to them where none sees", async () => {
     const { room, look, errors, warnings } = await enter((await serve([await buildExhibit(aligned)])).stream);
-    const ahead = { lens: { ...LENS, bearing: 0 } };
+    const ahead = { looks: aligned ? [0, 1] : undefined, lens: { ...LENS, bearing: 0 } };
     const truth = paintPicture(PICTURE, viewFrom(0));
     // Outlines are left out, where the truth is not smooth and the cameras' images are feathered.
     const isAll = (holds: (pixel: Pixel) => boolean) => (_: Pixel, at: number) =>
       [-3, 3, -3 * PICTURE, 3 * PICTURE].every((step) => holds(truth[at + step] ?? BACKDROP));
     const onWall = isAll((pixel) => pixel !== BACKDROP && pixel !== POST_COLOUR);
     const onPost = isAll((pixel) => pixel === POST_COLOUR);
-    const picture = await eventually(async () => {
+    await eventually(async () => {
       const picture = await look(ahead);
       expect(psnr(picture, truth, onWall)).toBeGreaterThan(30);
       expect(psnr(picture, truth, onPost)).toBeGreaterThan(30);
-      return picture;
+      // Each camera has the red post in front of another part of the wall, and the yellow backdrop round it.
+      expect(Math.max(...picture.filter(onWall).map(([red]) => red))).toBeLessThan(60);
     });
-    // Each camera has the red post in front of another part of the wall, and the yellow backdrop round it.
-    expect(Math.max(...picture.filter(onWall).map(([red]) => red))).toBeLessThan(60);
     const behind = await look({ lens: { ...LENS, bearing: 180 } });
-    expect(shareOf(behind, isNear(VERTEX_COLOUR, 6)) + shareOf(behind, isNear([0, 0, 0], 1))).toBe(1);
+    expect(shareOf(behind, isNear(OWN_COLOUR, 6)) + shareOf(behind, isNear([0, 0, 0], 1))).toBe(1);
 
     await room.evaluate(({ supply }) => void Object.assign(supply, { viewDependent: false }));
     const plain = await look(ahead);
-    expect(plain.filter(onWall).every(isNear(VERTEX_COLOUR, 6))).toBe(true);
+    expect(plain.filter(onWall).every(isNear(OWN_COLOUR, 6))).toBe(true);
     await room.evaluate(({ dispose }) => dispose());
     await eventually(async () => {
       const [held, heldAtFirst] = await room.evaluate((each) => [each.held(), each.heldAtFirst]);

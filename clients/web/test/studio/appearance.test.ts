@@ -10,14 +10,16 @@ const browser = useChromium();
 
 const isRed = ([red, green, blue]: Pixel) => red > 100 + Math.max(green, blue);
 
-test("keys alone compare the cameras with the vertex colours and set the budget", async () => {
+test("keys alone compare the cameras with the single texture and set the budget", async () => {
   const { url } = await serveStudio([await buildExhibit(true), DEMO]);
   const visitor = await Visitor.open(browser(), url);
   const { page } = visitor;
   const panel = page.getByRole("region", { name: "Appearance" });
   const red = async () => shareOf(await visitor.pixels(STAGE), isRed);
   await eventually(async () => expect(await red()).toBeGreaterThan(0.01));
-  await eventually(async () => expect(await panel.innerText()).toMatch(/\d+ px.*peak [1-9].*MiB held/s));
+  await eventually(async () =>
+    expect(await panel.innerText()).toMatch(/\d+ px.*Image rate\s+[\d.]+ [kM]bit.*MiB held/s),
+  );
 
   await panel.getByRole("switch", { name: "View-dependent" }).press("Space");
   await eventually(async () => expect(await red()).toBe(0));

@@ -89,7 +89,7 @@ export function buildPoster(): Promise<string> {
 
 export const WALL = { width: 1, height: 1, z: 0 };
 export const POST = { width: 0.16, height: 1, z: 0.4 };
-export const [POST_COLOUR, VERTEX_COLOUR, BACKDROP] = [
+export const [POST_COLOUR, OWN_COLOUR, BACKDROP] = [
   [230, 30, 30],
   [120, 120, 120],
   [255, 255, 0],
@@ -125,7 +125,10 @@ function calibrate(bearing: number): string {
   return `${[...rows, forwards].map((row) => row.join(" ")).join("\n")}\n`;
 }
 
-/** That wall and post in plain grey, with the photographs of a studio. Returns the character file's path. */
+/**
+ * That wall and post with the photographs of a studio. They are plain grey: by textures if they are aligned, and else by
+ * vertex colours. Returns the character file's path.
+ */
 export function buildExhibit(aligned: boolean): Promise<string> {
   const folder = scratchFolder();
   const frames = makeFolder(folder, "frames");
@@ -136,12 +139,12 @@ export function buildExhibit(aligned: boolean): Promise<string> {
       writePicture(join(images, `${frame}.ppm`), PHOTOGRAPH_SIDE, viewFrom(bearing));
     return { calibration: `camera${bearing}.txt`, images: `images${bearing}` };
   });
-  for (const frame of [0, 1, 2]) writeCards(join(frames, `${frame}.obj`), [WALL, POST], VERTEX_COLOUR);
+  const textures = makeFolder(folder, "textures");
+  for (const frame of [0, 1, 2]) {
+    writeCards(join(frames, `${frame}.obj`), [WALL, POST], aligned ? undefined : OWN_COLOUR);
+    writePicture(join(textures, `${frame}.ppm`), 16, () => OWN_COLOUR.map((value) => value + frame));
+  }
   writeFileSync(join(folder, "studio.yaml"), JSON.stringify({ units: "m", up: "y", cameras }));
-  return buildManifest(folder, {
-    name: "exhibit",
-    aligned,
-    studio: "studio.yaml",
-    clips: { stand: "frames" },
-  });
+  const clips = { stand: { source: "frames", ...(aligned && { textures: "textures" }) } };
+  return buildManifest(folder, { name: "exhibit", aligned, studio: "studio.yaml", clips });
 }
