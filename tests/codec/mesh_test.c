@@ -139,37 +139,13 @@ static km_status decode_content(const uint8_t *content, size_t size, km_mesh_fra
 // Worked out from docs/mesh-stream.md. A seed has no plane, so its lanes are y, z, x. The fourth vertex lies
 // beyond the edge from vertex 1 to vertex 0, and the normal is along z, so its lanes are x, y, z.
 TEST(a_square_decodes_as_the_format_says) {
-    const uint8_t content[] = {4,
-                               2,
-                               0,
-                               0,
-                               1,
-                               3,
-                               4,
-                               4,
-                               4,
-                               0,
-                               0,
-                               0,
-                               0,
-                               0,
-                               0,
-                               /* steps */ 0,
-                               /* corners */ 0,
-                               0,
-                               0,
-                               /* residuals */ 0,
-                               0,
-                               16,
-                               2,
-                               /**/ 6,
-                               0,
-                               0,
-                               3,
-                               /**/ 0,
-                               16,
-                               15,
-                               4};
+    const uint8_t content[] = {
+        4, 2, 0,  0,                           // Vertices, triangles, UV steps and colours.
+        1, 3, 4,  4, 4, 0, 0, 0, 0, 0,  0,     // The lanes' sizes.
+        0,                                     // Steps.
+        0, 0, 0,                               // Corners.
+        0, 0, 16, 2, 6, 0, 0, 3, 0, 16, 15, 4, // Three lanes of residuals.
+    };
     km_mesh_frame frame;
     require(decode_content(content, sizeof content, &frame) == KM_OK);
     assert_memory_equal(frame.triangles, ((uint32_t[]){0, 1, 2, 1, 0, 3}), 6 * sizeof(uint32_t));
