@@ -38,7 +38,7 @@ static bool is_in_use(const km_cast *cast, const km_kit *kit) {
             return true;
         }
     }
-    return kit->fetching || kit->wardrobe.open_parts > 0;
+    return kit->fetching || kit->wardrobe.downloads > 0;
 }
 
 static void forget_older_builds(km_cast *cast) {
@@ -68,7 +68,8 @@ km_status km_cast_describe(km_cast *cast, Kinemesh__ServerMessage *message, cons
     const Kinemesh__Description *description = message->description;
     const km_kit *known = km_cast_kit(cast, description->name);
     bool is_known = known && known->asset.info.checksum == description->checksum &&
-                    !known->asset.description->basis == !description->basis;
+                    !known->asset.description->basis == !description->basis &&
+                    !known->asset.description->appearance == !description->appearance;
     km_kit *kit = is_known ? NULL : calloc(1, sizeof *kit);
     if (!kit) {
         kinemesh__server_message__free_unpacked(message, NULL);

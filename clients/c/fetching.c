@@ -22,6 +22,7 @@ static km_outfit *outfit_of(const km_download *download) {
 static void mark_fetching(const km_download *download, bool is_fetching) {
     km_outfit *outfit = outfit_of(download);
     *(outfit ? &outfit->is_fetching : &download->wardrobe->is_fetching) = is_fetching;
+    download->wardrobe->downloads += is_fetching ? 1 : -1;
 }
 
 static void fail(km_download *download) {
@@ -103,7 +104,6 @@ size_t km_fetching_ask(km_client *client) {
     km_part part = {download, download->asked, left < most ? left : most, f->pacing.now};
     download->asked += part.size;
     download->open_parts++;
-    download->wardrobe->open_parts++;
     f->open_parts++;
     km_pacing_ask(&f->pacing, part.size);
     Kinemesh__FetchBlob fetch = KINEMESH__FETCH_BLOB__INIT;
@@ -151,7 +151,6 @@ void km_fetching_hear(km_client *client, km_part part, const Kinemesh__Reply *re
     km_pacing_hear(&f->pacing, part.size, client->options.stepped ? f->pacing.now : part.asked_at);
     f->open_parts--;
     f->is_sated = false;
-    download->wardrobe->open_parts--;
     download->open_parts--;
     bool had_failed = outfit_of(download) ? outfit_of(download)->has_failed : download->wardrobe->has_failed;
     km_status status = had_failed ? KM_OK : take_part(part, reply, refusal, &client->news_text);
@@ -178,7 +177,7 @@ void km_fetching_stop(km_client *client) {
     for (km_kit *kit = client->cast.kits; kit; kit = kit->next) {
         km_wardrobe *wardrobe = &kit->wardrobe;
         wardrobe->is_fetching = wardrobe->has_failed = false;
-        wardrobe->open_parts = 0;
+        wardrobe->downloads = 0;
         for (uint32_t k = 0; k < wardrobe->count; k++) {
             wardrobe->outfits[k].is_fetching = wardrobe->outfits[k].has_failed = false;
         }

@@ -41,8 +41,8 @@ typedef struct km_wardrobe {
     bool is_fetching, has_failed;
     km_outfit *outfits;
     uint32_t count;
-    uint32_t open_parts; // While there are any, it must be kept.
-    size_t bytes;        // Of all its outfits.
+    uint32_t downloads; // While there are any, it must be kept.
+    size_t bytes;       // Of all its outfits.
 } km_wardrobe;
 
 void km_wardrobe_close(km_wardrobe *wardrobe);

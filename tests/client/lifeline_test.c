@@ -221,6 +221,38 @@ TEST(its_own_character_that_waits_in_the_room_is_not_shown_twice) {
     rig_close(&r);
 }
 
+// Another build of the suite's figure. It has looks if `list` is not NULL.
+static void describe_build(rig *r, uint64_t checksum, Kinemesh__Blob *list) {
+    km_buffer recorded = test_case_file("figure.description");
+    Kinemesh__ServerMessage *message = kinemesh__server_message__unpack(NULL, recorded.size, recorded.bytes);
+    message->description->checksum = checksum;
+    message->description->appearance = list;
+    test_feed(r->client, message);
+    heard(r, 0);
+    message->description->appearance = NULL;
+    kinemesh__server_message__free_unpacked(message, NULL);
+    km_buffer_free(&recorded);
+}
+
+TEST(a_build_is_kept_until_its_half_fetched_blob_has_ended) {
+    static uint8_t part[16384];
+    rig r = {km_client_create(&(km_client_options){.looks = true})};
+    km_client_set_time(r.client, 0);
+    greet(&r);
+    describe_build(&r, 1, TEST_MESSAGE(Blob, blob, "list", 3 * sizeof part));
+    const Kinemesh__FetchBlob *first = said(&r, FETCH_BLOB)->fetch_blob;
+    uint32_t size = first->size;
+    test_feed(r.client,
+              TEST_SAYS(REPLY, Reply, reply, first->id, KINEMESH__REPLY__RESULT_BLOB, .blob = {size, part}));
+    heard(&r, 0);
+    describe_build(&r, 2, NULL);
+    pass(&r, 0.5);
+    const Kinemesh__FetchBlob *second = said(&r, FETCH_BLOB)->fetch_blob;
+    assert_string_equal(second->hash, "list");
+    assert_int_equal(second->offset, size);
+    rig_close(&r);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_some_close_codes_are_worth_another_try),
@@ -231,6 +263,7 @@ int main(void) {
         cmocka_unit_test(a_timed_command_keeps_its_moment_and_a_stale_one_is_refused),
         cmocka_unit_test(a_command_over_the_servers_limits_is_refused_unsent),
         cmocka_unit_test(its_own_character_that_waits_in_the_room_is_not_shown_twice),
+        cmocka_unit_test(a_build_is_kept_until_its_half_fetched_blob_has_ended),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
