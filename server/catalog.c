@@ -1,6 +1,7 @@
 #include "server/catalog.h"
 
 #include "base/fail.h"
+#include "base/list.h"
 #include "base/memory.h"
 #include "server/description.h"
 
@@ -141,9 +142,8 @@ km_status km_catalog_find(const km_catalog *catalog, const bool *allowed, const 
             *entry = &catalog->entries[i];
             return KM_OK;
         }
-        size_t length = strlen(names);
         if (allowed[i]) {
-            snprintf(names + length, sizeof names - length, "%s%s", length ? ", " : "", each);
+            km_list_add(names, sizeof names, each);
         }
     }
     return KM_FAIL(error, KM_ERROR_INVALID, "no character is named \"%.*s\". This server has: %s",

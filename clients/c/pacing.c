@@ -9,8 +9,8 @@ static const double AVERAGING_SECONDS = 1, BURST_SECONDS = 0.1;
 static const double QUEUE_SECONDS = 0.05; // That a part, and so a frame behind it, may be held up.
 static const double GUESSED_DELAY = 0.05;
 static const double CUT = 0.7, GROWTH_A_SECOND = 0.12, LEAST_SHARE = 0.02; // Of the share.
-static const double FORGETTING =
-    0.002; // Seconds of the least delay in each second, in case the route changes.
+// Seconds of the least delay in each second, in case the route changes.
+static const double FORGETTING = 0.002;
 static const double PART_SECONDS = 0.02;
 enum { LEAST_PART = 1024 };
 

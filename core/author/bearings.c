@@ -1,6 +1,7 @@
 #include "author/bearings.h"
 
 #include "author/reel.h"
+#include "author/take.h"
 #include "base/memory.h"
 
 // Seconds. A frame is matched with all those of a cycle or so before it, for a chain of single steps would
@@ -122,16 +123,12 @@ static km_vec3 travel_of(const compass *c, uint32_t clip) {
 static void face_forward(const compass *c) {
     const km_album *album = c->album;
     uint32_t count = album->source->clip_count;
-    km_vec3 sum = {0}, agreed = {0};
-    float travellers = 0;
+    km_vec3 *ways = KM_NEW(km_vec3, count);
     for (uint32_t clip = 0; clip < count; clip++) {
-        sum = km_add(sum, travel_of(c, clip));
-        travellers += km_length(travel_of(c, clip));
+        ways[clip] = travel_of(c, clip);
     }
-    for (uint32_t clip = 0; clip < count && km_length(sum) > travellers / 2; clip++) {
-        km_vec3 way = travel_of(c, clip);
-        agreed = km_dot(way, km_normalize(sum)) > cosf(KM_PI / 4) ? km_add(agreed, way) : agreed;
-    }
+    km_vec3 agreed = km_agreed_way(ways, count);
+    free(ways);
     km_vec3 forward =
         km_length(agreed) > 0 ? agreed : km_turn(km_yaw_of(-c->yaws[0]), album->source->forward);
     add_yaw(c, 0, album->count, atan2f(forward.x, forward.z));

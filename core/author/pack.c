@@ -10,8 +10,8 @@
 #include "character/verify.h"
 #include "codec/vertex_fit.h"
 
-static const float STEPS_TO_EXTENT =
-    16000; // Half of 16 bits' reach: blends overshoot, and streams take differences.
+// Half of 16 bits' reach: blends overshoot, and streams take differences.
+static const float STEPS_TO_EXTENT = 16000;
 static const float FOOT_REACH = 0.1f; // Of the body's height.
 
 // The sections that are put together here.

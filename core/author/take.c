@@ -161,21 +161,26 @@ km_vec3 km_take_travel(const km_body *body, const km_take *take) {
     return km_length(mean) * body->fps > KM_TRAVEL_PACE * body->height ? mean : (km_vec3){0};
 }
 
-// In the template's frame. Zero if no clips travel, or they do not agree.
-static km_vec3 travel_direction(const km_body *body, const km_take *takes, uint32_t count) {
-    km_vec3 *ways = KM_NEW(km_vec3, count), sum = {0}, agreed = {0};
+km_vec3 km_agreed_way(const km_vec3 *ways, uint32_t count) {
+    km_vec3 sum = {0}, agreed = {0};
     float travellers = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        sum = km_add(sum, ways[i]);
+        travellers += km_length(ways[i]) > 0 ? 1 : 0;
+    }
+    for (uint32_t i = 0; i < count && km_length(sum) > AGREEMENT * travellers; i++) {
+        agreed = km_dot(ways[i], km_normalize(sum)) > cosf(KM_PI / 4) ? km_add(agreed, ways[i]) : agreed;
+    }
+    return agreed;
+}
+
+// In the template's frame.
+static km_vec3 travel_direction(const km_body *body, const km_take *takes, uint32_t count) {
+    km_vec3 *ways = KM_NEW(km_vec3, count);
     for (uint32_t t = 0; t < count; t++) {
-        km_vec3 travel = km_take_travel(body, &takes[t]);
-        if (km_length(travel) > 0) {
-            ways[t] = km_normalize(travel);
-            sum = km_add(sum, ways[t]);
-            travellers++;
-        }
+        ways[t] = km_normalize(km_take_travel(body, &takes[t]));
     }
-    for (uint32_t t = 0; t < count && km_length(sum) > AGREEMENT * travellers; t++) {
-        agreed = km_dot(ways[t], km_normalize(sum)) > cosf(KM_PI / 4) ? km_add(agreed, ways[t]) : agreed;
-    }
+    km_vec3 agreed = km_agreed_way(ways, count);
     free(ways);
     return agreed;
 }

@@ -24,4 +24,8 @@ void km_takes_free(km_take *takes, uint32_t count);
 // The root's mean step, in metres a frame along its own axes. Zero if the take gets nowhere.
 km_vec3 km_take_travel(const km_body *body, const km_take *take);
 
+// The way that most clips go, from each one's unit vector, or zero for one that stays. It is zero if none
+// travel, or they do not agree.
+km_vec3 km_agreed_way(const km_vec3 *ways, uint32_t count);
+
 #endif

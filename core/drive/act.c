@@ -4,8 +4,8 @@
 #include "drive/guise.h"
 
 static const float FADE_SECONDS = 0.4f;
-static const float FASTEST_EXIT =
-    5; // Heights a second. A tracker's last glitch must not fling the character.
+// Heights a second. A tracker's last glitch must not fling the character.
+static const float FASTEST_EXIT = 5;
 
 typedef enum stage { WAITING, PERFORMING, LEAVING, OVER } stage;
 

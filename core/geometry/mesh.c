@@ -38,13 +38,6 @@ uint32_t km_mesh_add_material(km_mesh *mesh, const km_material *material) {
     return mesh->material_count++;
 }
 
-static int32_t append_image(km_mesh *mesh, const km_image *image) {
-    km_image copy = {image->type, image->size, km_duplicate(image->bytes, image->size, 1)};
-    mesh->images = km_reallocate(mesh->images, mesh->image_count + 1, sizeof copy);
-    mesh->images[mesh->image_count] = copy;
-    return (int32_t)mesh->image_count++;
-}
-
 int32_t km_mesh_add_image(km_mesh *mesh, const km_image *image) {
     for (uint32_t i = 0; i < mesh->image_count; i++) {
         const km_image *held = &mesh->images[i];
@@ -52,16 +45,10 @@ int32_t km_mesh_add_image(km_mesh *mesh, const km_image *image) {
             return (int32_t)i;
         }
     }
-    return append_image(mesh, image);
-}
-
-void km_mesh_copy_materials(km_mesh *mesh, const km_mesh *from) {
-    for (uint32_t i = 0; i < from->image_count; i++) {
-        append_image(mesh, &from->images[i]);
-    }
-    for (uint32_t i = 0; i < from->material_count; i++) {
-        km_mesh_add_material(mesh, &from->materials[i]);
-    }
+    km_image copy = {image->type, image->size, km_duplicate(image->bytes, image->size, 1)};
+    mesh->images = km_reallocate(mesh->images, mesh->image_count + 1, sizeof copy);
+    mesh->images[mesh->image_count] = copy;
+    return (int32_t)mesh->image_count++;
 }
 
 void km_mesh_free_materials(km_mesh *mesh) {

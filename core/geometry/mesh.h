@@ -40,9 +40,6 @@ uint32_t km_mesh_add_material(km_mesh *mesh, const km_material *material);
 // through km_image_import() in formats/image.h, which checks them.
 int32_t km_mesh_add_image(km_mesh *mesh, const km_image *image);
 
-// Gives `mesh`, which has none, copies of the materials and images of `from`, under the same numbers.
-void km_mesh_copy_materials(km_mesh *mesh, const km_mesh *from);
-
 // Frees the materials, the images and `triangle_materials`.
 void km_mesh_free_materials(km_mesh *mesh);
 

@@ -80,8 +80,8 @@ typedef struct km_character_info {
     uint32_t image_count;
     const km_material *materials;
     const km_image *images;
-    const uint32_t
-        *triangle_materials; // A number into `materials` for each triangle. NULL if there are none.
+    // A number into `materials` for each triangle. NULL if there are none.
+    const uint32_t *triangle_materials;
 
     uint32_t point_count;
     uint32_t point_stride; // point_count, rounded up to a multiple of 32.
