@@ -37,7 +37,7 @@ add_dependencies(deploy_tests kinemesh demo)
 
 # The sanitizers' libraries are in no image, and do not run under strace.
 if(NOT KINEMESH_SANITIZE)
-  foreach(name alerts image installed kubernetes manual scripts)
+  foreach(name alerts image installed kubernetes links manual scripts)
     add_test(NAME deploy/${name} COMMAND ${PROJECT_SOURCE_DIR}/tests/deploy/${name}.sh ${PROJECT_BINARY_DIR})
     set_tests_properties(deploy/${name} PROPERTIES TIMEOUT 300 SKIP_RETURN_CODE 77)
   endforeach()
