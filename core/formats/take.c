@@ -13,7 +13,7 @@ static const float LEAST_SHARED_EDGES = 0.6f;
 
 #define FIXED_TOPOLOGY_ADVICE                                                                                \
     "Export every frame with the same vertices and faces, end the clip before this frame with \"range\", "   \
-    "or say \"aligned: false\"."
+    "give the frames one connectivity with \"kinemesh align\", or say \"aligned: false\"."
 #define SAME_MESH_ADVICE "Export the mesh and its clips from one object, keeping the vertex order."
 
 typedef struct reading {

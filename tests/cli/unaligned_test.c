@@ -184,7 +184,7 @@ TEST(what_needs_a_fixed_topology_is_refused_with_the_cause) {
     test_write_text("colours/plain/1.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     test_write_text("colours/cut/1.drc", "DRACO\2\2\1");
     static const char *const cases[][2] = {
-        {"clips: {a: bend}\n", "or say \"aligned: false\""},
+        {"clips: {a: bend}\n", "\"kinemesh align\", or say \"aligned: false\""},
         {"aligned: false\nclips: {a: ../cached/idle.pc2}\n", "bad.yaml:2: "},
         {"aligned: false\nclips: {a: ../cached/idle.pc2}\n", "is a point cache, which cannot hold"},
         {"aligned: false\nclips: {a: bare}\n", "1.obj has no faces"},
