@@ -38,5 +38,5 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # libwebsockets loads its libuv plug-in while running, so nothing links it.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libwebsockets-evlib-uv)
 # The client library's pkg-config and CMake files ask for these.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libjpeg-dev, libpng-dev, libprotobuf-c-dev, libssl-dev, libwebsockets-dev, libzstd-dev, zlib1g-dev, haproxy")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libjpeg-dev, libpng-dev, libprotobuf-c-dev, libssl-dev, libwebsockets-dev, libzstd-dev, zlib1g-dev, ffmpeg, haproxy")
 include(CPack)
