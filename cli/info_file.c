@@ -8,6 +8,7 @@
 #include "formats/script.h"
 #include "formats/take.h"
 #include "formats/text.h"
+#include "geometry/box.h"
 
 // The shortest decimal that gives the float back: 29.97, not 29.969999313354492.
 static json_t *json_float(float value) {
@@ -60,16 +61,14 @@ static void keep_notice(void *notes, km_notice kind, const char *line) {
 }
 
 static km_status describe_cache(const km_cache *cache, json_t *facts, km_error *error) {
-    // Two more points carry the box from frame to frame.
     size_t count = cache->vertex_count;
-    km_vec3 *points = KM_NEW(km_vec3, count + 2);
+    km_vec3 *points = KM_NEW(km_vec3, count);
     km_box box = {0};
     km_status status = KM_OK;
     for (uint32_t f = 0; f < cache->frame_count && status == KM_OK; f++) {
         status = km_cache_read(cache, f, points, error);
-        points[count] = box.low;
-        points[count + 1] = box.high;
-        box = km_box_around(points, f == 0 ? count : count + 2);
+        km_box own = km_box_around(points, count);
+        box = f == 0 ? own : km_box_of_both(box, own);
     }
     free(points);
     KM_TRY(status);

@@ -8,6 +8,7 @@
 #include "formats/manifest.h"
 #include "formats/mesh_file.h"
 #include "formats/stature.h"
+#include "geometry/box.h"
 
 enum { SUFFIX_ROOM = 8 }; // For the number that makes a name unique.
 
@@ -130,7 +131,7 @@ static km_status find_clip(km_loose *loose, const char *source, km_loose_clip *c
 
 static void settle_coordinates(km_loose *loose, const km_mesh *firsts) {
     km_coordinates *coordinates = &loose->coordinates;
-    float size = km_figure_size(&(km_frames){1, firsts->vertex_count, firsts->positions});
+    float size = km_figure_size(firsts->positions, firsts->vertex_count);
     if (coordinates->unit == 0) {
         coordinates->unit = km_guess_unit(size);
         if (coordinates->unit != 1) {

@@ -1,7 +1,7 @@
 #include "capture/texels.h"
 
-#include "formats/coordinates.h"
 #include "formats/pixels.h"
+#include "geometry/box.h"
 #include "geometry/nearest.h"
 #include "geometry/raster.h"
 
@@ -114,7 +114,7 @@ km_pixels km_texels_resample(const km_texels *texels, const km_mesh *mesh, const
     const km_mesh *source = &from->mesh;
     resampler r = {mesh, positions, from,
                    km_nearest_create(source->positions, source->triangles, source->triangle_count),
-                   FACING_REACH * km_figure_size(&(km_frames){1, source->vertex_count, source->positions})};
+                   FACING_REACH * km_figure_size(source->positions, source->vertex_count)};
     km_pixels pixels = km_texels_paint(texels, nearest_colour, &r);
     km_nearest_free(r.nearest);
     return pixels;

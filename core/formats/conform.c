@@ -3,6 +3,7 @@
 #include "base/fail.h"
 #include "base/memory.h"
 #include "base/notify.h"
+#include "geometry/box.h"
 
 // A change of pose stretches a mesh's edges, taken together, by far less than this.
 static const double MOST_STRETCH = 1.8;
@@ -17,13 +18,17 @@ static km_frames mesh_as_frame(const km_mesh *mesh) {
     return (km_frames){1, mesh->vertex_count, mesh->positions};
 }
 
+static float clip_size(const km_source_clip *clip) {
+    return km_figure_size(clip->frames.positions, clip->frames.vertex_count);
+}
+
 // Units that are given for any clip say more than the mesh's size does.
 static void settle_mesh_unit(km_manifest *manifest, float size, const km_progress *progress) {
     float *unit = &manifest->mesh.coordinates.unit;
     for (uint32_t i = 0; i < manifest->source.clip_count && *unit == 0; i++) {
         float given = manifest->clips[i].file.coordinates.unit;
         if (given > 0) {
-            *unit = km_match_unit(size, km_figure_size(&manifest->source.clips[i].frames), given);
+            *unit = km_match_unit(size, clip_size(&manifest->source.clips[i]), given);
         }
     }
     *unit = *unit > 0 ? *unit : km_guess_unit(size);
@@ -36,8 +41,7 @@ static void settle_mesh_unit(km_manifest *manifest, float size, const km_progres
 }
 
 static void settle_units(km_manifest *manifest, const km_progress *progress) {
-    km_frames rest = mesh_as_frame(&manifest->source.mesh);
-    float size = km_figure_size(&rest);
+    float size = km_figure_size(manifest->source.mesh.positions, manifest->source.mesh.vertex_count);
     if (manifest->mesh.coordinates.unit == 0) {
         settle_mesh_unit(manifest, size, progress);
     }
@@ -48,7 +52,7 @@ static void settle_units(km_manifest *manifest, const km_progress *progress) {
         if (*unit > 0) {
             continue;
         }
-        *unit = km_match_unit(km_figure_size(&clip->frames), size, mesh_unit);
+        *unit = km_match_unit(clip_size(clip), size, mesh_unit);
         if (*unit != mesh_unit) {
             km_notify(progress, KM_NOTICE_FACT,
                       "Guessed that clip \"%s\" is in %s, unlike the mesh. If not, set its \"units\" in %s",

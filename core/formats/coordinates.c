@@ -1,6 +1,7 @@
 #include "formats/coordinates.h"
 
 #include "formats/number.h"
+#include "geometry/box.h"
 
 #include <strings.h>
 
@@ -94,25 +95,6 @@ km_vec3 km_from_world(km_coordinates coordinates, km_vec3 position) {
     return km_scale(turned, 1 / coordinates.unit);
 }
 
-km_box km_box_around(const km_vec3 *positions, size_t count) {
-    km_vec3 low = positions[0];
-    km_vec3 high = low;
-    for (const km_vec3 *p = positions; p < positions + count; p++) {
-        low = (km_vec3){KM_MIN(low.x, p->x), KM_MIN(low.y, p->y), KM_MIN(low.z, p->z)};
-        high = (km_vec3){KM_MAX(high.x, p->x), KM_MAX(high.y, p->y), KM_MAX(high.z, p->z)};
-    }
-    return (km_box){low, high};
-}
-
-static float longest_side(km_box box) {
-    km_vec3 sides = km_subtract(box.high, box.low);
-    return fmaxf(sides.x, fmaxf(sides.y, sides.z));
-}
-
-float km_figure_size(const km_frames *frames) {
-    return longest_side(km_box_around(frames->positions, frames->vertex_count));
-}
-
 float km_guess_unit(float size) {
     return size <= LARGEST_IN_METRES ? 1 : size * 0.01f <= LARGEST_IN_CENTIMETRES ? 0.01f : 0.001f;
 }
@@ -137,7 +119,7 @@ float km_match_unit(float size, float known_size, float known_unit) {
 void km_stance_add(km_stance *stance, const km_frames *frames) {
     for (uint32_t f = 0; f < frames->frame_count; f++) {
         km_box box = km_box_around(km_frame(frames, f), frames->vertex_count);
-        float size = longest_side(box);
+        float size = km_box_side(box);
         stance->frames++;
         // Y is the rule, so a low figure counts for it too.
         stance->on_y += fabsf(box.low.y) <= FLOOR_MARGIN * size;

@@ -37,16 +37,6 @@ km_vec3 km_to_world(km_coordinates coordinates, km_vec3 position);
 // The inverse.
 km_vec3 km_from_world(km_coordinates coordinates, km_vec3 position);
 
-typedef struct km_box {
-    km_vec3 low, high;
-} km_box;
-
-// `count` is at least 1.
-km_box km_box_around(const km_vec3 *positions, size_t count);
-
-// The longest side of the first frame's box.
-float km_figure_size(const km_frames *frames);
-
 // Metres, centimetres or millimetres: the first that makes `size` believable for a character.
 float km_guess_unit(float size);
 

@@ -4,6 +4,7 @@
 #include "base/notify.h"
 #include "base/statistics.h"
 #include "formats/conform.h"
+#include "geometry/box.h"
 
 #include <stdio.h>
 
@@ -93,8 +94,7 @@ static void check_spread(const km_manifest *manifest, km_joint joint, const km_p
                                                source->mesh.positions[marks[i].index]));
         }
     }
-    if (spread >
-        WIDEST_JOINT * km_figure_size(&(km_frames){1, source->mesh.vertex_count, source->mesh.positions})) {
+    if (spread > WIDEST_JOINT * km_figure_size(source->mesh.positions, source->mesh.vertex_count)) {
         km_notify(progress, KM_NOTICE_WARNING,
                   "%s: the vertices of %s lie up to %.2f m apart. Are they numbered as in the mesh's file?",
                   manifest->path, km_joint_names[joint], spread);

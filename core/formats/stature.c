@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/statistics.h"
-#include "formats/coordinates.h"
+#include "geometry/box.h"
 
 // A flat thing, such as a cloth, counts as at least this tall for its size.
 static const float LEAST_HEIGHT_SHARE = 0.25f, LEAST_HEIGHT = 1e-3f;

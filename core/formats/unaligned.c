@@ -8,6 +8,7 @@
 #include "formats/conform.h"
 #include "formats/mesh_file.h"
 #include "formats/stature.h"
+#include "geometry/box.h"
 #include "geometry/simplify.h"
 
 #include <stdatomic.h>
@@ -114,16 +115,13 @@ static km_status read_clip(reading *r, km_error *error) {
     return status;
 }
 
-static km_frames as_frame(const km_mesh *mesh) {
-    return (km_frames){1, mesh->vertex_count, mesh->positions};
-}
-
 // The first clip stands in for the mesh that an aligned character has.
 static void settle_units(km_manifest *manifest, const km_progress *progress) {
     float first_size = 0;
     for (uint32_t c = 0; c < manifest->source.clip_count; c++) {
-        km_frames frame = as_frame(manifest->source.clips[c].meshes);
-        float size = km_figure_size(&frame), *unit = &manifest->clips[c].file.coordinates.unit;
+        const km_mesh *first = manifest->source.clips[c].meshes;
+        float size = km_figure_size(first->positions, first->vertex_count),
+              *unit = &manifest->clips[c].file.coordinates.unit;
         first_size = c == 0 ? size : first_size;
         if (*unit > 0) {
             continue;
@@ -145,8 +143,7 @@ static void settle_up_axes(km_manifest *manifest, const km_progress *progress) {
         const km_source_clip *clip = &manifest->source.clips[c];
         for (uint32_t f = 0;
              manifest->clips[c].file.coordinates.up == KM_AXIS_UNKNOWN && f < clip->mesh_count; f++) {
-            km_frames frame = as_frame(&clip->meshes[f]);
-            km_stance_add(&stance, &frame);
+            km_stance_add(&stance, &(km_frames){1, clip->meshes[f].vertex_count, clip->meshes[f].positions});
         }
     }
     km_conform_clips_up(manifest, stance, progress);

@@ -3,6 +3,7 @@
 #include "base/fail.h"
 #include "capture/align/pursuit.h"
 #include "formats/pixels.h"
+#include "geometry/box.h"
 #include "geometry/nearest.h"
 #include "geometry/normals.h"
 #include "geometry/raster.h"

@@ -1,6 +1,7 @@
 #include "loadtest/tracking/ablation.h"
 
 #include "capture/align/flow.h"
+#include "geometry/box.h"
 #include "geometry/nearest.h"
 
 enum { ALL_TERMS, NO_PROXIMITY, NO_NORMAL, NO_COLOUR, NO_FLOW, TRIAL_COUNT };
@@ -31,7 +32,7 @@ static km_vec3 *true_flow(const km_mesh *rest, const km_vec3 *before, const km_v
 
 static void add_errors(const km_truth *truth, const km_frames *frames, uint32_t frame, double *sums) {
     const km_vec3 *before = km_frame(frames, frame), *after = km_frame(frames, frame + 1);
-    float height = km_figure_size(frames);
+    float height = km_figure_size(frames->positions, frames->vertex_count);
     km_volume from = volume_of(truth, before, height), to = volume_of(truth, after, height);
     km_vec3 *expected = true_flow(&truth->source.mesh, before, after, &from);
     for (int trial = 0; trial < TRIAL_COUNT; trial++) {

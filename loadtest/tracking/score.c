@@ -3,8 +3,8 @@
 #include "base/fail.h"
 #include "base/parallel.h"
 #include "formats/cache.h"
-#include "formats/coordinates.h"
 #include "formats/mesh_file.h"
+#include "geometry/box.h"
 #include "geometry/nearest.h"
 #include "geometry/normals.h"
 

@@ -1,6 +1,6 @@
 // The whole way: the demo is filmed by eight cameras, reconstructed, aligned, built, served and steered.
-#include "formats/coordinates.h"
 #include "formats/mesh_file.h"
+#include "geometry/box.h"
 #include "geometry/nearest.h"
 #include "tests/reconstruct/film.h"
 #include "tests/support/frames.h"

@@ -6,6 +6,7 @@
 #include "formats/number.h"
 #include "formats/palette.h"
 #include "formats/pixels.h"
+#include "geometry/box.h"
 #include "geometry/raster.h"
 #include "tests/support/test.h"
 

@@ -1,5 +1,6 @@
 #include "capture/reconstruct/figure.h"
 #include "capture/studio/shots.h"
+#include "geometry/box.h"
 #include "tests/geometry/shapes.h"
 #include "tests/reconstruct/subjects.h"
 

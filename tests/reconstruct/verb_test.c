@@ -1,6 +1,7 @@
 #include "base/file.h"
 #include "formats/calibration/calibration.h"
 #include "formats/file_kind.h"
+#include "geometry/box.h"
 #include "tests/geometry/shapes.h"
 #include "tests/reconstruct/subjects.h"
 

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "formats/coordinates.h"
+#include "geometry/box.h"
 #include "tests/rigs/files.h"
 
 static const char WALK[] = "rig: rig.bvh\nunits: m\nclips: {a: take.bvh}\n";

@@ -1,6 +1,7 @@
 #include "capture/align/finder.h"
 
-#include "formats/coordinates.h"
+#include "geometry/box.h"
+#include <stdbool.h>
 
 enum { LEAF_SIZE = 12, MAX_DEPTH = 48 };
 

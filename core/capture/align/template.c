@@ -2,6 +2,7 @@
 
 #include "base/fail.h"
 #include "formats/mesh_file.h"
+#include "geometry/box.h"
 #include "geometry/even_mesh.h"
 #include "geometry/isosurface.h"
 #include "geometry/nearest.h"
@@ -67,7 +68,7 @@ km_status km_template_read(const km_loose *loose, const char *path, km_mesh *mes
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         mesh->positions[v] = km_to_world(loose->coordinates, mesh->positions[v]);
     }
-    float size = km_figure_size(&(km_frames){1, mesh->vertex_count, mesh->positions});
+    float size = km_figure_size(mesh->positions, mesh->vertex_count);
     km_status status = KM_OK;
     if (mesh->triangle_count == 0) {
         status = KM_FAIL(error, KM_ERROR_INVALID, "%s: a template needs faces, and this has none", path);

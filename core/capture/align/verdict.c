@@ -4,6 +4,7 @@
 #include "base/meter.h"
 #include "base/parallel.h"
 #include "capture/align/pursuit.h"
+#include "geometry/box.h"
 #include "geometry/nearest.h"
 #include "geometry/normals.h"
 

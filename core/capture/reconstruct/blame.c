@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "base/statistics.h"
 #include "capture/reconstruct/hull.h"
+#include "geometry/box.h"
 #include "geometry/isosurface.h"
 
 static const float COARSE_VOXELS = 48; // Along the hull's longest side.

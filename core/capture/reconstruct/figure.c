@@ -8,6 +8,7 @@
 #include "capture/reconstruct/stereo.h"
 #include "capture/studio/painter.h"
 #include "formats/bounds.h"
+#include "geometry/box.h"
 #include "geometry/isosurface.h"
 
 enum { MOST_VOXELS = 1 << 28, CARVING_ROUNDS = 4, ROUGH_VOXELS = 64 };

@@ -4,6 +4,7 @@
 #define KM_CAPTURE_RECONSTRUCT_HULL_H
 
 #include "capture/reconstruct/outline.h"
+#include "geometry/box.h"
 
 // The grid's fill goes from empty to full within this many voxels of the surface.
 #define KM_HULL_BAND 2.0f
@@ -22,11 +23,6 @@ km_voxels km_hull_voxels(km_outlines outlines, km_box box, float side);
 
 static inline uint8_t km_fill_at_depth(float depth, float side) {
     return (uint8_t)(km_clamp(0.5f + depth / (2 * KM_HULL_BAND * side), 0, 1) * KM_VOXEL_FULL + 0.5f);
-}
-
-static inline float km_box_side(km_box box) {
-    km_vec3 size = km_subtract(box.high, box.low);
-    return fmaxf(fmaxf(size.x, size.y), size.z);
 }
 
 #endif

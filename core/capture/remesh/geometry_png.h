@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "capture/remesh/grid.h"
-#include "formats/coordinates.h"
+#include "geometry/box.h"
 
 // Appends a whole file. 0 stands for the box's low corner and 65535 for its high one, and the text chunk
 // "Box" gives their six numbers.

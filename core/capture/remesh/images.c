@@ -2,6 +2,7 @@
 #include "capture/remesh/camera_colour.h"
 #include "capture/remesh/geometry_png.h"
 #include "capture/remesh/job.h"
+#include "geometry/box.h"
 
 #define SNAP_REACH 0.01f         // Of the size. It allows for simplifying and steadying.
 #define RECORD_FIGURES "figures" // A frame's last record, which stands for the others.

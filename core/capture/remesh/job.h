@@ -8,6 +8,7 @@
 #include "capture/remesh/remesh.h"
 #include "capture/remesh/shell.h"
 #include "capture/texels.h"
+#include "geometry/box.h"
 
 // The journal's kinds of record, each numbered by the frame.
 #define KM_RECORD_SAMPLES "samples"     // The grid's vertices in the world, as the frame's own map puts them.

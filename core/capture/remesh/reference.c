@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "capture/remesh/fans.h"
-#include "formats/coordinates.h"
 #include "formats/pixels.h"
+#include "geometry/box.h"
 #include "geometry/normals.h"
 
 // How much a true match is expected to differ. They are the paper's, with its 5 cm as a share of the size.
@@ -26,8 +26,7 @@ static km_vec3 original_colour(km_original original, km_vec3 point) {
 
 km_reference km_reference_create(km_sphere_map map, km_original original) {
     uint32_t count = map.mesh.vertex_count;
-    km_reference reference = {map.mesh, KM_NEW(km_vec3, count),
-                              km_figure_size(&(km_frames){1, count, map.mesh.positions})};
+    km_reference reference = {map.mesh, KM_NEW(km_vec3, count), km_figure_size(map.mesh.positions, count)};
     reference.mesh.colours = original.palette ? KM_NEW(uint8_t, 4 * count) : NULL;
     for (uint32_t v = 0; v < count; v++) {
         reference.places[v] = km_rounded(map.places[v]);

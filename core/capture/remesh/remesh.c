@@ -2,6 +2,7 @@
 #include "base/notify.h"
 #include "capture/delivery.h"
 #include "capture/remesh/job.h"
+#include "geometry/box.h"
 
 #define LEAST_SEEN 0.25f // A studio that sees less of a frame is likely not the one that filmed it.
 enum { MOST_WARNINGS = 5 };

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "capture/remesh/handles.h"
 #include "capture/remesh/stitch.h"
-#include "formats/coordinates.h"
+#include "geometry/box.h"
 #include "geometry/isosurface.h"
 #include "geometry/voxelise.h"
 
@@ -76,8 +76,8 @@ static km_status close_shell(const km_mesh *loose, km_shell *shell, km_error *er
 }
 
 km_status km_shell_close(const km_mesh *loose, km_shell *shell, km_error *error) {
-    km_frames frame = {1, loose->vertex_count, loose->positions};
-    *shell = (km_shell){.mesh = bare_copy(loose), .size = km_figure_size(&frame)};
+    *shell =
+        (km_shell){.mesh = bare_copy(loose), .size = km_figure_size(loose->positions, loose->vertex_count)};
     km_status status = close_shell(loose, shell, error);
     if (status != KM_OK) {
         km_mesh_free(&shell->mesh);

@@ -1,6 +1,7 @@
 #include "base/fail.h"
 #include "capture/remesh/job.h"
 #include "capture/remesh/stitch.h"
+#include "geometry/box.h"
 
 #define RECORD_FINDING "finding"
 
@@ -12,18 +13,14 @@ typedef struct finding {
     float openness;
 } finding;
 
-static km_box box_of_both(km_box a, km_box b) {
-    return km_box_around((km_vec3[]){a.low, a.high, b.low, b.high}, 4);
-}
-
 static bool is_surveyed(const km_remesh_job *job, uint32_t frame) {
     return km_journal_get(job->journal, RECORD_FINDING, frame, NULL);
 }
 
 static km_status survey_frame(km_remesh_job *job, uint32_t frame, km_open_frame *open, km_error *error) {
     const km_mesh *loose = &open->loose.mesh, *shell = &open->shell.mesh;
-    finding found = {box_of_both(km_box_around(loose->positions, loose->vertex_count),
-                                 km_box_around(shell->positions, shell->vertex_count)),
+    finding found = {km_box_of_both(km_box_around(loose->positions, loose->vertex_count),
+                                    km_box_around(shell->positions, shell->vertex_count)),
                      sqrtf(km_mesh_area(shell))};
     KM_TRY(km_job_cut_frame(job, frame, &open->shell, error));
     found.openness -= CUT_WEIGHT * open->shell.cut_length;
@@ -42,7 +39,7 @@ km_status km_job_survey(km_remesh_job *job, km_error *error) {
         km_box *box = &job->boxes[clip - loose->clips];
         km_box own = {km_from_world(loose->coordinates, found.box.low),
                       km_from_world(loose->coordinates, found.box.high)};
-        *box = box_of_both(own, frame == clip->first ? own : *box);
+        *box = km_box_of_both(own, frame == clip->first ? own : *box);
         if (found.openness > most_open) {
             most_open = found.openness;
             job->result->reference = frame;

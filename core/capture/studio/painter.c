@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "formats/pixels.h"
+#include "geometry/box.h"
 
 static const float SLACK_SHARE = 0.003f; // Of the mesh's diagonal: half a centimetre for a person.
 

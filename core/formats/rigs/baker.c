@@ -15,6 +15,7 @@
 #include "formats/rigs/rig_file.h"
 #include "formats/rigs/skin.h"
 #include "formats/rigs/words.h"
+#include "geometry/box.h"
 
 #include <fnmatch.h>
 #include <stdio.h>
@@ -89,8 +90,7 @@ static void settle_coordinates(const km_baker *b, km_coordinates stated) {
     km_manifest *manifest = b->manifest;
     km_coordinates *coordinates = &manifest->mesh.coordinates;
     const km_mesh *mesh = &manifest->source.mesh;
-    float size = km_figure_size(&(km_frames){1, mesh->vertex_count, mesh->positions}),
-          metres = size * stated.unit;
+    float size = km_figure_size(mesh->positions, mesh->vertex_count), metres = size * stated.unit;
     coordinates->up = coordinates->up == KM_AXIS_UNKNOWN ? stated.up : coordinates->up;
     if (coordinates->unit > 0) {
         return;

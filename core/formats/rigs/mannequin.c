@@ -2,6 +2,7 @@
 
 #include "formats/rigs/performance.h"
 #include "formats/rigs/skin.h"
+#include "geometry/box.h"
 
 enum { SIDES = 10, RINGS = 8 };
 
@@ -70,7 +71,7 @@ static float stand_up(km_rig *rig, const km_humanoid *body) {
         }
         joints[n] = km_apply(km_matrix_of(turn), stance.nodes[n].origin);
     }
-    float size = km_figure_size(&(km_frames){1, rig->nodes.count, joints});
+    float size = km_figure_size(joints, rig->nodes.count);
     free(joints);
     km_rig_pose_free(&stance);
     return size;

@@ -2,6 +2,7 @@
 
 #include "formats/rigs/skin.h"
 #include "formats/rigs/words.h"
+#include "geometry/box.h"
 
 // A much smaller mesh is a piece of the larger: a gun's magazine, a sword's gem.
 static const float MOST_SIZE_RATIO = 2.5f;
@@ -31,7 +32,7 @@ static float size_of(const prop *p) {
 }
 
 static bool is_at_grip(const prop *p, km_vec3 grip) {
-    km_box around = km_box_around((km_vec3[]){p->box.low, p->box.high, grip}, 3);
+    km_box around = km_box_of_both(p->box, (km_box){grip, grip});
     return km_distance(around.low, p->box.low) + km_distance(around.high, p->box.high) <=
            GRIP_MARGIN * size_of(p);
 }
@@ -48,8 +49,7 @@ static prop *find_props(const km_rig *rig) {
         km_box box = km_box_around(next, part->vertex_count);
         next += part->vertex_count;
         p->holder = part->is_skinned ? KM_NO_NODE : holder_of(rig, part->node);
-        p->box = km_box_around((km_vec3[]){box.low, box.high, p->box.low, p->box.high},
-                               p->vertex_count > 0 ? 4 : 2);
+        p->box = p->vertex_count > 0 ? km_box_of_both(box, p->box) : box;
         p->vertex_count += part->vertex_count;
     }
     for (prop *p = props; p < props + rig->nodes.count; p++) {
