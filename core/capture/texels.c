@@ -3,6 +3,7 @@
 #include "formats/pixels.h"
 #include "geometry/box.h"
 #include "geometry/nearest.h"
+#include "geometry/normals.h"
 #include "geometry/raster.h"
 
 // Within this share of the figure's size, a place that faces the same way goes before a nearer one that does
@@ -98,9 +99,8 @@ static km_vec3 nearest_colour(void *context, const km_texel *texel) {
     static const float ROUNDING = 1.01f;
     resampler *r = context;
     const uint32_t *corners = r->mesh->triangles + 3 * (size_t)texel->triangle;
-    km_vec3 point = km_interpolate(r->positions, corners, texel->weights), origin = r->positions[corners[0]];
-    km_vec3 normal = km_normalize(km_cross(km_subtract(r->positions[corners[1]], origin),
-                                           km_subtract(r->positions[corners[2]], origin)));
+    km_vec3 point = km_interpolate(r->positions, corners, texel->weights);
+    km_vec3 normal = km_normalize(km_area_vector(r->positions, corners));
     float likely = KM_MIN(ROUNDING * km_distance(point, r->last.position), r->reach);
     if (!km_nearest_facing(r->nearest, point, normal, 0, likely, &r->last) &&
         !km_nearest_facing(r->nearest, point, normal, 0, r->reach, &r->last)) {

@@ -3,7 +3,9 @@
 #include "capture/unwrap.h"
 
 #include "base/memory.h"
+#include "geometry/fans.h"
 #include "geometry/flatten.h"
+#include "geometry/normals.h"
 #include "geometry/packing.h"
 
 #define NONE UINT32_MAX
@@ -32,10 +34,6 @@ typedef struct cutter {
     km_buffer charts, places, sides;
 } cutter;
 
-static uint32_t next_corner(size_t corner) {
-    return (uint32_t)(corner - corner % 3 + (corner + 1) % 3);
-}
-
 // Sides are neighbours if they run between the same vertices in opposite directions. Each gets at most one.
 static uint32_t *find_neighbours(const km_mesh *mesh) {
     size_t count = 3 * (size_t)mesh->triangle_count;
@@ -43,8 +41,9 @@ static uint32_t *find_neighbours(const km_mesh *mesh) {
     uint32_t *latest =
         memset(KM_NEW(uint32_t, mesh->vertex_count), 0xff, mesh->vertex_count * sizeof(uint32_t));
     for (uint32_t side = 0; side < count; side++) {
-        uint32_t from = mesh->triangles[side], to = mesh->triangles[next_corner(side)], *link = &latest[to];
-        while (*link != NONE && mesh->triangles[next_corner(*link)] != from) {
+        uint32_t from = mesh->triangles[side], to = mesh->triangles[km_next_corner(side)],
+                 *link = &latest[to];
+        while (*link != NONE && mesh->triangles[km_next_corner(*link)] != from) {
             link = &earlier[*link];
         }
         across[side] = *link == NONE ? NONE : *link / 3;
@@ -172,7 +171,7 @@ static km_mesh extract(cutter *c, piece p, km_buffer *outline) {
         uint32_t triangle = c->order[p.first + i / 3];
         c->locals[c->mesh->triangles[3 * (size_t)triangle + i % 3]] = NONE;
         if (p.count == 1 || neighbour_within(c, triangle, i % 3) == NONE) {
-            km_buffer_append(outline, (uint32_t[]){part.triangles[i], part.triangles[next_corner(i)]},
+            km_buffer_append(outline, (uint32_t[]){part.triangles[i], part.triangles[km_next_corner(i)]},
                              2 * sizeof(uint32_t));
         }
     }
@@ -259,7 +258,7 @@ static cutter cutter_create(km_mesh *mesh) {
         const uint32_t *corners = mesh->triangles + 3 * (size_t)t;
         km_vec3 a = mesh->positions[corners[0]], b = mesh->positions[corners[1]],
                 d = mesh->positions[corners[2]];
-        c.normals[t] = km_cross(km_subtract(b, a), km_subtract(d, a));
+        c.normals[t] = km_area_vector(mesh->positions, corners);
         c.centres[t] = km_scale(km_add(km_add(a, b), d), 1 / 3.0f);
         c.order[t] = t;
     }

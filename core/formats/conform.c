@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/notify.h"
 #include "geometry/box.h"
+#include "geometry/fans.h"
 
 // A change of pose stretches a mesh's edges, taken together, by far less than this.
 static const double MOST_STRETCH = 1.8;
@@ -146,7 +147,7 @@ static double edge_length(const km_mesh *mesh, const km_vec3 *positions) {
     double sum = 0;
     for (size_t i = 0; i < 3 * (size_t)mesh->triangle_count; i++) {
         sum += km_distance(positions[mesh->triangles[i]],
-                           positions[mesh->triangles[i % 3 == 2 ? i - 2 : i + 1]]);
+                           positions[mesh->triangles[km_next_corner((uint32_t)i)]]);
     }
     return sum;
 }

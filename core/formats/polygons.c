@@ -4,6 +4,7 @@
 #include "base/random.h"
 #include "formats/bounds.h"
 #include "formats/triangulate.h"
+#include "geometry/fans.h"
 
 // Infinite, so that it is white whether the other colours run to 1 or to 255.
 static const float white[4] = {INFINITY, INFINITY, INFINITY, INFINITY};
@@ -121,7 +122,7 @@ float km_polygons_shared_edges(const km_polygons *polygons, const km_mesh *mesh)
     }
     edge_set edges = {KM_NEW(uint64_t, slot_count), slot_count - 1};
     for (size_t i = 0; i < edge_count; i++) {
-        uint64_t key = edge_key(mesh->triangles[i], mesh->triangles[i % 3 == 2 ? i - 2 : i + 1]);
+        uint64_t key = edge_key(mesh->triangles[i], mesh->triangles[km_next_corner((uint32_t)i)]);
         *find_slot(&edges, key) = key + 1;
     }
     uint64_t shared = sum_over_sides(polygons, is_in_set, &edges);

@@ -48,6 +48,19 @@ static inline km_vec3 km_world_of_grid(const km_voxels *voxels, km_vec3 place) {
     return km_add_scaled(voxels->origin, place, voxels->side);
 }
 
+// Whether `place`, rounded down, is a voxel.
+static inline bool km_is_in_grid(const km_voxels *voxels, km_vec3 place) {
+    return place.x >= 0 && place.y >= 0 && place.z >= 0 && place.x < (float)voxels->size[0] &&
+           place.y < (float)voxels->size[1] && place.z < (float)voxels->size[2];
+}
+
+// Whether a point of the world lies in a solid voxel.
+static inline bool km_is_inside(const km_voxels *voxels, km_vec3 point) {
+    km_vec3 p = km_add(km_grid_of_world(voxels, point), (km_vec3){0.5f, 0.5f, 0.5f});
+    return km_is_in_grid(voxels, p) &&
+           km_voxel_is_solid(voxels, km_voxel_index(voxels, (uint32_t)p.x, (uint32_t)p.y, (uint32_t)p.z));
+}
+
 static inline km_vec3 km_voxel_place(const km_voxels *voxels, size_t index) {
     size_t row = index / voxels->size[0], layer = row / voxels->size[1];
     return (km_vec3){index % voxels->size[0], row % voxels->size[1], layer};

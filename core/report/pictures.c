@@ -4,6 +4,7 @@
 #include "character/borrowed_mesh.h"
 #include "formats/palette.h"
 #include "formats/pixels.h"
+#include "geometry/normals.h"
 #include "geometry/raster.h"
 
 enum { SHEET_POSES = 10, SHEET_WIDTH = 1200, TALLEST_SHEET = 260, OVERSAMPLING = 2, HEAT_CELLS = 64 };
@@ -25,8 +26,7 @@ static km_vec3 lit_colour(const km_palette *palette, const km_vec3 *corners, uin
     km_raster_weights(corners, own, x, y, weights);
     km_vec3 colour =
         mesh->colours || mesh->material_count ? km_palette_colour(palette, triangle, weights) : CLAY;
-    km_vec3 normal = km_cross(km_subtract(corners[own[1]], corners[own[0]]),
-                              km_subtract(corners[own[2]], corners[own[0]]));
+    km_vec3 normal = km_area_vector(corners, own);
     return km_scale(colour, 0.4f + 0.6f * fabsf(km_dot(km_normalize(normal), km_normalize(LIGHT))));
 }
 

@@ -20,13 +20,6 @@ km_voxels km_solid_voxels(const km_mesh *mesh, float height) {
     return km_voxelise(mesh->positions, mesh->triangles, mesh->triangle_count, height / VOXELS_PER_HEIGHT);
 }
 
-bool km_is_inside(const km_voxels *solid, km_vec3 place) {
-    km_vec3 p = km_add(km_grid_of_world(solid, place), (km_vec3){0.5f, 0.5f, 0.5f});
-    return p.x >= 0 && p.y >= 0 && p.z >= 0 && p.x < (float)solid->size[0] && p.y < (float)solid->size[1] &&
-           p.z < (float)solid->size[2] &&
-           km_voxel_is_solid(solid, km_voxel_index(solid, (uint32_t)p.x, (uint32_t)p.y, (uint32_t)p.z));
-}
-
 // Sums the pieces of surface in each cube of a grid, the two sides of a thin part apart.
 typedef struct gathering {
     km_vec3 origin;

@@ -26,7 +26,6 @@ typedef struct km_scan {
 
 // The solid of a frame, at the size of voxel that scans use.
 km_voxels km_solid_voxels(const km_mesh *mesh, float height);
-bool km_is_inside(const km_voxels *solid, km_vec3 place);
 
 // `solid` is from km_solid_voxels(). There are no spots if the mesh has no area.
 km_scan km_scan_create(const km_loose_frame *frame, const km_voxels *solid, float height);

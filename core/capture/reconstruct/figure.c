@@ -85,8 +85,8 @@ static void spread_colours(const km_shell *shell, km_vec3 *colours, uint32_t *ri
     for (uint32_t head = 0; head < count; head++) {
         uint32_t v = queue[head];
         float nearer = 0;
-        for (uint32_t i = shell->first_neighbour[v]; i < shell->first_neighbour[v + 1]; i++) {
-            uint32_t other = shell->neighbours[i];
+        for (uint32_t i = shell->fans.first[v]; i < shell->fans.first[v + 1]; i++) {
+            uint32_t other = shell->fans.blades[i].next;
             if (rings[other] == 0) {
                 rings[queue[count++] = other] = rings[v] + 1;
             } else if (rings[other] < rings[v]) {

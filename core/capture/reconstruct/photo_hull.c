@@ -25,20 +25,10 @@ typedef struct colouring {
     float *sinkings;
 } colouring;
 
-static bool is_in_grid(const km_voxels *voxels, km_vec3 p) {
-    return p.x >= 0 && p.y >= 0 && p.z >= 0 && p.x < (float)voxels->size[0] && p.y < (float)voxels->size[1] &&
-           p.z < (float)voxels->size[2];
-}
-
-static bool is_solid_at(const km_voxels *voxels, km_vec3 point) {
-    km_vec3 p = km_add(km_grid_of_world(voxels, point), (km_vec3){0.5f, 0.5f, 0.5f});
-    return is_in_grid(voxels, p) && km_voxel_is_solid(voxels, km_voxel_index(voxels, p.x, p.y, p.z));
-}
-
 static int count_depths(const km_voxels *voxels, km_vec3 point, km_vec3 step) {
     int thickness = 2;
     while (DEEPEST_SHARE * (float)thickness < DEPTHS - 1 &&
-           is_solid_at(voxels, km_add_scaled(point, step, (float)thickness))) {
+           km_is_inside(voxels, km_add_scaled(point, step, (float)thickness))) {
         thickness++;
     }
     return 1 + (int)(DEEPEST_SHARE * (float)thickness);
@@ -102,8 +92,8 @@ static float choose_depth(const float *discords, int count, float tolerance) {
 static void drop_outliers(const km_shell *shell, float *sinkings) {
     float *before = km_duplicate(sinkings, shell->mesh.vertex_count, sizeof *sinkings);
     for (uint32_t v = 0; v < shell->mesh.vertex_count; v++) {
-        for (uint32_t i = shell->first_neighbour[v]; i < shell->first_neighbour[v + 1]; i++) {
-            sinkings[v] = KM_MIN(sinkings[v], before[shell->neighbours[i]] + 1);
+        for (uint32_t i = shell->fans.first[v]; i < shell->fans.first[v + 1]; i++) {
+            sinkings[v] = KM_MIN(sinkings[v], before[shell->fans.blades[i].next] + 1);
         }
     }
     free(before);
@@ -121,7 +111,7 @@ static void sink_vertex(const km_voxels *voxels, km_vec3 start, km_vec3 normal, 
         km_vec3 p = km_add_scaled(start, normal, (float)-step);
         for (int k = 0; k < 8; k++) {
             km_vec3 at = {floorf(p.x) + (k & 1), floorf(p.y) + (k >> 1 & 1), floorf(p.z) + (k >> 2)};
-            if (is_in_grid(voxels, at)) {
+            if (km_is_in_grid(voxels, at)) {
                 float weight = (1 - fabsf(at.x - p.x)) * (1 - fabsf(at.y - p.y)) * (1 - fabsf(at.z - p.z));
                 sounding *s = &soundings[km_voxel_index(voxels, at.x, at.y, at.z)];
                 s->sum += weight * (km_dot(km_subtract(start, at), normal) - sinking);

@@ -7,38 +7,27 @@
 enum { FIRST_ROUNDS = 4, NORMAL_ROUNDS = 3, BATCH = 512 };
 static const float SHRINK = 0.6f, SWELL = -0.64f; // Taubin's lambda and mu, for a pass band of 0.1.
 
-// On a closed surface each edge leaves each of its ends in exactly one triangle.
 km_shell km_shell_create(km_mesh mesh) {
-    size_t corners = 3 * (size_t)mesh.triangle_count;
-    km_shell shell = {mesh, KM_NEW(km_vec3, mesh.vertex_count), KM_NEW(uint32_t, mesh.vertex_count + 2),
-                      KM_NEW(uint32_t, corners)};
-    for (size_t i = 0; i < corners; i++) {
-        shell.first_neighbour[mesh.triangles[i] + 2]++;
-    }
-    for (uint32_t v = 0; v < mesh.vertex_count; v++) {
-        shell.first_neighbour[v + 2] += shell.first_neighbour[v + 1];
-    }
-    for (size_t i = 0; i < corners; i++) {
-        shell.neighbours[shell.first_neighbour[mesh.triangles[i] + 1]++] =
-            mesh.triangles[i % 3 == 2 ? i - 2 : i + 1];
-    }
+    km_shell shell = {mesh, KM_NEW(km_vec3, mesh.vertex_count),
+                      km_fans_create(mesh.triangles, mesh.triangle_count, mesh.vertex_count)};
     km_shell_smooth(&shell, FIRST_ROUNDS);
     return shell;
 }
 
 void km_shell_free(km_shell *shell) {
     km_mesh_free(&shell->mesh);
-    free(shell->normals), free(shell->first_neighbour), free(shell->neighbours);
+    free(shell->normals);
+    km_fans_free(&shell->fans);
     *shell = (km_shell){0};
 }
 
 // Moves each vector that share of the way to the mean of its neighbours.
 static void relax(const km_shell *shell, const km_vec3 *from, km_vec3 *to, float share) {
     for (uint32_t v = 0; v < shell->mesh.vertex_count; v++) {
-        uint32_t first = shell->first_neighbour[v], end = shell->first_neighbour[v + 1];
+        uint32_t first = shell->fans.first[v], end = shell->fans.first[v + 1];
         km_vec3 sum = {0};
         for (uint32_t i = first; i < end; i++) {
-            sum = km_add(sum, km_subtract(from[shell->neighbours[i]], from[v]));
+            sum = km_add(sum, km_subtract(from[shell->fans.blades[i].next], from[v]));
         }
         to[v] = km_add_scaled(from[v], sum, share / (float)(end - first));
     }
@@ -73,10 +62,10 @@ void km_shell_diffuse(const km_shell *shell, float *values, size_t width, int ro
     for (int round = 0; round < rounds; round++) {
         memcpy(before, values, count * sizeof *values);
         for (uint32_t v = 0; v < shell->mesh.vertex_count; v++) {
-            uint32_t first = shell->first_neighbour[v], end = shell->first_neighbour[v + 1];
+            uint32_t first = shell->fans.first[v], end = shell->fans.first[v + 1];
             float *own = values + v * width, share = 1 / (float)(end - first + 1);
             for (uint32_t i = first; i < end; i++) {
-                const float *other = before + shell->neighbours[i] * width;
+                const float *other = before + shell->fans.blades[i].next * width;
                 for (size_t k = 0; k < width; k++) {
                     own[k] += other[k];
                 }

@@ -2,15 +2,14 @@
 #ifndef KM_CAPTURE_RECONSTRUCT_SHELL_H
 #define KM_CAPTURE_RECONSTRUCT_SHELL_H
 
+#include "geometry/fans.h"
 #include "geometry/mesh.h"
 
 // Owns everything.
 typedef struct km_shell {
     km_mesh mesh;
     km_vec3 *normals; // Of unit length, and smoother than the triangles.
-
-    // Vertex v's neighbours are neighbours[first_neighbour[v] .. first_neighbour[v + 1]).
-    uint32_t *first_neighbour, *neighbours;
+    km_fans fans;     // The surface is closed, so each neighbour is the `next` of one blade.
 } km_shell;
 
 // Takes over a closed, manifold mesh, and smooths the steps of the voxels out of it.

@@ -1,7 +1,7 @@
 #include "capture/remesh/fill.h"
 
 #include "base/memory.h"
-#include "capture/remesh/fans.h"
+#include "geometry/fans.h"
 
 // A colour times its weight, which is at most 1 once a level is complete.
 typedef struct paint {

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "capture/remesh/fans.h"
 #include "capture/remesh/stitch.h"
+#include "geometry/fans.h"
 
 // Searches cost the square of their reach, so they begin at this many mean edges and double.
 #define FIRST_REACH_EDGES 8.0f

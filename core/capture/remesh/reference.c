@@ -1,9 +1,9 @@
 #include "capture/remesh/reference.h"
 
 #include "base/memory.h"
-#include "capture/remesh/fans.h"
 #include "formats/pixels.h"
 #include "geometry/box.h"
+#include "geometry/fans.h"
 #include "geometry/normals.h"
 
 // How much a true match is expected to differ. They are the paper's, with its 5 cm as a share of the size.

@@ -1,7 +1,7 @@
 #include "capture/remesh/stitch.h"
 
 #include "base/memory.h"
-#include "capture/remesh/fans.h"
+#include "geometry/fans.h"
 #include "geometry/normals.h"
 
 #include <meshoptimizer.h>

@@ -4,9 +4,9 @@
 #ifndef KM_CAPTURE_REMESH_STRETCH_H
 #define KM_CAPTURE_REMESH_STRETCH_H
 
-#include "capture/remesh/fans.h"
 #include "capture/remesh/mesh_ladder.h"
 #include "capture/remesh/sphere.h"
+#include "geometry/fans.h"
 
 // Where on the sphere a vertex belongs, if it is to correspond with another surface.
 typedef struct km_match {

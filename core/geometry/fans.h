@@ -1,7 +1,7 @@
 // The triangles round each vertex. Corner 3 t + k is corner k of triangle t, and also stands for the edge
 // that runs from there to the triangle's next corner.
-#ifndef KM_CAPTURE_REMESH_FANS_H
-#define KM_CAPTURE_REMESH_FANS_H
+#ifndef KM_GEOMETRY_FANS_H
+#define KM_GEOMETRY_FANS_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "capture/remesh/fans.h"
+#include "geometry/fans.h"
 
 #include "base/memory.h"
 
