@@ -11,23 +11,15 @@ char *km_span_name(const km_loose *loose, km_span span) {
                                            : km_format("%s_%u_%u", clip->name, first, first + span.count - 1);
 }
 
-// `kinemesh reconstruct` numbers its files by the studio's frames.
-static uint64_t studio_frame_of(const char *path) {
-    const char *name = km_file_name(path), *digits = strrchr(name, '.');
-    while (digits > name && km_is_digit(digits[-1])) {
-        digits--;
-    }
-    return strtoull(digits, NULL, 10);
-}
-
 static void put_studio(const km_delivery *delivery, km_span span, km_buffer *text) {
     const char *studio = km_loose_clip_of(delivery->loose, span.first)->studio;
     char *home = realpath(delivery->folder, NULL), *path = studio ? realpath(studio, NULL) : NULL;
+    int64_t first = km_file_number(km_loose_path(delivery->loose, span.first));
     if (home && path) {
         km_append_text(text, ", studio: ");
         km_yaml_put_path(text, home, path);
         km_append_text(text, ", studio_frame: ");
-        km_append_integer(text, studio_frame_of(km_loose_path(delivery->loose, span.first)));
+        km_append_integer(text, (uint64_t)KM_MAX(first, 0));
     }
     free(path);
     free(home);
@@ -56,7 +48,9 @@ void km_delivery_manifest(const km_delivery *delivery, bool has_textures, km_buf
                    "mesh: mesh.obj\nfps: ");
     km_append_decimal(text, loose->fps);
     km_append_text(text, "\nunits: ");
-    km_append_text(text, km_unit_name(loose->coordinates.unit));
+    char *units = km_unit_text(loose->coordinates.unit);
+    km_append_text(text, units);
+    free(units);
     km_append_text(text, "\nup: ");
     km_append_text(text, km_axis_name(loose->coordinates.up));
     if (loose->floor != 0) {

@@ -60,13 +60,21 @@ float km_unit_named(const char *name) {
     return 0;
 }
 
-const char *km_unit_name(float unit) {
+static const char *name_of(float unit) {
     for (size_t i = 0; i < KM_COUNT_OF(units); i++) {
         if (units[i].metres == unit) {
             return units[i].names[0];
         }
     }
-    return "the units given for another file";
+    return NULL;
+}
+
+const char *km_unit_name(float unit) {
+    return name_of(unit) ? name_of(unit) : "the units given for another file";
+}
+
+char *km_unit_text(float unit) {
+    return name_of(unit) ? km_format("%s", name_of(unit)) : km_format("%.9g", unit);
 }
 
 km_vec3 km_to_world(km_coordinates coordinates, km_vec3 position) {

@@ -29,7 +29,10 @@ km_vec3 km_axis_vector(km_axis axis);
 
 // In metres, from "cm" or "centimetres"; 0 for a name that is not known.
 float km_unit_named(const char *name);
-const char *km_unit_name(float unit);
+const char *km_unit_name(float unit); // For a message.
+
+// As a file gives it: its name, or else its length in metres. Released with free().
+char *km_unit_text(float unit);
 
 // Into metres with Y up, by the shortest rotation.
 km_vec3 km_to_world(km_coordinates coordinates, km_vec3 position);

@@ -1,6 +1,7 @@
 #include "formats/file_kind.h"
 
 #include "base/memory.h"
+#include "formats/number.h"
 
 #include <strings.h>
 #include <sys/stat.h>
@@ -28,6 +29,18 @@ km_file_kind km_file_kind_of(const char *path) {
 const char *km_file_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
+}
+
+int64_t km_file_number(const char *path) {
+    const char *name = km_file_name(path), *dot = strrchr(name, '.'), *at = dot ? dot : name;
+    while (at > name && !km_is_digit(at[-1])) {
+        at--;
+    }
+    while (at > name && km_is_digit(at[-1])) {
+        at--;
+    }
+    int64_t number;
+    return km_is_digit(*at) && km_scan_integer(at, &number) ? number : -1;
 }
 
 char *km_folder_of(const char *path) {

@@ -3,6 +3,7 @@
 #define KM_FORMATS_FILE_KIND_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef enum km_file_kind {
     KM_FILE_UNKNOWN,
@@ -37,7 +38,10 @@ static inline bool km_is_rig_kind(km_file_kind kind) {
 // The part of `path` after its last slash.
 const char *km_file_name(const char *path);
 
-// The part before it, or ".". Released with free().
+// The last number in that part, before its extension, or -1.
+int64_t km_file_number(const char *path);
+
+// The part before the last slash, or ".". Released with free().
 char *km_folder_of(const char *path);
 
 bool km_path_exists(const char *path);

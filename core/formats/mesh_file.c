@@ -10,8 +10,10 @@ km_status km_polygons_read(const char *path, km_polygons *polygons, km_error *er
     km_polygons_clear(polygons);
     km_file_kind kind = km_file_kind_of(path);
     if (!km_is_mesh_kind(kind)) {
-        return KM_FAIL(error, KM_ERROR_INVALID,
-                       "%s: not supported as a mesh, which is an .obj, .ply or .drc file", path);
+        return !km_path_exists(path) && !strchr(km_file_name(path), '.')
+                   ? KM_FAIL(error, KM_ERROR_IO, "%s: no such file or folder", path)
+                   : KM_FAIL(error, KM_ERROR_INVALID,
+                             "%s: not supported as a mesh, which is an .obj, .ply or .drc file", path);
     }
     km_mapped_file file;
     KM_TRY(km_map_at_most(path, KM_MAX_MESH_BYTES, &file, error));

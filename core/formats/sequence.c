@@ -279,25 +279,21 @@ void km_sequence_free(km_sequence *sequence) {
 }
 
 // A file that is alone differs from none, so its number is the last in its name.
-static size_t last_number(const char *path) {
-    size_t end = strlen(path), name = (size_t)(km_file_name(path) - path);
-    while (end > name && !km_is_digit(path[end - 1])) {
-        end--;
+static int64_t number_of(const km_sequence *sequence, uint32_t index, size_t start) {
+    const char *text = sequence->paths[index] + start;
+    int64_t number;
+    if (sequence->count == 1) {
+        return km_file_number(sequence->paths[0]);
     }
-    while (end > name && km_is_digit(path[end - 1])) {
-        end--;
-    }
-    return end;
+    return km_is_digit(*text) && km_scan_integer(text, &number) ? number : -1;
 }
 
 int64_t *km_sequence_numbers(const km_sequence *sequence) {
-    size_t start = sequence->count > 1 ? varying_part(sequence) : last_number(sequence->paths[0]);
+    size_t start = varying_part(sequence);
     int64_t *numbers = KM_NEW(int64_t, sequence->count);
     for (uint32_t i = 0; i < sequence->count; i++) {
-        const char *text = sequence->paths[i] + start;
-        if (!km_is_digit(*text) || !km_scan_integer(text, &numbers[i]) || numbers[i] > UINT32_MAX) {
-            numbers[i] = i;
-        }
+        int64_t number = number_of(sequence, i, start);
+        numbers[i] = number >= 0 && number <= UINT32_MAX ? number : i;
     }
     return numbers;
 }

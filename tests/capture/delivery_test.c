@@ -1,6 +1,7 @@
 // From loose frames to the folder that `build` takes, with a tracker whose answer is known.
 #include "base/fail.h"
 #include "capture/delivery.h"
+#include "capture/delivery_manifest.h"
 #include "formats/cache.h"
 #include "formats/mesh_file.h"
 #include "formats/pixels.h"
@@ -97,6 +98,32 @@ TEST(the_folder_keeps_the_inputs_coordinates_and_its_manifest_says_them) {
     km_mesh_free(&mesh);
 }
 
+TEST(a_unit_without_a_name_and_the_studios_frame_reach_the_manifest) {
+    km_error error;
+    km_loose loose;
+    km_buffer text = {0};
+    test_write_text("odd/studio.yaml", "");
+    test_write_text("odd/character.yaml",
+                    "{aligned: false, units: 0.25, studio: studio.yaml, clips: {a: .}}");
+    const char *source = test_write_text("odd/f12_mesh.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    assert_ok(km_loose_open(&source, 1, (km_loose_options){0}, NULL, &loose, &error), error);
+    km_delivery_manifest(&(km_delivery){test_path("odd"), &loose, .span_count = 1, .spans = &(km_span){0, 1}},
+                         false, &text);
+    km_buffer_append(&text, "", 1);
+    assert_contains((char *)text.bytes, "units: 0.25\n");
+    assert_contains((char *)text.bytes, "studio_frame: 12}");
+    km_buffer_free(&text);
+    km_loose_close(&loose);
+}
+
+TEST(a_mistyped_folder_is_said_to_be_missing) {
+    km_error error;
+    km_loose loose;
+    const char *source = test_path("in/wlak");
+    assert_int_equal(km_loose_open(&source, 1, (km_loose_options){0}, NULL, &loose, &error), KM_ERROR_IO);
+    assert_contains(error.message, "wlak: no such file or folder");
+}
+
 TEST(each_frames_colours_reach_its_texture) {
     km_error error;
     assert_ok(deliver("painted", &error), error);
@@ -175,6 +202,8 @@ TEST(clips_get_different_names_and_must_agree_on_their_units) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_folder_keeps_the_inputs_coordinates_and_its_manifest_says_them),
+        cmocka_unit_test(a_unit_without_a_name_and_the_studios_frame_reach_the_manifest),
+        cmocka_unit_test(a_mistyped_folder_is_said_to_be_missing),
         cmocka_unit_test(each_frames_colours_reach_its_texture),
         cmocka_unit_test(an_interrupted_delivery_leaves_no_manifest_and_goes_on_where_it_was),
         cmocka_unit_test(output_is_not_written_among_the_input),

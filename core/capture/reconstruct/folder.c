@@ -53,9 +53,7 @@ static void warn_of_strangers(const char *folder, uint32_t frame_count, const km
 
 static void compose(const km_studio *studio, const char *home, const char *studio_path, km_buffer *text) {
     const char *name = km_name_fault(km_file_name(home)) ? "take" : km_file_name(home);
-    float unit = studio->coordinates.unit;
-    char *units = km_unit_named(km_unit_name(unit)) == unit ? km_format("%s", km_unit_name(unit))
-                                                            : km_format("%.9g", unit);
+    char *units = km_unit_text(studio->coordinates.unit);
     char *keys = km_format("%saligned: false\nunits: %s\nup: %s\nfps: %g\nstudio: ", heading, units,
                            km_axis_name(studio->coordinates.up), studio->fps);
     km_append_text(text, keys);

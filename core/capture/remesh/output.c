@@ -74,16 +74,17 @@ static km_status write_index(const km_remesh_job *job, km_error *error) {
                                                "frames", loose->clips[c].files.count, "low", low.x, low.y,
                                                low.z, "high", high.x, high.y, high.z));
     }
-    json_t *index =
-        json_pack("{si sf ss ss sb so so}", "size", job->grid.side, "fps", loose->fps, "units",
-                  km_unit_name(loose->coordinates.unit), "up", km_axis_name(loose->coordinates.up), "colour",
-                  job->texels.count > 0, "levels", levels, "clips", clips);
+    char *units = km_unit_text(loose->coordinates.unit);
+    json_t *index = json_pack("{si sf ss ss sb so so}", "size", job->grid.side, "fps", loose->fps, "units",
+                              units, "up", km_axis_name(loose->coordinates.up), "colour",
+                              job->texels.count > 0, "levels", levels, "clips", clips);
     char *text = json_dumps(index, JSON_INDENT(2) | JSON_REAL_PRECISION(9));
     char *path = km_format("%s/" VIDEO_FOLDER "/video.json", job->folder);
     km_status status = text ? km_file_write(path, text, strlen(text), error)
                             : KM_FAIL(error, KM_ERROR_MEMORY, "%s: out of memory", path);
     free(path);
     free(text);
+    free(units);
     json_decref(index);
     return status;
 }

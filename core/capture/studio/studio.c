@@ -7,7 +7,6 @@
 #include "capture/studio/studio_file.h"
 #include "formats/file_kind.h"
 #include "formats/manifest.h"
-#include "formats/number.h"
 
 static const float SHAPE_SLACK = 0.01f; // Pictures that were scaled keep their shape to within rounding.
 static const float WIDEST_STUDIO = 50;  // Metres from one camera to the next, for guessing the unit.
@@ -58,22 +57,9 @@ static km_status open_camera(void *context, size_t index, km_error *error) {
     return status;
 }
 
-// -1 if the name has none.
-static int64_t last_number_in(const char *path) {
-    const char *name = km_file_name(path), *dot = strrchr(name, '.'), *at = dot ? dot : name;
-    while (at > name && !km_is_digit(at[-1])) {
-        at--;
-    }
-    while (at > name && km_is_digit(at[-1])) {
-        at--;
-    }
-    int64_t number;
-    return km_is_digit(*at) && km_scan_integer(at, &number) ? number : -1;
-}
-
 static bool are_numbered_alike(const km_recording *a, uint32_t a_frame, const km_recording *b,
                                uint32_t b_frame) {
-    return last_number_in(km_recording_path(a, a_frame)) == last_number_in(km_recording_path(b, b_frame));
+    return km_file_number(km_recording_path(a, a_frame)) == km_file_number(km_recording_path(b, b_frame));
 }
 
 // By the files' numbers if the two end at the same one. Otherwise the shorter has ended early.
@@ -204,7 +190,7 @@ km_status km_studio_read(const km_studio *studio, uint32_t camera, uint32_t fram
 
 km_status km_studio_frame_of(const km_studio *studio, const char *mesh_path, uint32_t *frame,
                              km_error *error) {
-    int64_t number = last_number_in(mesh_path);
+    int64_t number = km_file_number(mesh_path);
     if (number < 0 || number >= studio->frame_count) {
         return KM_FAIL(error, KM_ERROR_INVALID, "%s: its name must end in its frame of %s, from 0 to %u",
                        mesh_path, studio->path, studio->frame_count - 1);
