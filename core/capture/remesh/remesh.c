@@ -56,11 +56,7 @@ static km_status run_steps(km_remesh_job *job, km_error *error) {
     KM_TRY(check_request(job, error));
     job->result->level_count = job->grid.level_count;
     job->result->vertex_count = km_grid_level_vertices(&job->grid, job->options->level);
-    char *journal = km_format("%s/.remesh", job->folder);
-    km_status status =
-        km_journal_open(journal, fingerprint_of(job->loose, job->options), &job->journal, error);
-    free(journal);
-    KM_TRY(status);
+    KM_TRY(km_journal_open(job->folder, fingerprint_of(job->loose, job->options), &job->journal, error));
     KM_TRY(km_job_survey(job, error));
     KM_TRY(km_job_follow(job, error));
     KM_TRY(km_job_map_frames(job, error));
