@@ -1,7 +1,6 @@
 #include "capture/align/align.h"
 #include "base/fail.h"
 #include "base/notify.h"
-#include "cli/info_character.h"
 #include "cli/loose_options.h"
 #include "formats/bounds.h"
 #include "report/alignment.h"

@@ -253,6 +253,12 @@ int km_exit_status(km_status status, const km_error *error) {
     return KM_EXIT_FAILED;
 }
 
+// A file may hold any bytes as a name, but JSON takes only UTF-8.
+json_t *km_json_name(const char *text) {
+    json_t *string = json_string(text);
+    return string ? string : json_string("?");
+}
+
 void km_print_json(json_t *value) {
     json_dumpf(value, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
     putchar('\n');

@@ -80,6 +80,9 @@ bool km_option_choice(const km_arguments *arguments, const char *name, const cha
 int km_usage_error(const km_verb *verb, const char *format, ...) __attribute__((format(printf, 2, 3)));
 int km_exit_status(km_status status, const km_error *error);
 
+// A name from a character file, which may hold any bytes.
+json_t *km_json_name(const char *text);
+
 // Prints `value` to stdout and releases it.
 void km_print_json(json_t *value);
 

@@ -4,7 +4,6 @@
 #include "base/notify.h"
 #include "character/takes.h"
 #include "cli/cli.h"
-#include "cli/info_character.h"
 #include "cli/performer.h"
 #include "cli/scripted.h"
 #include "drive/cue.h"

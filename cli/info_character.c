@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "character/private.h"
 #include "character/takes.h"
+#include "cli/cli.h"
 #include "cli/info_looks.h"
 
 enum { WORST_SEAMS = 3 };
@@ -17,12 +18,6 @@ static name printable(const char *text) {
     snprintf(copy.text, sizeof copy.text, "%s", text);
     km_make_printable(copy.text);
     return copy;
-}
-
-// A file may hold any bytes as a name, but JSON takes only UTF-8.
-json_t *km_json_name(const char *text) {
-    json_t *string = json_string(text);
-    return string ? string : json_string("?");
 }
 
 static json_t *clip_facts(const km_sections *data, const km_clip_use *use) {

@@ -11,7 +11,4 @@ json_t *km_character_facts(const km_character *character);
 // To stdout. With `every_clip` false, only the worst seams are listed.
 void km_print_character(const km_character *character, bool every_clip);
 
-// A name from a character file, which may hold any bytes.
-json_t *km_json_name(const char *text);
-
 #endif

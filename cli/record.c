@@ -222,10 +222,9 @@ static void report(km_client_traffic traffic, const km_arguments *arguments) {
 }
 
 static int run(const km_arguments *arguments) {
-    const char *stream = km_option_text(arguments, "--stream");
-    bool basis = stream && strcmp(stream, "basis") == 0;
-    if (stream && !basis && strcmp(stream, "vertex") != 0) {
-        return km_usage_error(arguments->verb, "--stream takes \"vertex\" or \"basis\", not \"%s\"", stream);
+    long basis = 0;
+    if (!km_option_choice(arguments, "--stream", (const char *[]){"vertex", "basis", NULL}, &basis)) {
+        return KM_EXIT_USAGE;
     }
     recording take = {.server =
                           km_destination_of(arguments->operands[0], km_option_text(arguments, "--ca-file")),

@@ -82,7 +82,7 @@ static km_status read_document(km_settings *settings, km_yaml *yaml, km_node roo
         }
     }
     km_node nodes[KM_MAX_OPTIONS + 1];
-    KM_TRY(km_yaml_fields(yaml, root, "the settings", keys, NULL, nodes));
+    KM_TRY(km_yaml_fields(yaml, root, "the settings", keys, nodes));
     for (int i = 1; i < count; i++) {
         KM_TRY(nodes[i] ? read_value(settings, yaml, nodes[i], options[i]) : KM_OK);
     }

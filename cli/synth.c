@@ -2,7 +2,6 @@
 #include "base/notify.h"
 #include "character/private.h"
 #include "cli/cli.h"
-#include "cli/info_character.h"
 #include "cli/performer.h"
 #include "cli/scripted.h"
 

@@ -65,7 +65,7 @@ static void append_part(void *bytes, void *part, int size) {
 void km_png_encode(const km_pixels *pixels, km_buffer *bytes) {
     if (!stbi_write_png_to_func(append_part, bytes, (int)pixels->width, (int)pixels->height, CHANNELS,
                                 pixels->rgba, 0)) {
-        free(km_allocate(SIZE_MAX, 1)); // Only memory can have run out: end as the other allocations do.
+        km_out_of_memory((size_t)pixels->width * pixels->height, CHANNELS);
     }
 }
 

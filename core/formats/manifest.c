@@ -102,7 +102,7 @@ static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_man
         return read_path(yaml, node, "a clip", &clip->file);
     }
     km_node values[KEY_COUNT];
-    KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, NULL, values));
+    KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, values));
     if (!values[SOURCE] && !values[ANIMATION]) {
         return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"%s", name,
                             manifest->has_rig ? " or \"animation\"" : "");
@@ -243,7 +243,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         "clips",        "motions", "start", "transitions", "joints", "rig",     "leave_out", "retarget",
         "max_vertices", "graph",   "floor", "flip_v",      "drive",  "studio"};
     km_node values[COUNT];
-    KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, NULL, values));
+    KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, values));
     km_source *source = &manifest->source;
     name_after_file(yaml->path, source->name);
     source->fps = KM_DEFAULT_FPS;

@@ -67,7 +67,7 @@ static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) 
     for (uint32_t i = 0; i < manifest->joint_count; i++) {
         km_manifest_joint *joint = &manifest->joints[i];
         km_node node = km_yaml_entry(yaml, map, i, joint->name), values[KEY_COUNT];
-        KM_TRY(km_yaml_fields(yaml, node, "a joint", keys, NULL, values));
+        KM_TRY(km_yaml_fields(yaml, node, "a joint", keys, values));
         if ((values[AT] != NULL) == (km_yaml_count(values[VERTICES]) > 0)) {
             return KM_YAML_FAIL(yaml, node, "joint \"%s\" needs either \"at\" or \"vertices\"", joint->name);
         }
@@ -83,7 +83,7 @@ static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) 
 static km_status read_groups(km_yaml *yaml, km_node map, const char *what, const char *const *names,
                              km_mark_kind kind, km_manifest *manifest) {
     km_node lists[KM_BONE_COUNT] = {0};
-    KM_TRY(map ? km_yaml_fields(yaml, map, what, names, NULL, lists) : KM_OK);
+    KM_TRY(map ? km_yaml_fields(yaml, map, what, names, lists) : KM_OK);
     for (uint32_t i = 0; names[i]; i++) {
         KM_TRY(read_vertices(yaml, lists[i], (km_mark){kind, i, 0, 1}, manifest));
     }
@@ -112,7 +112,7 @@ km_status km_manifest_read_drive(km_yaml *yaml, km_node joints, km_node drive, k
     static const char *const keys[KEY_COUNT + 1] = {"parts", "weights", "constraints", "examples"};
     km_node values[KEY_COUNT] = {0};
     KM_TRY(read_joints(yaml, joints, manifest));
-    KM_TRY(drive ? km_yaml_fields(yaml, drive, "drive", keys, NULL, values) : KM_OK);
+    KM_TRY(drive ? km_yaml_fields(yaml, drive, "drive", keys, values) : KM_OK);
     KM_TRY(read_groups(yaml, values[PARTS], "parts", km_region_names, KM_MARK_REGION, manifest));
     KM_TRY(read_groups(yaml, values[WEIGHTS], "weights", km_bone_names, KM_MARK_BONE, manifest));
     KM_TRY(read_vertices(yaml, values[CONSTRAINTS], (km_mark){KM_MARK_CONSTRAINT, 0, 0, 1}, manifest));

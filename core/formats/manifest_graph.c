@@ -63,7 +63,7 @@ static km_status read_motion(km_yaml *yaml, km_node map, const names *known, km_
     enum { CLIPS, LOOP, PARAMETERS, VERTEX, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"clips", "loop", "parameters", "vertex"};
     km_node values[KEY_COUNT];
-    KM_TRY(km_yaml_fields(yaml, map, "a motion", keys, NULL, values));
+    KM_TRY(km_yaml_fields(yaml, map, "a motion", keys, values));
     KM_TRY(km_yaml_flag(yaml, values[LOOP], "loop", &motion->loops));
     KM_TRY(read_parameters(yaml, values[PARAMETERS], values[VERTEX], motion));
     *vertex_line = values[VERTEX] ? km_yaml_line(values[VERTEX]) : 0;
@@ -116,7 +116,7 @@ static km_status read_rule(km_yaml *yaml, km_node map, const names *known, uint3
     enum { FROM, TO, ALLOW, VIA, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"from", "to", "allow", "via"};
     km_node values[KEY_COUNT];
-    KM_TRY(km_yaml_fields(yaml, map, "a transition", keys, NULL, values));
+    KM_TRY(km_yaml_fields(yaml, map, "a transition", keys, values));
     if (!values[FROM] || !values[TO]) {
         return KM_YAML_FAIL(yaml, map, "a transition needs \"from\" and \"to\": a motion, or \"*\" for any");
     }

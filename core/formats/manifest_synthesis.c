@@ -10,7 +10,7 @@ static km_status read_removal(km_yaml *yaml, km_node map, const char *const *cli
     enum { FROM, TO, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"from", "to"};
     km_node values[KEY_COUNT];
-    KM_TRY(km_yaml_fields(yaml, map, "an edge to remove", keys, NULL, values));
+    KM_TRY(km_yaml_fields(yaml, map, "an edge to remove", keys, values));
     if (!values[FROM] || !values[TO]) {
         return KM_YAML_FAIL(yaml, map,
                             "an edge to remove needs \"from\" and \"to\": a clip, or \"*\" for any");
@@ -54,7 +54,7 @@ km_status km_manifest_read_synthesis(km_yaml *yaml, km_node node, km_source *sou
     static const char *const measures[] = {"vertices", "shape", "colour", NULL};
     km_node values[KEY_COUNT];
     uint32_t similarity = graph->similarity;
-    KM_TRY(km_yaml_fields(yaml, node, "the graph", keys, NULL, values));
+    KM_TRY(km_yaml_fields(yaml, node, "the graph", keys, values));
     KM_TRY(km_yaml_choice(yaml, values[SIMILARITY], "similarity", measures, &similarity));
     graph->similarity = (km_similarity_kind)similarity;
     KM_TRY(km_yaml_index(yaml, values[TRANSITIONS], "transitions", &graph->per_pair));

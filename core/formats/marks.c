@@ -1,6 +1,7 @@
 #include "formats/marks.h"
 
 #include "base/fail.h"
+#include "base/list.h"
 #include "base/notify.h"
 #include "base/statistics.h"
 #include "formats/conform.h"
@@ -121,8 +122,7 @@ void km_marks_settle(km_manifest *manifest, const km_progress *progress) {
             km_vec3 at = km_to_world(manifest->mesh.coordinates, points.joints[joint]);
             surround(source, areas, joint, (km_vec3){at.x, at.y - manifest->floor, at.z});
         } else if (!is_given[joint] && km_joint_is_needed(joint)) {
-            snprintf(missing + strlen(missing), sizeof missing - strlen(missing), "%s%s",
-                     *missing ? ", " : "", km_joint_names[joint]);
+            km_list_add(missing, sizeof missing, km_joint_names[joint]);
         }
     }
     free(areas);

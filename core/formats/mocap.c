@@ -1,6 +1,7 @@
 #include "formats/mocap.h"
 
 #include "base/fail.h"
+#include "base/list.h"
 #include "base/notify.h"
 #include "formats/bounds.h"
 #include "formats/rigs/bvh.h"
@@ -36,8 +37,7 @@ static km_status name_missing(const km_rig *rig, const km_humanoid *body, km_err
     char roles[128] = "", tips[KM_ERROR_LENGTH / 3] = "";
     for (int limb = 0; limb < KM_LIMB_COUNT; limb++) {
         if (body->lacks[limb]) {
-            snprintf(roles + strlen(roles), sizeof roles - strlen(roles), "%s%s", *roles ? ", " : "",
-                     km_role_names[1 + limb * KM_LIMB_JOINTS + KM_END]);
+            km_list_add(roles, sizeof roles, km_role_names[1 + limb * KM_LIMB_JOINTS + KM_END]);
         }
     }
     for (const km_rig_node *node = rig->nodes.at; node != rig->nodes.at + rig->nodes.count; node++) {

@@ -1,6 +1,7 @@
 #include "formats/pnm.h"
 
 #include "base/fail.h"
+#include "formats/byte_order.h"
 #include "formats/number.h"
 #include "formats/pixels.h"
 #include "formats/text.h"
@@ -94,12 +95,8 @@ static void enter_raster(reader *r) {
 }
 
 static int64_t take_float(reader *r) {
-    uint32_t bits = 0;
-    for (int k = 0; k < 4; k++) {
-        bits |= (uint32_t)*r->at++ << 8 * (r->is_little_endian ? k : 3 - k);
-    }
-    float light;
-    memcpy(&light, &bits, sizeof light);
+    float light = km_load_float(r->at, r->is_little_endian ? KM_LITTLE_ENDIAN : KM_BIG_ENDIAN);
+    r->at += sizeof light;
     return light > 0 ? lrintf(km_srgb_of_linear(KM_MIN(light, 1)) * UINT8_MAX) : 0;
 }
 

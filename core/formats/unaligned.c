@@ -23,7 +23,6 @@ typedef struct reading {
     const km_progress *progress;
     bool flips_v;
     uint32_t first_later; // Frames before this one are read alone.
-    km_error *errors;     // [frame]
     _Atomic uint64_t *bytes_held;
 } reading;
 
@@ -90,10 +89,9 @@ static km_status read_frame(reading *r, uint32_t frame, km_error *error) {
     return KM_OK;
 }
 
-static void read_later_frame(void *context, size_t index) {
+static km_status read_later_frame(void *context, size_t index, km_error *error) {
     reading *r = context;
-    uint32_t frame = r->first_later + (uint32_t)index;
-    r->errors[frame].status = read_frame(r, frame, &r->errors[frame]);
+    return read_frame(r, r->first_later + (uint32_t)index, error);
 }
 
 static km_status read_clip(reading *r, km_error *error) {
@@ -103,16 +101,7 @@ static km_status read_clip(reading *r, km_error *error) {
         last = &r->clip->meshes[r->first_later];
         KM_TRY(read_frame(r, r->first_later++, error));
     } while (r->first_later < KM_MIN(count, MOST_READ_ALONE) && last->uvs && last->image_count == 0);
-    r->errors = KM_NEW(km_error, count);
-    km_parallel_for(count - r->first_later, read_later_frame, r);
-    km_status status = KM_OK;
-    for (uint32_t f = 0; f < count && status == KM_OK; f++) {
-        if (r->errors[f].status != KM_OK) {
-            status = KM_FAIL(error, r->errors[f].status, "%s", r->errors[f].message);
-        }
-    }
-    free(r->errors);
-    return status;
+    return km_parallel_try(count - r->first_later, read_later_frame, r, error);
 }
 
 // The first clip stands in for the mesh that an aligned character has.

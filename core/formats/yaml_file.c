@@ -120,8 +120,8 @@ static km_status require_map(km_yaml *yaml, km_node node, const char *what) {
 }
 
 // Sets the values that are still NULL, and `merged` to the value of "<<".
-static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *keys,
-                                const char *const *unsupported, km_node *values, km_node *merged) {
+static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *keys, km_node *values,
+                                km_node *merged) {
     uint64_t seen = 0;
     *merged = NULL;
     for (const yaml_node_pair_t *pair = map->data.mapping.pairs.start; pair < map->data.mapping.pairs.top;
@@ -134,12 +134,6 @@ static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *k
             continue;
         }
         uint32_t index = 0;
-        if (unsupported && km_choose(text, unsupported, "key", &index, NULL) == KM_OK) {
-            return KM_YAML_FAIL(yaml, key,
-                                "\"%s\" is not supported; clips must be animations of a rig, OBJ or PLY "
-                                "sequences, or PC2 or MDD caches, of one mesh",
-                                text);
-        }
         KM_TRY(km_yaml_choice(yaml, key, "key", keys, &index));
         if (seen >> index & 1) {
             return KM_YAML_FAIL(yaml, key, "\"%s\" is given twice", text);
@@ -151,7 +145,7 @@ static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *k
 }
 
 km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const char *const *keys,
-                         const char *const *unsupported, km_node *values) {
+                         km_node *values) {
     for (size_t i = 0; keys[i]; i++) {
         values[i] = NULL;
     }
@@ -160,7 +154,7 @@ km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const cha
             return KM_YAML_FAIL(yaml, map, "\"<<\" goes round in a circle, or more than %d deep", depth);
         }
         KM_TRY(require_map(yaml, map, depth == 0 ? what : "the value of \"<<\""));
-        KM_TRY(collect_fields(yaml, map, keys, unsupported, values, &map));
+        KM_TRY(collect_fields(yaml, map, keys, values, &map));
     }
     return KM_OK;
 }

@@ -33,10 +33,9 @@ void km_yaml_locate(km_yaml *yaml, km_node node);
     (km_error_set((yaml)->error, KM_ERROR_INVALID, __VA_ARGS__), km_yaml_locate((yaml), (node)),             \
      KM_ERROR_INVALID)
 
-// Sets values[i] to the value of keys[i], or to NULL. Both lists end with NULL; a key in `unsupported`, which
-// may be NULL itself, is refused as such. Follows "<<".
+// Sets values[i] to the value of keys[i], or to NULL. `keys` ends with NULL. Follows "<<".
 km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const char *const *keys,
-                         const char *const *unsupported, km_node *values);
+                         km_node *values);
 
 // A map whose keys are names that the user chose, none twice. NULL or an empty value is an empty map.
 km_status km_yaml_named(km_yaml *yaml, km_node map, const char *what, uint32_t most, uint32_t *count);

@@ -70,6 +70,6 @@ static const km_verb tracking = {
     .run = run,
 };
 
-int main(int count, char **words) {
-    return km_verb_run(&tracking, count - 1, words + 1);
+int main(int argc, char **argv) {
+    return km_program_run(&tracking, argc, argv);
 }

@@ -169,8 +169,7 @@ static km_status read_sources(reader *r, km_node place, const km_node *values, c
 static km_status read_camera(reader *r, km_node node, uint32_t index, const char *name) {
     km_studio_camera *camera = &r->studio->sources[index];
     km_node values[CAMERA_KEYS], place = node ? node : r->top[CALIBRATION];
-    KM_TRY(km_yaml_fields(&r->yaml, node, "a camera", (const char *[]){SHARED_KEYS, "name", NULL}, NULL,
-                          values));
+    KM_TRY(km_yaml_fields(&r->yaml, node, "a camera", (const char *[]){SHARED_KEYS, "name", NULL}, values));
     inherit(r->top, values);
     KM_TRY(km_yaml_text(&r->yaml, values[NAME], "name", &name));
     char number[16];
@@ -236,8 +235,7 @@ static km_status read_cameras(reader *r, km_node root, const char *shared_calibr
 static km_status read_studio(reader *r, km_node root) {
     km_yaml *yaml = &r->yaml;
     KM_TRY(km_yaml_fields(yaml, root, "a studio",
-                          (const char *[]){SHARED_KEYS, "units", "up", "fps", "cameras", NULL}, NULL,
-                          r->top));
+                          (const char *[]){SHARED_KEYS, "units", "up", "fps", "cameras", NULL}, r->top));
     KM_TRY(km_yaml_unit(yaml, r->top[UNITS], &r->studio->coordinates.unit));
     KM_TRY(km_yaml_axis(yaml, r->top[UP], "up", &r->studio->coordinates.up));
     KM_TRY(km_yaml_number(yaml, r->top[FPS], "fps", KM_MIN_FPS, KM_MAX_FPS, &r->studio->fps));
