@@ -34,7 +34,7 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-foreach(package cmocka expat jansson lapacke libjpeg libprotobuf-c libuv libwebsockets libxxhash libzstd openblas openssl stb yaml-0.1 zlib)
+foreach(package cmocka expat jansson lapacke libjpeg libpng libprotobuf-c libuv libwebsockets libxxhash libzstd openblas openssl stb yaml-0.1 zlib)
   pkg_check_modules(${package} REQUIRED QUIET IMPORTED_TARGET ${package})
 endforeach()
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)

@@ -20,5 +20,5 @@ set_target_properties(kinemesh-film PROPERTIES RUNTIME_OUTPUT_DIRECTORY tests)
 add_dependencies(reconstruct_tests kinemesh-film)
 target_link_libraries(km_report PUBLIC km_capture) # For the page about an alignment.
 
-target_link_libraries(km_capture PUBLIC PkgConfig::zlib) # For geometry images, which have 16 bits.
+target_link_libraries(km_capture PUBLIC PkgConfig::libpng) # For geometry images, which have 16 bits.
 target_link_libraries(remesh_test_helpers PUBLIC reconstruct_test_helpers)
