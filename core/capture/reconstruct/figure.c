@@ -59,34 +59,34 @@ km_status km_choose_voxel(const km_instant *instant, float *voxel, km_error *err
     return KM_OK;
 }
 
-static void refine(const km_instant *instant, km_method method, km_voxels *voxels, km_shell *shell) {
+static void refine(const km_instant *instant, km_method method, km_voxels *voxels, km_membrane *membrane) {
     km_outlines outlines = instant->outlines;
     km_plates plates =
-        km_plates_create(instant->studio->cameras, instant->images, outlines, shell, voxels->side);
+        km_plates_create(instant->studio->cameras, instant->images, outlines, membrane, voxels->side);
     uint32_t stride = km_carving_stride(voxels);
     for (int round = 0; round < CARVING_ROUNDS; round += stride == 1, stride = (stride + 1) / 2) {
-        if (km_carve_by_colour(voxels, stride, shell, &plates, outlines)) {
-            km_shell_free(shell);
-            *shell = km_shell_create(surface_of(voxels, outlines));
-            km_plates_look(&plates, shell);
+        if (km_carve_by_colour(voxels, stride, membrane, &plates, outlines)) {
+            km_membrane_free(membrane);
+            *membrane = km_membrane_create(surface_of(voxels, outlines));
+            km_plates_look(&plates, membrane);
         } else if (stride == 1) {
             break;
         }
     }
     if (method == KM_METHOD_STEREO && plates.count > 1) {
-        km_refine_by_stereo(shell, &plates, outlines);
+        km_refine_by_stereo(membrane, &plates, outlines);
     }
     km_plates_free(&plates);
 }
 
 // A vertex that no camera sees takes the mean of its neighbours that are nearer to one that is seen.
-static void spread_colours(const km_shell *shell, km_vec3 *colours, uint32_t *rings, uint32_t *queue,
+static void spread_colours(const km_membrane *membrane, km_vec3 *colours, uint32_t *rings, uint32_t *queue,
                            uint32_t count) {
     for (uint32_t head = 0; head < count; head++) {
         uint32_t v = queue[head];
         float nearer = 0;
-        for (uint32_t i = shell->fans.first[v]; i < shell->fans.first[v + 1]; i++) {
-            uint32_t other = shell->fans.blades[i].next;
+        for (uint32_t i = membrane->fans.first[v]; i < membrane->fans.first[v + 1]; i++) {
+            uint32_t other = membrane->fans.blades[i].next;
             if (rings[other] == 0) {
                 rings[queue[count++] = other] = rings[v] + 1;
             } else if (rings[other] < rings[v]) {
@@ -96,19 +96,19 @@ static void spread_colours(const km_shell *shell, km_vec3 *colours, uint32_t *ri
     }
 }
 
-static void paint(const km_instant *instant, km_shell *shell) {
-    km_mesh *mesh = &shell->mesh;
+static void paint(const km_instant *instant, km_membrane *membrane) {
+    km_mesh *mesh = &membrane->mesh;
     km_painter painter =
         km_painter_create(instant->studio->cameras, instant->images, instant->outlines.count, mesh);
     km_vec3 *colours = KM_NEW(km_vec3, mesh->vertex_count);
     uint32_t *rings = KM_NEW(uint32_t, mesh->vertex_count), *queue = KM_NEW(uint32_t, mesh->vertex_count),
              seen = 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        if (km_painter_colour(&painter, mesh->positions[v], shell->normals[v], &colours[v])) {
+        if (km_painter_colour(&painter, mesh->positions[v], membrane->normals[v], &colours[v])) {
             rings[queue[seen++] = v] = 1;
         }
     }
-    spread_colours(shell, colours, rings, queue, seen);
+    spread_colours(membrane, colours, rings, queue, seen);
     mesh->colours = seen > 0 ? km_allocate(mesh->vertex_count, 4) : NULL;
     for (uint32_t v = 0; mesh->colours && v < mesh->vertex_count; v++) {
         km_colour_to_bytes(colours[v], mesh->colours + 4 * (size_t)v);
@@ -147,16 +147,16 @@ km_status km_shape_figure(const km_instant *instant, const km_reconstruct_option
                        instant->frame, km_box_side(box), MOST_VOXELS, options->voxel);
     }
     km_voxels voxels = km_hull_voxels(instant->outlines, box, options->voxel);
-    km_shell shell = km_shell_create(surface_of(&voxels, instant->outlines));
-    km_status status = check_hull(instant, &shell.mesh, box, options->voxel, error);
+    km_membrane membrane = km_membrane_create(surface_of(&voxels, instant->outlines));
+    km_status status = check_hull(instant, &membrane.mesh, box, options->voxel, error);
     if (status == KM_OK) {
         if (options->method != KM_METHOD_VISUAL_HULL) {
-            refine(instant, options->method, &voxels, &shell);
+            refine(instant, options->method, &voxels, &membrane);
         }
-        paint(instant, &shell);
-        *mesh = shell.mesh;
-        shell.mesh = (km_mesh){0};
+        paint(instant, &membrane);
+        *mesh = membrane.mesh;
+        membrane.mesh = (km_mesh){0};
     }
-    km_shell_free(&shell), km_voxels_free(&voxels);
+    km_membrane_free(&membrane), km_voxels_free(&voxels);
     return status;
 }

@@ -17,7 +17,7 @@ static const float LEAST_CARVED_SHARE = 0.005f;
 
 typedef struct colouring {
     km_voxels *voxels;
-    const km_shell *shell;
+    const km_membrane *membrane;
     const km_plates *plates;
     float step;                // Metres between depths.
     float (*discords)[DEPTHS]; // For each vertex, at each depth beneath it.
@@ -53,8 +53,8 @@ static float discord_at(const km_witnesses *w, km_vec3 point) {
 
 static void sound_beneath(void *context, uint32_t v) {
     const colouring *c = context;
-    km_vec3 point = c->shell->mesh.positions[v], step = km_scale(c->shell->normals[v], -c->step);
-    km_witnesses w = km_plates_witnesses(c->plates, point, c->shell->normals[v]);
+    km_vec3 point = c->membrane->mesh.positions[v], step = km_scale(c->membrane->normals[v], -c->step);
+    km_witnesses w = km_plates_witnesses(c->plates, point, c->membrane->normals[v]);
     int count = w.count < 2 ? 1 : count_depths(c->voxels, point, step);
     c->depth_counts[v] = (uint8_t)count;
     for (int k = 0; k < DEPTHS; k++) {
@@ -65,9 +65,9 @@ static void sound_beneath(void *context, uint32_t v) {
 
 // Real cameras disagree a little even on the true surface: by about the usual least discord.
 static float find_tolerance(const colouring *c) {
-    float *least = KM_NEW(float, c->shell->mesh.vertex_count + 1);
+    float *least = KM_NEW(float, c->membrane->mesh.vertex_count + 1);
     size_t count = 0;
-    for (uint32_t v = 0; v < c->shell->mesh.vertex_count; v += NOISE_STRIDE) {
+    for (uint32_t v = 0; v < c->membrane->mesh.vertex_count; v += NOISE_STRIDE) {
         least[count] = c->discords[v][0];
         for (int k = 1; k < c->depth_counts[v]; k++) {
             least[count] = KM_MIN(least[count], c->discords[v][k]);
@@ -89,11 +89,11 @@ static float choose_depth(const float *discords, int count, float tolerance) {
 }
 
 // A vertex sinks at most a step further than its neighbours, so a chance agreement drills no hole.
-static void drop_outliers(const km_shell *shell, float *sinkings) {
-    float *before = km_duplicate(sinkings, shell->mesh.vertex_count, sizeof *sinkings);
-    for (uint32_t v = 0; v < shell->mesh.vertex_count; v++) {
-        for (uint32_t i = shell->fans.first[v]; i < shell->fans.first[v + 1]; i++) {
-            sinkings[v] = KM_MIN(sinkings[v], before[shell->fans.blades[i].next] + 1);
+static void drop_outliers(const km_membrane *membrane, float *sinkings) {
+    float *before = km_duplicate(sinkings, membrane->mesh.vertex_count, sizeof *sinkings);
+    for (uint32_t v = 0; v < membrane->mesh.vertex_count; v++) {
+        for (uint32_t i = membrane->fans.first[v]; i < membrane->fans.first[v + 1]; i++) {
+            sinkings[v] = KM_MIN(sinkings[v], before[membrane->fans.blades[i].next] + 1);
         }
     }
     free(before);
@@ -122,7 +122,7 @@ static void sink_vertex(const km_voxels *voxels, km_vec3 start, km_vec3 normal, 
 }
 
 static bool carve(const colouring *c) {
-    const km_mesh *mesh = &c->shell->mesh;
+    const km_mesh *mesh = &c->membrane->mesh;
     km_voxels *voxels = c->voxels;
     uint32_t deep_count = 0;
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
@@ -134,7 +134,7 @@ static bool carve(const colouring *c) {
     sounding *soundings = KM_NEW(sounding, km_voxel_count(voxels));
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
         if (c->sinkings[v] > voxels->side / 4) {
-            sink_vertex(voxels, km_grid_of_world(voxels, mesh->positions[v]), c->shell->normals[v],
+            sink_vertex(voxels, km_grid_of_world(voxels, mesh->positions[v]), c->membrane->normals[v],
                         c->sinkings[v] / voxels->side, soundings);
         }
     }
@@ -156,30 +156,30 @@ uint32_t km_carving_stride(const km_voxels *voxels) {
     return 1 + (uint32_t)(DEEPEST_SHARE * cbrtf((float)solid) / DEPTHS);
 }
 
-bool km_carve_by_colour(km_voxels *voxels, uint32_t stride, const km_shell *shell, const km_plates *plates,
-                        km_outlines outlines) {
-    uint32_t count = shell->mesh.vertex_count;
+bool km_carve_by_colour(km_voxels *voxels, uint32_t stride, const km_membrane *membrane,
+                        const km_plates *plates, km_outlines outlines) {
+    uint32_t count = membrane->mesh.vertex_count;
     colouring c = {voxels,
-                   shell,
+                   membrane,
                    plates,
                    (float)stride * voxels->side,
                    km_allocate(count, sizeof *c.discords),
                    KM_NEW(uint8_t, count),
                    KM_NEW(float, count)};
-    km_shell_each(shell, sound_beneath, &c);
-    km_shell_diffuse(shell, (float *)c.discords, DEPTHS,
-                     (int)KM_MIN(PATCH_ROUNDS * stride * stride, MOST_PATCH_ROUNDS));
+    km_membrane_each(membrane, sound_beneath, &c);
+    km_membrane_diffuse(membrane, (float *)c.discords, DEPTHS,
+                        (int)KM_MIN(PATCH_ROUNDS * stride * stride, MOST_PATCH_ROUNDS));
     float tolerance = find_tolerance(&c);
     for (uint32_t v = 0; v < count; v++) {
         c.sinkings[v] = choose_depth(c.discords[v], c.depth_counts[v], tolerance);
     }
-    drop_outliers(shell, c.sinkings);
-    drop_outliers(shell, c.sinkings);
-    km_shell_diffuse(shell, c.sinkings, 1, 3);
+    drop_outliers(membrane, c.sinkings);
+    drop_outliers(membrane, c.sinkings);
+    km_membrane_diffuse(membrane, c.sinkings, 1, 3);
     for (uint32_t v = 0; v < count; v++) {
         c.sinkings[v] *= c.step;
     }
-    km_keep_rims(outlines, &shell->mesh, voxels->side, c.sinkings);
+    km_keep_rims(outlines, &membrane->mesh, voxels->side, c.sinkings);
     bool has_carved = carve(&c);
     free(c.discords), free(c.depth_counts), free(c.sinkings);
     return has_carved;

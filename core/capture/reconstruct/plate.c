@@ -48,8 +48,8 @@ static void look(void *context, size_t index) {
     l->plates[index].sight = km_sight_create(&l->plates[index].camera, l->mesh);
 }
 
-void km_plates_look(km_plates *plates, const km_shell *shell) {
-    km_parallel_for(plates->count, look, &(looking){plates->of, &shell->mesh});
+void km_plates_look(km_plates *plates, const km_membrane *membrane) {
+    km_parallel_for(plates->count, look, &(looking){plates->of, &membrane->mesh});
 }
 
 // Every camera sees a limb as a stripe on the backdrop, and those stripes agree best at the limb's axis.
@@ -83,11 +83,12 @@ km_witnesses km_plates_witnesses(const km_plates *plates, km_vec3 point, km_vec3
 }
 
 // Scales each camera's colours towards what the others see at the same places.
-static void even_exposures(const km_plates *plates, const km_shell *shell) {
+static void even_exposures(const km_plates *plates, const km_membrane *membrane) {
     km_rgb *own = KM_NEW(km_rgb, plates->count), *wanted = KM_NEW(km_rgb, plates->count);
-    for (uint32_t v = 0; v < shell->mesh.vertex_count; v += 1 + shell->mesh.vertex_count / EXPOSURE_SAMPLES) {
-        km_vec3 point = shell->mesh.positions[v];
-        km_witnesses w = km_plates_witnesses(plates, point, shell->normals[v]);
+    for (uint32_t v = 0; v < membrane->mesh.vertex_count;
+         v += 1 + membrane->mesh.vertex_count / EXPOSURE_SAMPLES) {
+        km_vec3 point = membrane->mesh.positions[v];
+        km_witnesses w = km_plates_witnesses(plates, point, membrane->normals[v]);
         km_rgb mean = {0};
         for (uint32_t k = 0; k < w.count; k++) {
             km_rgb colour = km_plate_sample(w.plates[k], km_camera_project(&w.plates[k]->camera, point));
@@ -112,18 +113,18 @@ static void even_exposures(const km_plates *plates, const km_shell *shell) {
 }
 
 km_plates km_plates_create(const km_camera *cameras, const km_pixels *images, km_outlines outlines,
-                           const km_shell *shell, float voxel) {
+                           const km_membrane *membrane, float voxel) {
     km_plates plates = {0, KM_NEW(km_plate, outlines.count), voxel};
     for (uint32_t i = 0; i < outlines.count; i++) {
         if (images[i].rgba && outlines.of[i].area > 0) {
-            plates.of[plates.count] = cut_plate(&cameras[i], &images[i], &shell->mesh, voxel);
+            plates.of[plates.count] = cut_plate(&cameras[i], &images[i], &membrane->mesh, voxel);
             plates.of[plates.count].outline = &outlines.of[i];
             plates.count += plates.of[plates.count].colours != NULL;
         }
     }
-    km_plates_look(&plates, shell);
+    km_plates_look(&plates, membrane);
     for (int round = 0; round < EXPOSURE_ROUNDS; round++) {
-        even_exposures(&plates, shell);
+        even_exposures(&plates, membrane);
     }
     return plates;
 }

@@ -2,8 +2,8 @@
 #ifndef KM_CAPTURE_RECONSTRUCT_PLATE_H
 #define KM_CAPTURE_RECONSTRUCT_PLATE_H
 
+#include "capture/reconstruct/membrane.h"
 #include "capture/reconstruct/outline.h"
-#include "capture/reconstruct/shell.h"
 #include "formats/pixels.h"
 
 // Red, green and blue from 0 to 1, and a zero.
@@ -27,14 +27,14 @@ typedef struct km_plates {
     float voxel;
 } km_plates;
 
-// Crops the images to the shell, shrinks those that are much finer than the voxels, and evens out the
+// Crops the images to the membrane, shrinks those that are much finer than the voxels, and evens out the
 // cameras' exposures. Some images may have no pixels.
 km_plates km_plates_create(const km_camera *cameras, const km_pixels *images, km_outlines outlines,
-                           const km_shell *shell, float voxel);
+                           const km_membrane *membrane, float voxel);
 void km_plates_free(km_plates *plates);
 
 // Finds what each camera sees, which km_plates_witnesses() goes by.
-void km_plates_look(km_plates *plates, const km_shell *shell);
+void km_plates_look(km_plates *plates, const km_membrane *membrane);
 
 enum { KM_MOST_WITNESSES = 4 };
 

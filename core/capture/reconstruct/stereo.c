@@ -16,7 +16,7 @@ static const float LEAST_CORRELATION = 0.45f;
 static const float INERTIA = 0.01f; // The confidence with which a vertex stays where it is.
 
 typedef struct refinement {
-    const km_shell *shell;
+    const km_membrane *membrane;
     const km_plates *plates;
     float step;
     float (*correlations)[OFFSETS]; // From the outermost offset inwards.
@@ -79,7 +79,7 @@ static float correlate(const km_witnesses *w, const window *windows, float offse
 
 static void try_offsets(void *context, uint32_t v) {
     const refinement *r = context;
-    km_vec3 point = r->shell->mesh.positions[v], normal = r->shell->normals[v];
+    km_vec3 point = r->membrane->mesh.positions[v], normal = r->membrane->normals[v];
     km_witnesses w = km_plates_witnesses(r->plates, point, normal);
     window windows[KM_MOST_WITNESSES];
     for (uint32_t k = 0; k < w.count; k++) {
@@ -111,39 +111,40 @@ static wish find_peak(const float correlations[OFFSETS]) {
     return (wish){steps * confidence, confidence};
 }
 
-static void move_vertices(km_shell *shell, const refinement *r, km_outlines outlines) {
-    uint32_t count = shell->mesh.vertex_count;
+static void move_vertices(km_membrane *membrane, const refinement *r, km_outlines outlines) {
+    uint32_t count = membrane->mesh.vertex_count;
     float voxel = r->plates->voxel, *sinkings = KM_NEW(float, count);
     wish *wishes = KM_NEW(wish, count);
     for (uint32_t v = 0; v < count; v++) {
         wishes[v] = find_peak(r->correlations[v]);
     }
-    km_shell_diffuse(shell, (float *)wishes, 2, SPREADING_ROUNDS);
+    km_membrane_diffuse(membrane, (float *)wishes, 2, SPREADING_ROUNDS);
     for (uint32_t v = 0; v < count; v++) {
         sinkings[v] = r->step * wishes[v].weighted_steps / (wishes[v].confidence + INERTIA);
         if (sinkings[v] < 0) {
-            sinkings[v] = -fminf(-sinkings[v],
-                                 fmaxf(km_hull_depth(outlines, shell->mesh.positions[v], -sinkings[v]), 0));
+            sinkings[v] = -fminf(
+                -sinkings[v], fmaxf(km_hull_depth(outlines, membrane->mesh.positions[v], -sinkings[v]), 0));
         }
     }
-    km_keep_rims(outlines, &shell->mesh, voxel, sinkings);
+    km_keep_rims(outlines, &membrane->mesh, voxel, sinkings);
     for (uint32_t v = 0; v < count; v++) {
-        shell->mesh.positions[v] = km_add_scaled(shell->mesh.positions[v], shell->normals[v], -sinkings[v]);
+        membrane->mesh.positions[v] =
+            km_add_scaled(membrane->mesh.positions[v], membrane->normals[v], -sinkings[v]);
     }
     free(sinkings), free(wishes);
 }
 
-void km_refine_by_stereo(km_shell *shell, km_plates *plates, km_outlines outlines) {
-    refinement r = {shell, plates, 0, km_allocate(shell->mesh.vertex_count, sizeof *r.correlations)};
+void km_refine_by_stereo(km_membrane *membrane, km_plates *plates, km_outlines outlines) {
+    refinement r = {membrane, plates, 0, km_allocate(membrane->mesh.vertex_count, sizeof *r.correlations)};
     for (size_t round = 0; round < KM_COUNT_OF(STEPS); round++) {
         if (round > 0) {
-            km_plates_look(plates, shell);
+            km_plates_look(plates, membrane);
         }
         r.step = STEPS[round] * plates->voxel;
-        km_shell_each(shell, try_offsets, &r);
-        km_shell_diffuse(shell, (float *)r.correlations, OFFSETS, POOLING_ROUNDS);
-        move_vertices(shell, &r, outlines);
-        km_shell_smooth(shell, 2);
+        km_membrane_each(membrane, try_offsets, &r);
+        km_membrane_diffuse(membrane, (float *)r.correlations, OFFSETS, POOLING_ROUNDS);
+        move_vertices(membrane, &r, outlines);
+        km_membrane_smooth(membrane, 2);
     }
     free(r.correlations);
 }

@@ -6,7 +6,7 @@
 #include "capture/reconstruct/outline.h"
 #include "capture/reconstruct/plate.h"
 
-// The plates have looked at the shell. It stays within the visual hull, and keeps its silhouettes.
-void km_refine_by_stereo(km_shell *shell, km_plates *plates, km_outlines outlines);
+// The plates have looked at the membrane. It stays within the visual hull, and keeps its silhouettes.
+void km_refine_by_stereo(km_membrane *membrane, km_plates *plates, km_outlines outlines);
 
 #endif
