@@ -11,6 +11,7 @@
 #include "formats/mesh_file.h"
 #include "formats/new_sequence.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <sys/stat.h>
 
@@ -217,6 +218,38 @@ static km_status write_material(courier *c, km_mtl_names *names, km_buffer *byte
     return write_beside(c, names->library, bytes, error);
 }
 
+static bool holds(const char *path, const km_buffer *bytes) {
+    km_mapped_file file;
+    if (km_file_map(path, &file, NULL) != KM_OK) {
+        return false;
+    }
+    bool is_same = file.size == bytes->size && memcmp(file.bytes, bytes->bytes, file.size) == 0;
+    km_file_unmap(&file);
+    return is_same;
+}
+
+// A manifest that differs from the new one may hold the user's motions.
+static km_status set_manifest_aside(const km_delivery *order, const km_buffer *text, km_error *error) {
+    char *path = km_format("%s/character.yaml", order->folder),
+         *aside = km_format("%s/character.old.yaml", order->folder);
+    for (uint32_t number = 2; km_path_exists(aside); number++) {
+        free(aside);
+        aside = km_format("%s/character.old%u.yaml", order->folder, number);
+    }
+    km_status status = KM_OK;
+    if (km_path_exists(path) && !holds(path, text)) {
+        if (rename(path, aside) == 0) {
+            km_notify(order->loose->progress, KM_NOTICE_WARNING, "%s was there already, and is now %s", path,
+                      aside);
+        } else {
+            status = KM_FAIL(error, KM_ERROR_IO, "cannot rename %s: %s", path, strerror(errno));
+        }
+    }
+    free(aside);
+    free(path);
+    return status;
+}
+
 static km_status write_all(courier *c, km_mtl_names *names, km_buffer *bytes, km_error *error) {
     const km_delivery *order = c->order;
     KM_TRY(km_delivery_check(order->folder, order->loose, error));
@@ -232,6 +265,7 @@ static km_status write_all(courier *c, km_mtl_names *names, km_buffer *bytes, km
     km_obj_encode(&c->mesh, c->has_textures ? names : NULL, bytes);
     KM_TRY(write_beside(c, "mesh.obj", bytes, error));
     km_delivery_manifest(order, c->has_textures, bytes);
+    KM_TRY(set_manifest_aside(order, bytes, error));
     return write_beside(c, "character.yaml", bytes, error);
 }
 

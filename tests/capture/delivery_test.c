@@ -158,6 +158,16 @@ TEST(an_interrupted_delivery_leaves_no_manifest_and_goes_on_where_it_was) {
     assert_int_equal(frames_asked, 1 + FRAMES); // The last texture, and the point cache.
 }
 
+TEST(a_second_delivery_sets_an_edited_manifest_aside) {
+    km_error error;
+    test_write_text("edited/character.old.yaml", "an earlier edit");
+    test_write_text("edited/character.yaml", "motions: {}");
+    assert_ok(deliver("edited", &error), error);
+    assert_ok(deliver("edited", &error), error);
+    assert_true(km_path_exists(test_path("edited/character.old2.yaml")));
+    assert_false(km_path_exists(test_path("edited/character.old3.yaml")));
+}
+
 TEST(output_is_not_written_among_the_input) {
     km_error error;
     assert_int_equal(deliver("in", &error), KM_ERROR_INVALID);
@@ -206,6 +216,7 @@ int main(void) {
         cmocka_unit_test(a_mistyped_folder_is_said_to_be_missing),
         cmocka_unit_test(each_frames_colours_reach_its_texture),
         cmocka_unit_test(an_interrupted_delivery_leaves_no_manifest_and_goes_on_where_it_was),
+        cmocka_unit_test(a_second_delivery_sets_an_edited_manifest_aside),
         cmocka_unit_test(output_is_not_written_among_the_input),
         cmocka_unit_test(a_journal_drops_damaged_records_and_those_of_another_job),
         cmocka_unit_test(clips_get_different_names_and_must_agree_on_their_units),
