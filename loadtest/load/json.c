@@ -16,12 +16,12 @@ static json_t *text(const char *words) {
     return value;
 }
 
-static json_t *percentiles(const km_histogram *times) {
-    return json_pack("{so so so so so}", "p50_ms", number(km_histogram_quantile(times, 0.5)), "p90_ms",
-                     number(km_histogram_quantile(times, 0.9)), "p99_ms",
-                     number(km_histogram_quantile(times, 0.99)), "p999_ms",
-                     number(km_histogram_quantile(times, 0.999)), "max_ms",
-                     number(km_histogram_quantile(times, 1)));
+static json_t *percentiles(const km_durations *times) {
+    return json_pack("{so so so so so}", "p50_ms", number(km_durations_quantile(times, 0.5)), "p90_ms",
+                     number(km_durations_quantile(times, 0.9)), "p99_ms",
+                     number(km_durations_quantile(times, 0.99)), "p999_ms",
+                     number(km_durations_quantile(times, 0.999)), "max_ms",
+                     number(km_durations_quantile(times, 1)));
 }
 
 static json_t *server_json(const km_tally *tally) {

@@ -93,8 +93,8 @@ static void write_search(const km_findings *findings, FILE *page) {
         km_second whole = {tally->frames_expected,
                            tally->frames_on_time,
                            tally->frame_bytes,
-                           km_histogram_quantile(&tally->latency, 0.5),
-                           km_histogram_quantile(&tally->latency, 0.99),
+                           km_durations_quantile(&tally->latency, 0.5),
+                           km_durations_quantile(&tally->latency, 0.99),
                            tally->server_cores};
         set_row(table, count, rank, (double)tally->plan.sessions, whole, tally->plan.seconds);
     }
@@ -102,12 +102,12 @@ static void write_search(const km_findings *findings, FILE *page) {
     free(table);
 }
 
-static void write_distribution(const char *title, const km_histogram *times, FILE *page) {
+static void write_distribution(const char *title, const km_durations *times, FILE *page) {
     enum { COUNT = 201 };
     double percents[COUNT], ms[COUNT];
     for (int i = 0; i < COUNT; i++) {
         percents[i] = 100.0 * i / (COUNT - 1);
-        ms[i] = km_histogram_quantile(times, percents[i] / 100);
+        ms[i] = km_durations_quantile(times, percents[i] / 100);
     }
     km_plot_write(&(km_plot){title, "percentile", COUNT, percents, {ms}}, page);
 }

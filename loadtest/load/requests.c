@@ -194,9 +194,9 @@ void km_load_hear_reply(km_load_session *session, const Kinemesh__Reply *reply) 
 void km_load_batch_finish(km_load_session *session, km_load_batch *sent, double now) {
     km_crowd *crowd = session->crowd;
     double ms = 1000 * (now - sent->sent);
-    km_histogram_add(&crowd->recent_latency, ms, sent->count);
+    km_durations_add(&crowd->recent_latency, ms, sent->count);
     if (km_crowd_is_measuring(crowd, sent->sent)) {
-        km_histogram_add(&crowd->tally->latency, ms, sent->count);
+        km_durations_add(&crowd->tally->latency, ms, sent->count);
         crowd->tally->commands += sent->count;
     }
     session->answered_batches -= sent->answered;

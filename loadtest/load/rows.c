@@ -19,11 +19,11 @@ __attribute__((format(printf, 3, 4))) static void add_row(km_summary_row **next,
     km_make_printable(row->text);
 }
 
-static void add_percentiles(km_summary_row **next, const char *label, const km_histogram *times) {
+static void add_percentiles(km_summary_row **next, const char *label, const km_durations *times) {
     if (times->count > 0) {
         add_row(next, label, "p50 %.1f, p90 %.1f, p99 %.1f, p99.9 %.1f, max %.1f ms",
-                km_histogram_quantile(times, 0.5), km_histogram_quantile(times, 0.9),
-                km_histogram_quantile(times, 0.99), km_histogram_quantile(times, 0.999), times->most_ms);
+                km_durations_quantile(times, 0.5), km_durations_quantile(times, 0.9),
+                km_durations_quantile(times, 0.99), km_durations_quantile(times, 0.999), times->most_ms);
     }
 }
 

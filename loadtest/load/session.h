@@ -16,7 +16,7 @@ typedef struct km_crowd {
     uint64_t tick_count;    // How many ticks of each session are measured.
     long settled, ended;    // Sessions that have no more to spawn; that have been refused or have failed.
     uint64_t frames, bytes; // All so far, measured or not.
-    km_histogram recent_latency;
+    km_durations recent_latency;
 } km_crowd;
 
 typedef struct km_load_session km_load_session;

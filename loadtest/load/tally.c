@@ -24,7 +24,7 @@ double km_tally_characters_a_core(const km_tally *tally) {
 bool km_tally_holds(const km_tally *tally, km_error *reason) {
     const km_load_plan *plan = &tally->plan;
     double on_time = km_ratio(100 * (double)tally->frames_on_time, tally->frames_expected);
-    double p99 = km_histogram_quantile(&tally->latency, 0.99);
+    double p99 = km_durations_quantile(&tally->latency, 0.99);
     *reason = (km_error){0};
     if (tally->errors > 0) {
         km_error_set(reason, KM_ERROR_IO, "%" PRIu64 " sessions failed, the first because %s", tally->errors,

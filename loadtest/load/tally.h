@@ -2,7 +2,7 @@
 #ifndef KM_LOAD_TALLY_H
 #define KM_LOAD_TALLY_H
 
-#include "loadtest/load/histogram.h"
+#include "loadtest/load/durations.h"
 
 #include <kinemesh/error.h>
 
@@ -35,7 +35,7 @@ typedef struct km_tally {
     uint64_t commands, commands_unanswered;
     uint64_t errors, sessions_refused, spawns_refused, commands_refused;
     km_error first_error, first_refusal;
-    km_histogram latency, lateness;
+    km_durations latency, lateness;
     double server_cores, server_bytes, server_bytes_before, own_cores; // NaN for no figure.
     double own_pause_ms; // The longest between two looks at the sockets.
     km_second *seconds;  // plan.seconds of them. Release with free().

@@ -45,7 +45,7 @@ static void count_tick(km_load_session *session, uint64_t number, uint32_t frame
     second->frames_on_time += arrival.on_time ? frames : 0;
     tally->frame_bytes += size;
     second->bytes += size;
-    km_histogram_add(&tally->lateness, 1000 * arrival.late_seconds, frames);
+    km_durations_add(&tally->lateness, 1000 * arrival.late_seconds, frames);
 }
 
 void km_load_hear_tick(km_load_session *session, km_byte_reader reader, size_t size) {

@@ -48,7 +48,7 @@ static void show_progress(trial *run, const char *phase) {
     const km_tally *tally = crowd->tally;
     double now = km_clock_seconds(), passed = now - run->shown;
     if (!tally->plan.quiet) {
-        double p99 = km_histogram_quantile(&crowd->recent_latency, 0.99);
+        double p99 = km_durations_quantile(&crowd->recent_latency, 0.99);
         fprintf(stderr,
                 "%4.0f s %-9s %5ld sessions %6" PRIu64
                 " characters %7.0f frames/s %7.2f Mbit/s  p99 %5.1f ms  %" PRIu64 " late  %" PRIu64
@@ -61,7 +61,7 @@ static void show_progress(trial *run, const char *phase) {
     run->shown = now;
     run->frames_then = crowd->frames;
     run->bytes_then = crowd->bytes;
-    crowd->recent_latency = (km_histogram){0};
+    crowd->recent_latency = (km_durations){0};
 }
 
 static void run_until(trial *run, double time) {
@@ -118,8 +118,8 @@ static void measure(trial *run) {
     for (long i = 0; i < tally->plan.seconds && crowd->ended < run->opened; i++) {
         run_until(run, crowd->start + (double)i + 1);
         read_gauge(run);
-        tally->seconds[i].p50_ms = km_histogram_quantile(&crowd->recent_latency, 0.5);
-        tally->seconds[i].p99_ms = km_histogram_quantile(&crowd->recent_latency, 0.99);
+        tally->seconds[i].p50_ms = km_durations_quantile(&crowd->recent_latency, 0.5);
+        tally->seconds[i].p99_ms = km_durations_quantile(&crowd->recent_latency, 0.99);
         show_progress(run, "measuring");
         tally->own_cores =
             (km_seconds_on(CLOCK_PROCESS_CPUTIME_ID) - cpu_before) / (km_clock_seconds() - before);

@@ -46,15 +46,15 @@ static const char *read_text(const char *path) {
 }
 
 TEST(percentiles_are_within_one_percent) {
-    static km_histogram histogram;
-    require(isnan(km_histogram_quantile(&histogram, 0.5)));
+    static km_durations durations;
+    require(isnan(km_durations_quantile(&durations, 0.5)));
     for (int ms = 1; ms <= 1000; ms++) {
-        km_histogram_add(&histogram, ms, 3);
+        km_durations_add(&durations, ms, 3);
     }
-    assert_between(km_histogram_quantile(&histogram, 0.5), 500, 505);
-    assert_between(km_histogram_quantile(&histogram, 0.99), 990, 1000);
-    km_histogram_add(&histogram, 1e9, 1);
-    assert_near(km_histogram_quantile(&histogram, 1), 1e9, 0);
+    assert_between(km_durations_quantile(&durations, 0.5), 500, 505);
+    assert_between(km_durations_quantile(&durations, 0.99), 990, 1000);
+    km_durations_add(&durations, 1e9, 1);
+    assert_near(km_durations_quantile(&durations, 1), 1e9, 0);
 }
 
 TEST(a_tick_is_on_time_until_the_next_is_due) {
