@@ -14,8 +14,9 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    // Software WebGL and character builds each take every core, and a busy machine makes them slow.
-    fileParallelism: false,
+    // Many tests wait on a character that moves in real time, so two files at once leave two cores some slack.
+    minWorkers: 2,
+    maxWorkers: 2,
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

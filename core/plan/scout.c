@@ -116,7 +116,8 @@ static void search_prices(search *s) {
 static double frames_for(const km_network *network, km_aim aim) {
     double pace = 0;
     for (const km_arc *arc = network->arcs; arc != network->arcs + network->arc_count; arc++) {
-        pace = fmax(pace, arc->metres / (double)arc->frames);
+        // With fmax(), gcc 12 crashes as it vectorises this for arm64.
+        pace = KM_MAX(pace, arc->metres / (double)arc->frames);
     }
     bool is_worth_going = aim.metre_weight * pace > aim.frame_weight;
     return fmax(aim.frame_weight > 0 ? aim.frames : 0, is_worth_going ? DETOUR * aim.metres / pace : 0);

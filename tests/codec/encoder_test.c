@@ -41,7 +41,7 @@ TEST(vector_and_scalar_kernels_give_the_same_bytes_and_points) {
 static double error_bound(const km_vertex_model *model) {
     double bound = model->worst_error / 16.0;
     for (uint32_t tier = 0; tier < model->tier_count; tier++) {
-        bound = fmax(bound, sqrt(3) / 2 * model->tiers[tier].step / 16);
+        bound = KM_MAX(bound, sqrt(3) / 2 * model->tiers[tier].step / 16);
     }
     return bound;
 }

@@ -8,7 +8,7 @@ import { type BrowserContext, chromium, type Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { useChromium } from "../support/chromium";
 import { eventually } from "../support/eventually";
-import { findChromium } from "../support/find-chromium";
+import { findChromium, WHOLE_BROWSERS } from "../support/find-chromium";
 import { DEMO, scratchFolder, serve } from "../support/kinemesh";
 import { openTab, useSite } from "../support/package";
 
@@ -66,7 +66,7 @@ async function openUnmanagedBrowser(): Promise<BrowserContext> {
     "--disable-component-update",
   ];
   const child = spawn(
-    findChromium(),
+    findChromium(WHOLE_BROWSERS),
     [...flags, "--remote-debugging-port=0", `--user-data-dir=${folder}`, "about:blank"],
     { stdio: ["ignore", "ignore", "pipe"] },
   );
