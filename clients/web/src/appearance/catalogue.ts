@@ -7,6 +7,9 @@ import type { FileName } from "./files";
 
 Object.assign(FIELDS, APPEARANCE_FIELDS);
 
+/** In pixels: the format's own limit. */
+const MAX_SIDE = 16_384;
+
 /** Throws unless it hangs together, so that whatever draws it need not check again. */
 export function readCatalogue(bytes: Uint8Array): Appearance {
   const appearance = decode("Appearance", bytes) as Appearance;
@@ -16,14 +19,15 @@ export function readCatalogue(bytes: Uint8Array): Appearance {
   };
   const areNumbers = (values: number[], count: number) =>
     values.length === count && values.every(Number.isFinite);
-  const isImage = ({ width, height }: FileName) => width > 0 && height > 0;
+  const isImage = ({ width, height }: FileName) =>
+    Math.min(width, height) > 0 && Math.max(width, height) <= MAX_SIDE;
 
   ensure(Number.isFinite(flowUnit), "its flows have no unit");
   for (const { textures, flow, next, shots } of looks) {
     ensure(next < looks.length, "a look is followed by an unknown one");
     ensure(
       [...textures, ...(flow ? [flow] : []), ...shots.flatMap(({ images }) => images)].every(isImage),
-      "an image has no size",
+      "an image has an impossible size",
     );
     ensure(
       shots.every(({ matrix, position }) => areNumbers(matrix, 12) && areNumbers(position, 3)),

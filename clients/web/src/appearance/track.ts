@@ -9,6 +9,8 @@ const STEADY_SECONDS = 1;
 const LAPSE_MS = 2000;
 /** How many looks away one may be that stands in for another. */
 const STAND_IN_REACH = 8;
+/** That of the fastest character that can be built. It bounds the work of looking ahead, whatever a server says. */
+const MAX_FPS = 1000;
 
 /** Use it for one picture only: it is freed when memory is short, or a sharper one comes. */
 export interface Held<Value> {
@@ -191,7 +193,8 @@ export class Track<Value> {
     if (need.held < 0) return;
     let common = need.held;
     let isSteady = true;
-    for (let step = 0, look = need.look; step < STEADY_SECONDS * this.sequence.fps; step++) {
+    const steps = STEADY_SECONDS * Math.min(this.sequence.fps, MAX_FPS);
+    for (let step = 0, look = need.look; step < steps; step++) {
       look = this.sequence.next(look);
       const later = this.#needs.get(look);
       if (later && later.held < 0) isSteady = false;

@@ -10,6 +10,7 @@ import {
   type WebGLRenderer,
 } from "three";
 import { MAX_LOOKS, Mixture, type Track, type Wardrobe } from "../../appearance";
+import type { FileName } from "../../appearance/files";
 import { upTo } from "../../appearance/wardrobe";
 import type { Pose } from "../../client";
 import type { Costume } from ".";
@@ -45,6 +46,8 @@ interface Stock {
 export class Crowd implements Costume {
   readonly #mixture = new Mixture();
   #kit: { outfit: Outfit; images: Stock; flows: Stock } | undefined;
+  /** `Figures` may be disposed twice, as anything of three.js may, but the wardrobe is others' too. */
+  #isDisposed = false;
 
   constructor(
     private readonly wardrobe: Wardrobe,
@@ -53,6 +56,7 @@ export class Crowd implements Costume {
   ) {}
 
   wear(pose: Pose, mesh: Mesh): void {
+    if (this.#isDisposed) return;
     const { looks, description } = this.wardrobe;
     if (!looks[0]?.textures.length || description.uvs.length === 0) return;
     this.#kit ??= this.#equip();
@@ -73,6 +77,8 @@ export class Crowd implements Costume {
   }
 
   dispose(): void {
+    if (this.#isDisposed) return;
+    this.#isDisposed = true;
     for (const { rack } of this.#kit ? [this.#kit.images, this.#kit.flows] : []) {
       this.wardrobe.supply.reservedBytes -= rack.bytes;
       rack.dispose();
@@ -84,8 +90,9 @@ export class Crowd implements Costume {
   #equip() {
     const { wardrobe, renderer, materials } = this;
     const { looks, description, supply } = wardrobe;
-    const size = upTo(TEXTURE_PIXELS, looks[0].textures).at(-1) ?? looks[0].textures[0];
-    const flowSize = looks.find(({ flow }) => flow)?.flow;
+    const size = shrunk(upTo(TEXTURE_PIXELS, looks[0].textures).at(-1) ?? looks[0].textures[0]);
+    const flow = looks.find((look) => look.flow)?.flow;
+    const flowSize = flow && shrunk(flow);
     const layerBytes = 4 * (size.width * size.height + (flowSize ? flowSize.width * flowSize.height : 0));
     const affordable = Math.max(Math.floor((MEMORY_SHARE * supply.memoryBytes) / layerBytes), MAX_LOOKS);
     const capacity = Math.min(looks.length, MAX_LAYERS, affordable);
@@ -115,6 +122,12 @@ export class Crowd implements Costume {
     }
     return { outfit: new Outfit(wardrobe, images.track, flows.track), images, flows };
   }
+}
+
+/** Even an image's smallest size may be large, and the racks' memory is taken at once. */
+function shrunk(size: FileName): FileName {
+  const [width, height] = [size.width, size.height].map((side) => Math.min(side, TEXTURE_PIXELS));
+  return { ...size, width, height };
 }
 
 function layerOf({ track, rack }: Stock, look: number): number {
