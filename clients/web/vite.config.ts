@@ -1,5 +1,8 @@
 import { defineConfig } from "vitest/config";
 
+/** It runs last and alone, as packing writes the generated sources again. */
+const PACKING = "test/package/install.test.ts";
+
 export default defineConfig({
   // Relative addresses let a proxy serve the page under any path.
   base: "./",
@@ -13,7 +16,10 @@ export default defineConfig({
     },
   },
   test: {
-    include: ["test/**/*.test.ts"],
+    projects: [
+      { extends: true, test: { name: "all", include: ["test/**/*.test.ts"], exclude: [PACKING] } },
+      { extends: true, test: { name: "packing", include: [PACKING], sequence: { groupOrder: 1 } } },
+    ],
     // Many tests wait on a character that moves in real time, so two files at once leave two cores some slack.
     minWorkers: 2,
     maxWorkers: 2,
