@@ -1,6 +1,7 @@
 #include "geometry/surface.h"
 
 #include "base/memory.h"
+#include "base/sets.h"
 #include "geometry/ties.h"
 
 static float longest_side(const km_vec3 *positions, uint32_t count) {
@@ -79,28 +80,27 @@ void km_surface_free(km_surface *surface) {
 }
 
 uint32_t km_surface_regions(const km_surface *surface, const bool *chosen, uint32_t *regions) {
-    uint32_t *stack = KM_NEW(uint32_t, surface->vertex_count);
-    memset(regions, 0xff, surface->vertex_count * sizeof *regions);
-    uint32_t region_count = 0;
-    for (uint32_t seed = 0; seed < surface->vertex_count; seed++) {
-        if (regions[seed] != KM_NO_REGION || (chosen && !chosen[seed])) {
+    uint32_t count = surface->vertex_count, region_count = 0;
+    km_sets_start(regions, count);
+    for (uint32_t v = 0; v < count; v++) {
+        if (chosen && !chosen[v]) {
             continue;
         }
-        regions[seed] = region_count;
-        stack[0] = seed;
-        for (uint32_t depth = 1; depth > 0;) {
-            uint32_t v = stack[--depth];
-            for (uint32_t i = surface->first_neighbour[v]; i < surface->first_neighbour[v + 1]; i++) {
-                uint32_t next = surface->neighbours[i];
-                if (regions[next] == KM_NO_REGION && (!chosen || chosen[next])) {
-                    regions[next] = region_count;
-                    stack[depth++] = next;
-                }
+        for (uint32_t i = surface->first_neighbour[v]; i < surface->first_neighbour[v + 1]; i++) {
+            uint32_t next = surface->neighbours[i];
+            if (next < v && (!chosen || chosen[next])) {
+                km_sets_join(regions, v, next);
             }
         }
-        region_count++;
     }
-    free(stack);
+    km_sets_settle(regions, count);
+    for (uint32_t v = 0; v < count; v++) {
+        if (chosen && !chosen[v]) {
+            regions[v] = KM_NO_REGION;
+        } else {
+            regions[v] = regions[v] == v ? region_count++ : regions[regions[v]];
+        }
+    }
     return region_count;
 }
 

@@ -1,28 +1,17 @@
 #include "plan/flow.h"
 
+#include "base/sets.h"
+
 static const double NO_FLOW = 1e-9;
 
-static uint32_t piece_of(uint32_t *pieces, uint32_t node) {
-    while (pieces[node] != node) {
-        node = pieces[node] = pieces[pieces[node]];
-    }
-    return node;
-}
-
 void km_flow_pieces(const km_network *network, const double *counts, uint32_t *pieces) {
-    for (uint32_t n = 0; n < network->node_count; n++) {
-        pieces[n] = n;
-    }
+    km_sets_start(pieces, network->node_count);
     for (uint32_t a = 0; a < network->arc_count; a++) {
         if (counts[a] > NO_FLOW) {
-            uint32_t from = piece_of(pieces, network->arcs[a].from),
-                     to = piece_of(pieces, network->arcs[a].to);
-            pieces[KM_MAX(from, to)] = KM_MIN(from, to);
+            km_sets_join(pieces, network->arcs[a].from, network->arcs[a].to);
         }
     }
-    for (uint32_t n = 0; n < network->node_count; n++) {
-        pieces[n] = pieces[pieces[n]];
-    }
+    km_sets_settle(pieces, network->node_count);
 }
 
 km_walk km_flow_walk(const km_network *network, uint32_t from, double *counts) {

@@ -1,31 +1,10 @@
 #include "capture/reconstruct/phantoms.h"
 
+#include "geometry/pieces.h"
+
 static const float CRUMB_VOXELS = 4;
 static const float LEAST_NEW_SHARE =
     0.3f; // Of a real piece's vertices, which some camera sees beside the rest.
-
-static uint32_t root_of(uint32_t *parents, uint32_t v) {
-    while (parents[v] != v) {
-        v = parents[v] = parents[parents[v]];
-    }
-    return v;
-}
-
-// Each vertex's piece, which is known by one of its vertices.
-static uint32_t *find_pieces(const km_mesh *mesh) {
-    uint32_t *pieces = KM_NEW(uint32_t, mesh->vertex_count);
-    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        pieces[v] = v;
-    }
-    for (size_t i = 0; i < 3 * (size_t)mesh->triangle_count; i++) {
-        uint32_t a = root_of(pieces, mesh->triangles[i]), b = root_of(pieces, mesh->triangles[i - i % 3]);
-        pieces[KM_MAX(a, b)] = KM_MIN(a, b);
-    }
-    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        pieces[v] = pieces[pieces[v]];
-    }
-    return pieces;
-}
 
 static float *measure_volumes(const km_mesh *mesh, const uint32_t *pieces) {
     float *volumes = KM_NEW(float, mesh->vertex_count);
@@ -88,7 +67,7 @@ static uint32_t largest_of(const float *volumes, uint32_t count, float least) {
 }
 
 void km_drop_phantoms(km_mesh *mesh, km_outlines outlines, float voxel) {
-    uint32_t count = mesh->vertex_count, *pieces = find_pieces(mesh);
+    uint32_t count = mesh->vertex_count, *pieces = km_mesh_pieces(mesh);
     float *volumes = measure_volumes(mesh, pieces), crumb = CRUMB_VOXELS * voxel * voxel * voxel;
     bool *chosen = KM_NEW(bool, count);
     km_mesh kept = {0};

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "geometry/fans.h"
 #include "geometry/normals.h"
+#include "geometry/pieces.h"
 
 #include <meshoptimizer.h>
 
@@ -114,47 +115,28 @@ void km_part_fans(km_mesh *mesh) {
     mesh->vertex_count = count;
 }
 
-// Marks the triangles that are joined to `seed` with it, and returns twice their area.
-static double flood_piece(const km_mesh *mesh, const uint32_t *twins, uint32_t seed, uint32_t *pieces,
-                          uint32_t *queue) {
-    double area = 0;
-    uint32_t count = 0;
-    queue[count++] = pieces[seed] = seed;
-    for (uint32_t i = 0; i < count; i++) {
-        area += km_length(twice_area(mesh, queue[i]));
-        for (uint32_t c = 3 * queue[i]; c < 3 * queue[i] + 3; c++) {
-            if (twins[c] != KM_NO_CORNER && pieces[twins[c] / 3] == UNNUMBERED) {
-                pieces[twins[c] / 3] = seed;
-                queue[count++] = twins[c] / 3;
-            }
-        }
-    }
-    return area;
-}
-
 float km_keep_largest_piece(km_mesh *mesh) {
-    uint32_t count = mesh->triangle_count, largest = 0;
-    uint32_t *twins = twins_of(mesh), *pieces = KM_NEW(uint32_t, count), *queue = KM_NEW(uint32_t, count);
-    memset(pieces, 0xff, count * sizeof *pieces);
-    double total = 0, most = 0;
+    uint32_t count = mesh->triangle_count, largest = 0, *pieces = km_mesh_pieces(mesh);
+    double *areas = KM_NEW(double, mesh->vertex_count), total = 0, most = 0;
     for (uint32_t t = 0; t < count; t++) {
-        double area = pieces[t] == UNNUMBERED ? flood_piece(mesh, twins, t, pieces, queue) : 0;
-        largest = area > most ? t : largest;
-        most = KM_MAX(most, area);
-        total += area;
+        areas[pieces[mesh->triangles[3 * t]]] += km_length(twice_area(mesh, t));
+    }
+    for (uint32_t piece = 0; piece < mesh->vertex_count; piece++) {
+        largest = areas[piece] > most ? piece : largest;
+        most = KM_MAX(most, areas[piece]);
+        total += areas[piece];
     }
     bool *is_dropped = KM_NEW(bool, count);
     for (uint32_t t = 0; t < count; t++) {
-        is_dropped[t] = pieces[t] != largest;
+        is_dropped[t] = pieces[mesh->triangles[3 * t]] != largest;
     }
     drop_triangles(mesh, is_dropped);
     if (mesh->triangle_count < count) {
         km_part_fans(mesh);
     }
     free(is_dropped);
-    free(queue);
+    free(areas);
     free(pieces);
-    free(twins);
     return total > 0 ? (float)(1 - most / total) : 0;
 }
 
