@@ -120,15 +120,6 @@ static void diffuse(const km_laplacian *laplacian, const km_spring *holds, size_
     free(values);
 }
 
-static float total_area(const km_surface *surface) {
-    float sum = 0;
-    for (const uint32_t *t = surface->triangles;
-         t != surface->triangles + 3 * (size_t)surface->triangle_count; t += 3) {
-        sum += km_length(km_area_vector(surface->rest, t)) / 2;
-    }
-    return sum;
-}
-
 km_binding *km_bind(const km_anatomy *anatomy, const km_surface *surface, const km_blender *blender,
                     const km_frames *samples) {
     km_bone_ends *bones = KM_NEW(km_bone_ends, (size_t)samples->frame_count * KM_BONE_COUNT);
@@ -142,7 +133,7 @@ km_binding *km_bind(const km_anatomy *anatomy, const km_surface *surface, const 
     const km_spring *edges = km_blender_springs(blender, &edge_count);
     km_spring *springs = memcpy(KM_NEW(km_spring, edge_count + count), edges, edge_count * sizeof *edges);
     km_binding *bindings = KM_NEW(km_binding, count);
-    float area = total_area(surface);
+    float area = km_total_area(surface->rest, surface->triangles, surface->triangle_count);
     for (uint32_t p = 0; p < count; p++) {
         float width =
             fmaxf(SOFTNESS * choose_bone(samples, bones, p, &bindings[p]), THINNEST * surface->size + 1e-6f);

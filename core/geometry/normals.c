@@ -45,3 +45,25 @@ void km_vertex_normals(const km_vec3 *positions, uint32_t vertex_count, const ui
         normals[v] = direction_of(normals[v]);
     }
 }
+
+float km_total_area(const km_vec3 *positions, const uint32_t *triangles, uint32_t triangle_count) {
+    double sum = 0;
+    for (size_t t = 0; t < triangle_count; t++) {
+        sum += km_length(km_area_vector(positions, triangles + 3 * t));
+    }
+    return (float)(sum / 2);
+}
+
+void km_face_outwards(const km_vec3 *positions, uint32_t *triangles, uint32_t triangle_count,
+                      km_vec3 centre) {
+    double volume = 0;
+    for (size_t t = 0; t < triangle_count; t++) {
+        const uint32_t *corners = triangles + 3 * t;
+        volume += km_dot(km_area_vector(positions, corners), km_subtract(positions[corners[0]], centre));
+    }
+    for (size_t t = 0; volume < 0 && t < triangle_count; t++) {
+        uint32_t *corners = triangles + 3 * t, first = corners[0];
+        corners[0] = corners[1];
+        corners[1] = first;
+    }
+}

@@ -82,10 +82,7 @@ static void gather_triangle(gathering *g, const km_loose_frame *frame, uint32_t 
 }
 
 static km_scan sample(const km_loose_frame *frame, km_vec3 origin, float height) {
-    float area = 0;
-    for (uint32_t t = 0; t < frame->mesh.triangle_count; t++) {
-        area += km_length(km_area_vector(frame->mesh.positions, frame->mesh.triangles + 3 * (size_t)t)) / 2;
-    }
+    float area = km_mesh_area(&frame->mesh);
     gathering g = {origin,
                    fmaxf(KM_SPOT_SPACING * height, sqrtf(2 * area / MOST_SPOTS)),
                    0,

@@ -34,25 +34,9 @@ static km_frames weld(const km_mesh *mesh, uint32_t *vertex_points) {
     return points;
 }
 
-// Turns the triangles over if they enclose a negative volume. Returns their area.
-static float wind_outwards(km_surface *surface) {
-    km_vec3 centre = km_surface_centroid(surface, surface->rest);
-    double volume = 0, area = 0;
-    for (size_t t = 0; t < surface->triangle_count; t++) {
-        km_vec3 normal = km_area_vector(surface->rest, surface->triangles + 3 * t);
-        volume += km_dot(normal, km_subtract(surface->rest[surface->triangles[3 * t]], centre));
-        area += km_length(normal) / 2;
-    }
-    for (size_t t = 0; volume < 0 && t < surface->triangle_count; t++) {
-        uint32_t first = surface->triangles[3 * t];
-        surface->triangles[3 * t] = surface->triangles[3 * t + 1];
-        surface->triangles[3 * t + 1] = first;
-    }
-    return (float)area;
-}
-
-static void choose_probes(km_stencil *stencil, float area) {
+static void choose_probes(km_stencil *stencil) {
     const km_surface *surface = &stencil->surface;
+    float area = km_total_area(surface->rest, surface->triangles, surface->triangle_count);
     km_patches cells = km_patches_create(surface, PROBE_SPACING * stencil->height);
     stencil->probe_count = cells.count;
     stencil->probe_points = km_duplicate(cells.centres, cells.count, sizeof(uint32_t));
@@ -76,7 +60,10 @@ km_stencil km_stencil_create(const km_mesh *mesh, float height) {
     stencil.surface = km_surface_create(triangles, mesh->triangle_count, &points, 1);
     free(triangles);
     km_frames_free(&points);
-    choose_probes(&stencil, wind_outwards(&stencil.surface));
+    km_surface *surface = &stencil.surface;
+    km_face_outwards(surface->rest, surface->triangles, surface->triangle_count,
+                     km_surface_centroid(surface, surface->rest));
+    choose_probes(&stencil);
     for (int grain = 0; grain < KM_GRAIN_COUNT; grain++) {
         stencil.patches[grain] = km_patches_create(&stencil.surface, PATCH_SPACINGS[grain] * height);
     }

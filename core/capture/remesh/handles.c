@@ -4,6 +4,7 @@
 #include "base/random.h"
 #include "capture/remesh/stitch.h"
 #include "geometry/fans.h"
+#include "geometry/normals.h"
 
 // Searches cost the square of their reach, so they begin at this many mean edges and double.
 #define FIRST_REACH_EDGES 8.0f

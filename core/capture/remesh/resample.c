@@ -1,7 +1,7 @@
 #include "capture/remesh/resample.h"
 
 #include "base/memory.h"
-#include "capture/remesh/stitch.h"
+#include "geometry/normals.h"
 
 // The map needs fewer vertices than the image, since each sample is later moved onto the original.
 enum { SAMPLES_A_VERTEX = 6, LEAST_VERTICES = 1000, MOST_VERTICES = 200000 };

@@ -6,6 +6,7 @@
 #include "capture/remesh/stitch.h"
 #include "geometry/box.h"
 #include "geometry/isosurface.h"
+#include "geometry/normals.h"
 #include "geometry/voxelise.h"
 
 // Lengths are shares of the frame's size.
@@ -71,7 +72,8 @@ static km_status close_shell(const km_mesh *loose, km_shell *shell, km_error *er
         return KM_FAIL(error, KM_ERROR_INVALID, "it is flat, and encloses nothing. " ADVICE);
     }
     shell->hole_count = holes.count;
-    km_face_outwards(&shell->mesh);
+    km_face_outwards(shell->mesh.positions, shell->mesh.triangles, shell->mesh.triangle_count,
+                     shell->mesh.positions[0]);
     return KM_OK;
 }
 

@@ -20,14 +20,6 @@ static km_vec3 twice_area(const km_mesh *mesh, uint32_t triangle) {
     return km_area_vector(mesh->positions, mesh->triangles + 3 * triangle);
 }
 
-float km_mesh_area(const km_mesh *mesh) {
-    double sum = 0;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        sum += km_length(twice_area(mesh, t));
-    }
-    return (float)(sum / 2);
-}
-
 static void drop_triangles(km_mesh *mesh, const bool *is_dropped) {
     uint32_t kept = 0;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
@@ -179,17 +171,4 @@ km_holes km_cap_holes(km_mesh *mesh) {
     free(onward);
     free(twins);
     return holes;
-}
-
-void km_face_outwards(km_mesh *mesh) {
-    double volume = 0;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        km_vec3 corner = km_subtract(mesh->positions[mesh->triangles[3 * t]], mesh->positions[0]);
-        volume += km_dot(corner, twice_area(mesh, t));
-    }
-    for (uint32_t t = 0; volume < 0 && t < mesh->triangle_count; t++) {
-        uint32_t *corners = mesh->triangles + 3 * t, first = corners[0];
-        corners[0] = corners[1];
-        corners[1] = first;
-    }
 }

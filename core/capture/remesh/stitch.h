@@ -27,9 +27,4 @@ typedef struct km_holes {
 // Closes each hole with a fan round a new vertex.
 km_holes km_cap_holes(km_mesh *mesh);
 
-// Turns a closed mesh the right way out.
-void km_face_outwards(km_mesh *mesh);
-
-float km_mesh_area(const km_mesh *mesh);
-
 #endif

@@ -1,7 +1,7 @@
 #include "base/fail.h"
 #include "capture/remesh/job.h"
-#include "capture/remesh/stitch.h"
 #include "geometry/box.h"
+#include "geometry/normals.h"
 
 #define RECORD_FINDING "finding"
 
