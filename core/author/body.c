@@ -1,69 +1,22 @@
 #include "author/body.h"
 
 #include "base/memory.h"
+#include "geometry/weld.h"
 
 static const float GROUND_RANGE = 0.15f; // Of its height.
 // A flat thing, such as a cloth, counts as at least this tall for its size.
 static const float LEAST_HEIGHT_SHARE = 0.25f, LEAST_HEIGHT = 1e-3f;
 
-typedef struct trajectory {
-    uint64_t hash;
-    uint32_t vertex;
-} trajectory;
-
-static int compare_trajectories(const void *left, const void *right) {
-    const trajectory *a = left, *b = right;
-    return a->hash != b->hash ? (a->hash > b->hash) - (a->hash < b->hash)
-                              : (a->vertex > b->vertex) - (a->vertex < b->vertex);
-}
-
-static trajectory *sorted_trajectories(const km_source *source) {
-    uint32_t count = source->mesh.vertex_count;
-    trajectory *all = KM_NEW(trajectory, count);
-    for (uint32_t c = 0; c < source->clip_count; c++) {
-        const km_frames *frames = &source->clips[c].frames;
-        for (uint32_t f = 0; f < frames->frame_count; f++) {
-            for (uint32_t v = 0; v < count; v++) {
-                uint32_t bits[3];
-                memcpy(bits, km_frame(frames, f) + v, sizeof bits);
-                for (int axis = 0; axis < 3; axis++) {
-                    uint64_t mixed = (all[v].hash ^ bits[axis]) * 0x9e3779b97f4a7c15U;
-                    all[v].hash = mixed ^ mixed >> 32;
-                }
-                all[v].vertex = v;
-            }
-        }
-    }
-    qsort(all, count, sizeof *all, compare_trajectories);
-    return all;
-}
-
-static bool always_coincide(const km_source *source, uint32_t a, uint32_t b) {
-    for (uint32_t c = 0; c < source->clip_count; c++) {
-        const km_frames *frames = &source->clips[c].frames;
-        for (uint32_t f = 0; f < frames->frame_count; f++) {
-            if (km_distance_squared(km_frame(frames, f)[a], km_frame(frames, f)[b]) != 0) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
-
 // Points are numbered in the order of their first vertices. Returns how many there are.
-static uint32_t weld(const km_source *source, uint32_t *vertex_points) {
-    uint32_t count = source->mesh.vertex_count, point_count = 0;
-    trajectory *all = sorted_trajectories(source);
-    for (uint32_t i = 0, first = 0; i < count; i++) {
-        if (all[i].hash != all[first].hash || !always_coincide(source, all[first].vertex, all[i].vertex)) {
-            first = i;
-        }
-        vertex_points[all[i].vertex] = all[first].vertex;
+static uint32_t weld(const km_frames *runs, uint32_t run_count, uint32_t *vertex_points) {
+    uint32_t *ranks = KM_NEW(uint32_t, km_weld(runs, run_count, vertex_points)); // From 1.
+    uint32_t point_count = 0;
+    for (uint32_t v = 0; v < runs[0].vertex_count; v++) {
+        uint32_t *rank = &ranks[vertex_points[v]];
+        *rank = *rank ? *rank : ++point_count;
+        vertex_points[v] = *rank - 1;
     }
-    for (uint32_t v = 0; v < count; v++) {
-        vertex_points[v] = vertex_points[v] == v ? point_count++ : vertex_points[vertex_points[v]];
-    }
-    free(all);
+    free(ranks);
     return point_count;
 }
 
@@ -105,9 +58,11 @@ km_body *km_body_create(km_source *source) {
     km_body *body = KM_NEW(km_body, 1);
     body->fps = source->fps;
     body->vertex_points = KM_NEW(uint32_t, mesh->vertex_count);
-    uint32_t point_count = weld(source, body->vertex_points);
-
     km_frames *runs = KM_NEW(km_frames, source->clip_count);
+    for (uint32_t c = 0; c < source->clip_count; c++) {
+        runs[c] = source->clips[c].frames;
+    }
+    uint32_t point_count = weld(runs, source->clip_count, body->vertex_points);
     for (uint32_t c = 0; c < source->clip_count; c++) {
         keep_points(&source->clips[c].frames, body->vertex_points, point_count);
         runs[c] = source->clips[c].frames;

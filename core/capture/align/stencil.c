@@ -1,36 +1,17 @@
 #include "capture/align/stencil.h"
 
 #include "geometry/normals.h"
+#include "geometry/weld.h"
 
 static const float PATCH_SPACINGS[KM_GRAIN_COUNT] = {0.09f, 0.05f, 0.028f}; // A forearm is 0.15 long.
 static const float PROBE_SPACING = 0.013f;
 
-typedef struct placed_vertex {
-    km_vec3 position;
-    uint32_t vertex;
-} placed_vertex;
-
-static int compare_places(const void *left, const void *right) {
-    const placed_vertex *a = left, *b = right;
-    km_vec3 d = km_subtract(a->position, b->position);
-    float order = d.x != 0 ? d.x : d.y != 0 ? d.y : d.z;
-    return order != 0 ? (order > 0) - (order < 0) : (a->vertex > b->vertex) - (a->vertex < b->vertex);
-}
-
 static km_frames weld(const km_mesh *mesh, uint32_t *vertex_points) {
-    placed_vertex *sorted = KM_NEW(placed_vertex, mesh->vertex_count);
+    km_frames vertices = {1, mesh->vertex_count, mesh->positions};
+    km_frames points = km_frames_create(1, km_weld(&vertices, 1, vertex_points));
     for (uint32_t v = 0; v < mesh->vertex_count; v++) {
-        sorted[v] = (placed_vertex){mesh->positions[v], v};
+        points.positions[vertex_points[v]] = mesh->positions[v];
     }
-    qsort(sorted, mesh->vertex_count, sizeof *sorted, compare_places);
-    km_frames points = {1, 0, KM_NEW(km_vec3, mesh->vertex_count)};
-    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
-        if (i == 0 || km_distance_squared(sorted[i].position, sorted[i - 1].position) > 0) {
-            points.positions[points.vertex_count++] = sorted[i].position;
-        }
-        vertex_points[sorted[i].vertex] = points.vertex_count - 1;
-    }
-    free(sorted);
     return points;
 }
 

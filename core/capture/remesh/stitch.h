@@ -5,7 +5,8 @@
 
 #include "geometry/mesh.h"
 
-// Joins the vertices of borders that lie within about `tolerance` of each other.
+// Joins the vertices of borders that lie within about `tolerance` of each other. Unlike km_weld(), it
+// allows for rounding, and leaves apart closed parts that touch.
 void km_weld_seams(km_mesh *mesh, float tolerance);
 
 // Takes out the triangles that name a vertex twice, and those at an edge that two run along the same way.
