@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "formats/bounds.h"
+#include "geometry/cramer.h"
 
 static const float WIDEST_DEGREES = 88;
 static const double ROTATION_SLACK = 0.02; // Rotations are often printed with three or four digits.
@@ -129,10 +130,7 @@ bool km_cameras_focus(const km_camera *cameras, uint32_t count, km_vec3 *focus) 
                         km_add_scaled(m.z, share, d.z)};
         b = km_add_scaled(b, km_add_scaled(p, d, -km_dot(p, d)), 1 / (float)count);
     }
-    km_matrix adjugate = {km_cross(m.y, m.z), km_cross(m.z, m.x), km_cross(m.x, m.y)};
-    float determinant = km_dot(m.x, adjugate.x);
-    *focus = km_scale(km_apply(adjugate, b), 1 / KM_MAX(determinant, LEAST_DETERMINANT));
-    return determinant > LEAST_DETERMINANT;
+    return km_cramer_solve(m, b, LEAST_DETERMINANT, focus);
 }
 
 km_vec3 km_camera_ray(const km_camera *camera, float x, float y) {

@@ -6,6 +6,7 @@
 #include "base/statistics.h"
 #include "formats/conform.h"
 #include "geometry/box.h"
+#include "geometry/cramer.h"
 
 #include <stdio.h>
 
@@ -35,12 +36,6 @@ km_status km_marks_check(km_manifest *manifest, km_error *error) {
     return KM_OK;
 }
 
-static km_vec3 solve(km_matrix m, km_vec3 v) {
-    km_matrix inverse = {km_cross(m.y, m.z), km_cross(m.z, m.x), km_cross(m.x, m.y)};
-    float determinant = km_dot(m.x, inverse.x);
-    return km_scale(km_apply_transposed(inverse, v), determinant > 0 ? 1 / determinant : 0);
-}
-
 // Tilts the weights, which sum to 1, as little as it takes for their sum to be `point`.
 static void centre_on(const km_mesh *mesh, km_vec3 point, float reach, km_mark *marks, size_t count) {
     km_vec3 centre = {0};
@@ -54,7 +49,8 @@ static void centre_on(const km_mesh *mesh, km_vec3 point, float reach, km_mark *
         spread = (km_matrix){km_add_scaled(spread.x, w, d.x), km_add_scaled(spread.y, w, d.y),
                              km_add_scaled(spread.z, w, d.z)};
     }
-    km_vec3 tilt = solve(spread, km_scale(km_subtract(point, centre), 1 / (reach * reach)));
+    km_vec3 tilt;
+    km_cramer_solve(spread, km_scale(km_subtract(point, centre), 1 / (reach * reach)), 0, &tilt);
     for (size_t i = 0; i < count; i++) {
         marks[i].weight *= 1 + km_dot(tilt, km_subtract(mesh->positions[marks[i].index], centre));
     }
