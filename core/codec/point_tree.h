@@ -1,5 +1,6 @@
 // Searches among points by how far apart they stay over a few poses, so that a hand is not near the hip it
 // brushes past. A k-d tree (Bentley 1975) prunes well here because the points lie on a surface.
+// Unlike capture/align/finder.h it ranks its points, and searches only the coarser ones.
 #ifndef KM_CODEC_POINT_TREE_H
 #define KM_CODEC_POINT_TREE_H
 

@@ -1,4 +1,5 @@
 // Remeshing into triangles of like size and good shape, which deform well (after Botsch and Kobbelt 2004).
+// It collapses edges for their length. km_simplify() and remesh's mesh ladder do so to keep the shape.
 #ifndef KM_GEOMETRY_EVEN_MESH_H
 #define KM_GEOMETRY_EVEN_MESH_H
 

@@ -1,4 +1,5 @@
 // The nearest place on a surface, and the first that a ray meets, by a tree of boxes round its triangles.
+// For lone points, see the k-d trees in capture/align/finder.h and codec/point_tree.h.
 #ifndef KM_GEOMETRY_NEAREST_H
 #define KM_GEOMETRY_NEAREST_H
 

@@ -1,4 +1,5 @@
 // Spots of a surface, and a k-d tree (Bentley 1975) that finds them by place, normal and colour.
+// geometry/nearest.h finds places on triangles instead, and codec/point_tree.h points over many poses.
 #ifndef KM_ALIGN_FINDER_H
 #define KM_ALIGN_FINDER_H
 

@@ -1,5 +1,5 @@
 // A closed mesh of genus 0 at every fineness from a tetrahedron up: a progressive mesh (Hoppe 1996) whose
-// vertex splits come in batches.
+// vertex splits come in batches. Unlike km_even_out() and km_simplify(), it records each collapse to undo it.
 #ifndef KM_CAPTURE_REMESH_MESH_LADDER_H
 #define KM_CAPTURE_REMESH_MESH_LADDER_H
 
