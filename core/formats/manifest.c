@@ -212,6 +212,16 @@ static void name_after_file(const char *path, char *name) {
     free(stem);
 }
 
+static km_status refuse_studio_file(km_yaml *yaml, km_node root) {
+    km_node cameras = km_yaml_key(yaml, root, "cameras");
+    if (cameras && !km_yaml_key(yaml, root, "clips")) {
+        return KM_YAML_FAIL(yaml, cameras,
+                            "this lists cameras, so it describes a studio, not a character. Give it to "
+                            "\"kinemesh reconstruct\", which makes meshes of the footage");
+    }
+    return KM_OK;
+}
+
 static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
     enum {
         NAME,
@@ -243,6 +253,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         "clips",        "motions", "start", "transitions", "joints", "rig",     "leave_out", "retarget",
         "max_vertices", "graph",   "floor", "flip_v",      "drive",  "studio"};
     km_node values[COUNT];
+    KM_TRY(refuse_studio_file(yaml, root));
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, values));
     km_source *source = &manifest->source;
     name_after_file(yaml->path, source->name);

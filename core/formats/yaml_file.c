@@ -159,6 +159,20 @@ km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const cha
     return KM_OK;
 }
 
+km_node km_yaml_key(km_yaml *yaml, km_node map, const char *name) {
+    if (!map || map->type != YAML_MAPPING_NODE) {
+        return NULL;
+    }
+    for (const yaml_node_pair_t *pair = map->data.mapping.pairs.start; pair < map->data.mapping.pairs.top;
+         pair++) {
+        km_node key = node_at(yaml, pair->key);
+        if (key->type == YAML_SCALAR_NODE && strcmp((const char *)key->data.scalar.value, name) == 0) {
+            return key;
+        }
+    }
+    return NULL;
+}
+
 km_status km_yaml_named(km_yaml *yaml, km_node map, const char *what, uint32_t most, uint32_t *count) {
     *count = 0;
     if (is_empty(map)) {

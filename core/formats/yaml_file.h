@@ -37,6 +37,9 @@ void km_yaml_locate(km_yaml *yaml, km_node node);
 km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const char *const *keys,
                          km_node *values);
 
+// The key of that name among a map's own, or NULL, as for anything but a map.
+km_node km_yaml_key(km_yaml *yaml, km_node map, const char *name);
+
 // A map whose keys are names that the user chose, none twice. NULL or an empty value is an empty map.
 km_status km_yaml_named(km_yaml *yaml, km_node map, const char *what, uint32_t most, uint32_t *count);
 

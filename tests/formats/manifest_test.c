@@ -132,6 +132,15 @@ TEST(suggests_the_key_or_name_that_was_meant) {
     expect_refusals(cases, KM_COUNT_OF(cases));
 }
 
+TEST(sends_a_studio_file_to_reconstruct) {
+    static const bad_text cases[] = {
+        {"cameras: [{calibration: a.txt}]\n", "Give it to \"kinemesh reconstruct\""},
+        {"background: empty\ncameras: []\n", "m.yaml:2: this lists cameras"},
+        {CLIPS "cameras: []\n", "m.yaml:2: unknown key \"cameras\""},
+    };
+    expect_refusals(cases, KM_COUNT_OF(cases));
+}
+
 TEST(says_what_is_not_supported) {
     static const bad_text cases[] = {
         {"clips: {a: {source: a, studio_frame: 3}}\n", "m.yaml:1: \"studio_frame\" needs a \"studio\""},
@@ -186,6 +195,7 @@ int main(void) {
         cmocka_unit_test(reads_a_manifest_however_it_was_typed),
         cmocka_unit_test(refuses_what_is_not_a_manifest),
         cmocka_unit_test(suggests_the_key_or_name_that_was_meant),
+        cmocka_unit_test(sends_a_studio_file_to_reconstruct),
         cmocka_unit_test(says_what_is_not_supported),
         cmocka_unit_test(refuses_values_that_make_no_sense),
     };
