@@ -3,6 +3,7 @@
 #include "base/notify.h"
 #include "cli/loose_options.h"
 #include "formats/bounds.h"
+#include "formats/file_kind.h"
 #include "report/alignment.h"
 
 enum { LEAST_VERTICES = 100, MOST_VERTICES = 200000 };
@@ -127,6 +128,17 @@ static void warn_of_troubles(const km_alignment *a) {
     }
 }
 
+static void warn_of_stale_templates(const km_alignment *a, const char *folder) {
+    for (uint32_t number = a->cast_count; number < KM_MAX_TEMPLATES; number++) {
+        char *path = km_format("%s/" KM_CAST_SUBFOLDER, folder, number + 1);
+        if (km_is_folder(path)) {
+            km_notify(&km_console_progress, KM_NOTICE_WARNING,
+                      "%s/ is stale: it is from an earlier run, and no part of this result", path);
+        }
+        free(path);
+    }
+}
+
 static void print_summary(const km_alignment *a, char *report_path) {
     uint32_t failed = 0;
     for (uint32_t f = 0; f < a->loose->frame_count; f++) {
@@ -149,6 +161,7 @@ static km_status align(const km_arguments *arguments, const km_loose *loose, km_
     status = status == KM_OK ? km_write_alignment_report(&alignment, report_path, error) : status;
     if (status == KM_OK) {
         warn_of_troubles(&alignment);
+        warn_of_stale_templates(&alignment, folder);
         km_option_text(arguments, "--json") ? km_print_json(alignment_facts(&alignment))
                                             : print_summary(&alignment, report_path);
     }

@@ -106,6 +106,16 @@ TEST(a_new_template_starts_where_the_first_cannot_follow) {
     km_frames_free(&post);
 }
 
+TEST(a_template_folder_from_an_earlier_run_is_called_stale_and_kept) {
+    const char *swap = write_swap("swap", 5);
+    test_process run = test_succeed(test_align("again", swap));
+    assert_int_equal(test_count(run.err, "stale"), 0);
+    run = test_succeed(test_align("again", swap, "--max-templates", "1"));
+    assert_contains(run.err, "again/template-2/ is stale");
+    assert_int_equal(test_count(run.err, "is stale"), 1);
+    assert_int_equal(access(test_path("again/template-2/character.yaml"), F_OK), 0);
+}
+
 TEST(with_one_template_the_frames_that_failed_are_named_and_pictured) {
     test_process run = test_succeed(test_align("one", write_swap("swap", 5), "--max-templates", "1"));
     assert_contains(run.err, "swap:6 to 10 failed");
@@ -179,6 +189,7 @@ int main(void) {
         cmocka_unit_test(a_given_template_keeps_its_vertices_and_their_order),
         cmocka_unit_test(a_run_that_was_stopped_ends_as_if_it_had_not_been_on_any_number_of_threads),
         cmocka_unit_test(a_new_template_starts_where_the_first_cannot_follow),
+        cmocka_unit_test(a_template_folder_from_an_earlier_run_is_called_stale_and_kept),
         cmocka_unit_test(with_one_template_the_frames_that_failed_are_named_and_pictured),
         cmocka_unit_test(one_frame_is_enough_and_its_folder_s_name_is_no_markup),
         cmocka_unit_test(blache_s_method_follows_a_gentle_motion),

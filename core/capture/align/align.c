@@ -88,7 +88,7 @@ static km_status add_cast(km_alignment *a, const km_overview *overview, km_align
     cast->trail = (km_trail){loose, a->journal, options, number};
     cast->home = cast->mesh.positions ? KM_NO_FRAME : choose_home(loose, overview, chosen, options.method);
     if (number > 0) {
-        snprintf(cast->subfolder, sizeof cast->subfolder, "template-%u", number + 1);
+        snprintf(cast->subfolder, sizeof cast->subfolder, KM_CAST_SUBFOLDER, number + 1);
     }
     if (cast->home != KM_NO_FRAME) {
         const km_loose_clip *clip = km_loose_clip_of(loose, cast->home);

@@ -5,6 +5,8 @@
 #include "capture/align/verdict.h"
 #include "capture/delivery.h"
 
+#define KM_CAST_SUBFOLDER "template-%u" // Counted from 1.
+
 // A template, and the frames that are delivered on it.
 typedef struct km_cast {
     km_mesh mesh;
