@@ -83,24 +83,24 @@ static km_status describe_cache(const km_cache *cache, json_t *facts, km_error *
     return KM_OK;
 }
 
-static km_status describe_meshes(const km_take *take, json_t *facts, km_error *error) {
+static km_status describe_meshes(const km_take_file *take, json_t *facts, km_error *error) {
     km_mesh mesh;
     KM_TRY(km_mesh_read(take->sequence.paths[0], &mesh, error));
     set_format(facts, take->sequence.paths[0]);
     set_mesh(facts, &mesh, take->frame_count);
     km_status status =
-        take->frame_count > 1 ? km_take_read(take, 0, take->frame_count, &mesh, NULL, error) : KM_OK;
+        take->frame_count > 1 ? km_take_file_read(take, 0, take->frame_count, &mesh, NULL, error) : KM_OK;
     km_mesh_free(&mesh);
     return status;
 }
 
 static km_status describe_take(const char *path, const km_progress *progress, json_t *facts,
                                km_error *error) {
-    km_take take;
-    KM_TRY(km_take_open(path, 0, progress, &take, error));
+    km_take_file take;
+    KM_TRY(km_take_file_open(path, 0, progress, &take, error));
     km_status status =
         take.is_cache ? describe_cache(&take.cache, facts, error) : describe_meshes(&take, facts, error);
-    km_take_close(&take);
+    km_take_file_close(&take);
     return status;
 }
 

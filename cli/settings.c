@@ -52,7 +52,7 @@ static char *beside(km_settings *settings, const char *file, const char *path) {
     return own(settings, km_format("%.*s%s", slash ? (int)(slash + 1 - file) : 0, file, path));
 }
 
-static km_status read_value(km_settings *settings, km_yaml *yaml, km_node node, int index) {
+static km_status read_value(km_settings *settings, km_yaml *yaml, km_yaml_node node, int index) {
     const km_option *option = &settings->arguments.verb->options[index];
     bool is_path = strcmp(option->placeholder, "FILE") == 0 || strcmp(option->placeholder, "DIR") == 0;
     bool is_list = strcmp(option->placeholder, "LIST") == 0 && node->type == YAML_SEQUENCE_NODE;
@@ -71,7 +71,7 @@ static km_status read_value(km_settings *settings, km_yaml *yaml, km_node node, 
     return KM_OK;
 }
 
-static km_status read_document(km_settings *settings, km_yaml *yaml, km_node root) {
+static km_status read_document(km_settings *settings, km_yaml *yaml, km_yaml_node root) {
     km_arguments *arguments = &settings->arguments;
     const char *keys[KM_MAX_OPTIONS + 2] = {OPERANDS_KEY};
     int options[KM_MAX_OPTIONS + 1], count = 1;
@@ -81,7 +81,7 @@ static km_status read_document(km_settings *settings, km_yaml *yaml, km_node roo
             keys[count++] = key_of(&arguments->verb->options[i]);
         }
     }
-    km_node nodes[KM_MAX_OPTIONS + 1];
+    km_yaml_node nodes[KM_MAX_OPTIONS + 1];
     KM_TRY(km_yaml_fields(yaml, root, "the settings", keys, nodes));
     for (int i = 1; i < count; i++) {
         KM_TRY(nodes[i] ? read_value(settings, yaml, nodes[i], options[i]) : KM_OK);
@@ -105,7 +105,7 @@ km_status km_settings_read(const km_arguments *given, km_settings *settings, km_
         return KM_OK;
     }
     km_yaml yaml;
-    km_node root;
+    km_yaml_node root;
     KM_TRY(km_yaml_open(path, &yaml, &root, error));
     km_status status = read_document(settings, &yaml, root);
     km_yaml_close(&yaml);

@@ -86,7 +86,7 @@ static km_status check_load(const km_connection *connection, km_error *error) {
 
 static km_status read_drive(km_connection *connection, const Kinemesh__Drive *drive,
                             km_rehearsal *rehearsal) {
-    km_errand *errand = &rehearsal->errand;
+    km_server_errand *errand = &rehearsal->errand;
     KM_TRY(km_errand_check(connection, drive->character, errand));
     KM_TRY(km_anatomy_check(errand->entry->character, &errand->error));
     KM_TRY(check_load(connection, &errand->error));
@@ -94,7 +94,7 @@ static km_status read_drive(km_connection *connection, const Kinemesh__Drive *dr
 }
 
 static void refuse(km_rehearsal *rehearsal) {
-    km_errand *errand = &rehearsal->errand;
+    km_server_errand *errand = &rehearsal->errand;
     errand->connection->hub->counts.drives_refused++;
     km_reply_refusal(errand->connection, errand->id, &errand->error);
     km_rehearsal_free(rehearsal);
@@ -102,7 +102,7 @@ static void refuse(km_rehearsal *rehearsal) {
 
 void km_request_drive(km_connection *connection, const Kinemesh__Drive *drive) {
     km_rehearsal *rehearsal = KM_NEW(km_rehearsal, 1);
-    rehearsal->errand = (km_errand){
+    rehearsal->errand = (km_server_errand){
         {.kind = KM_LETTER_REHEARSAL}, km_rehearse, connection, .id = drive->id, .instance = drive->instance};
     if (read_drive(connection, drive, rehearsal) == KM_OK) {
         km_errand_send(&rehearsal->errand);
@@ -113,7 +113,7 @@ void km_request_drive(km_connection *connection, const Kinemesh__Drive *drive) {
 
 // The load is checked again, since others may have been let in meanwhile.
 void km_drives_take_back(km_rehearsal *rehearsal) {
-    km_errand *errand = &rehearsal->errand;
+    km_server_errand *errand = &rehearsal->errand;
     km_connection *connection = errand->connection;
     km_hub_forget_upload(connection->hub, &rehearsal->file);
     if (!connection->socket || connection->is_leaving) {

@@ -6,7 +6,7 @@
 // Each bounds how long a client waits.
 enum { MOST_PER_CONNECTION = 4, MOST_PER_PLANNER = 32 };
 
-km_status km_errand_check(const km_connection *connection, const char *character, km_errand *errand) {
+km_status km_errand_check(const km_connection *connection, const char *character, km_server_errand *errand) {
     const km_hub *hub = connection->hub;
     km_error *error = &errand->error;
     KM_TRY(km_request_check_role(connection, error));
@@ -24,7 +24,7 @@ km_status km_errand_check(const km_connection *connection, const char *character
     return km_catalog_find(connection->catalog, connection->terms.allowed, character, &errand->entry, error);
 }
 
-void km_errand_send(km_errand *errand) {
+void km_errand_send(km_server_errand *errand) {
     km_connection *connection = errand->connection;
     errand->is_unwanted = &connection->has_closed;
     connection->errands_away++;

@@ -22,21 +22,21 @@ struct km_planners {
 };
 
 // NULL when it is time to stop.
-static km_errand *await_job(km_planners *planners) {
+static km_server_errand *await_job(km_planners *planners) {
     uv_mutex_lock(&planners->lock);
     while (!planners->jobs.first && !planners->is_stopping) {
         uv_cond_wait(&planners->has_news, &planners->lock);
     }
     km_letter *letter = km_letters_pop(&planners->jobs);
     uv_mutex_unlock(&planners->lock);
-    return (km_errand *)letter;
+    return (km_server_errand *)letter;
 }
 
 static void run(void *argument) {
     km_planners *planners = argument;
     // For this thread alone. It does no harm if that is refused.
     setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS);
-    for (km_errand *job; (job = await_job(planners));) {
+    for (km_server_errand *job; (job = await_job(planners));) {
         job->status =
             *job->is_unwanted ? KM_FAIL(&job->error, KM_ERROR_IO, "the connection is ending") : job->run(job);
         km_mailbox_post(planners->outbox, &job->letter);
@@ -75,7 +75,7 @@ void km_planners_stop(km_planners *planners) {
     free(planners);
 }
 
-void km_planners_post(km_planners *planners, km_errand *errand) {
+void km_planners_post(km_planners *planners, km_server_errand *errand) {
     uv_mutex_lock(&planners->lock);
     km_letters_push(&planners->jobs, &errand->letter);
     uv_cond_signal(&planners->has_news);

@@ -10,9 +10,9 @@
 #include <kinemesh/plan.h>
 
 // What every job begins with.
-typedef struct km_errand {
+typedef struct km_server_errand {
     km_letter letter; // First, so that the letter can be cast to its job.
-    km_status (*run)(struct km_errand *errand);
+    km_status (*run)(struct km_server_errand *errand);
     struct km_connection *connection;
     const _Atomic bool *is_unwanted; // Then it comes back undone.
     uint32_t id;
@@ -20,11 +20,11 @@ typedef struct km_errand {
     uint32_t instance;
     km_status status;
     km_error error;
-} km_errand;
+} km_server_errand;
 
 // Allocated, with its keys and then their names.
 typedef struct km_plan_job {
-    km_errand errand;
+    km_server_errand errand;
     bool is_played;
     km_plan_request request;
     km_plan plan;
@@ -44,7 +44,7 @@ typedef struct km_planners km_planners;
 km_status km_planners_start(unsigned count, km_mailbox *outbox, km_planners **planners, km_error *error);
 void km_planners_stop(km_planners *planners); // Every job must have come back. Harmless on NULL.
 
-void km_planners_post(km_planners *planners, km_errand *errand);
+void km_planners_post(km_planners *planners, km_server_errand *errand);
 
 // CPU time of all of them, since the start.
 double km_planners_seconds(const km_planners *planners);

@@ -16,7 +16,7 @@ static km_status find_entry(const km_connection *connection, const char *name, c
     return km_catalog_find(connection->catalog, connection->terms.allowed, name, entry, error);
 }
 
-static km_status search(km_errand *errand) {
+static km_status search(km_server_errand *errand) {
     km_plan_job *job = (km_plan_job *)errand;
     return km_plan_find(errand->entry->character, &job->request, &job->plan, &errand->error);
 }
@@ -29,8 +29,8 @@ static km_plan_job *new_job(km_connection *connection, const Kinemesh__FindPlan 
                  find->keys[k]->clip); // One that is cut is too long to be any clip's.
         job->keys[k] = (km_key_frame){name, find->keys[k]->frame};
     }
-    job->errand =
-        (km_errand){{.kind = KM_LETTER_PLAN}, search, connection, .id = find->id, .instance = find->instance};
+    job->errand = (km_server_errand){
+        {.kind = KM_LETTER_PLAN}, search, connection, .id = find->id, .instance = find->instance};
     job->is_played = find->performer_case != KINEMESH__FIND_PLAN__PERFORMER__NOT_SET;
     job->request = (km_plan_request){job->keys, (uint32_t)find->n_keys,
                                      find->distance_target_case ? find->distance : NAN,

@@ -36,7 +36,7 @@ static km_status read_take(km_rehearsal *rehearsal, km_mocap *take) {
     return status;
 }
 
-km_status km_rehearse(km_errand *errand) {
+km_status km_rehearse(km_server_errand *errand) {
     km_rehearsal *rehearsal = (km_rehearsal *)errand;
     bool is_live = rehearsal->samples.size > 0;
     km_mocap take = {0};

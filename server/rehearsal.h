@@ -10,8 +10,8 @@ enum { KM_MOST_WARNINGS = 4 };
 
 // Allocated. Owns its buffers, and its act until an instance takes that.
 typedef struct km_rehearsal {
-    km_errand errand; // First.
-    km_buffer file;   // The take, with its joints' aliases as strings end to end;
+    km_server_errand errand; // First.
+    km_buffer file;          // The take, with its joints' aliases as strings end to end;
     km_buffer aliases;
     bool mends;
     km_buffer samples; // or else some km_skeletons of a live performer.
@@ -24,7 +24,7 @@ typedef struct km_rehearsal {
 } km_rehearsal;
 
 // An errand's `run`.
-km_status km_rehearse(km_errand *errand);
+km_status km_rehearse(km_server_errand *errand);
 
 void km_rehearsal_free(km_rehearsal *rehearsal); // Harmless on NULL.
 

@@ -143,7 +143,7 @@ static km_status direct(km_session *session, const km_order *order, km_directive
     return KM_OK;
 }
 
-static km_status find_performer(const km_session *session, km_order *order, const km_errand *errand,
+static km_status find_performer(const km_session *session, km_order *order, const km_server_errand *errand,
                                 km_instance **instance) {
     KM_TRY(find_own(session, order, order->instance, instance, &order->error));
     return (*instance)->entry == errand->entry

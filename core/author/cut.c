@@ -121,7 +121,7 @@ km_reel km_cut_whole(const km_body *body, const km_take *take, uint32_t pose_cou
     return reel;
 }
 
-km_reel km_cut(const km_body *body, const km_take *take, km_span span, bool loops) {
+km_reel km_cut(const km_body *body, const km_take *take, km_excerpt span, bool loops) {
     uint32_t steps = span.last - span.first, points = take->frames.vertex_count;
     const km_root *roots = take->roots + span.first;
     km_reel reel = km_reel_create(loops, loops ? steps : steps + 1, points);

@@ -6,7 +6,7 @@
 #include "author/span.h"
 
 // Steadies the heading and, for a loop, closes the seam in pose and in velocity.
-km_reel km_cut(const km_body *body, const km_take *take, km_span span, bool loops);
+km_reel km_cut(const km_body *body, const km_take *take, km_excerpt span, bool loops);
 
 // The take as it was captured, in the heading that suits it to be blended with any other. With a pose more
 // than it has frames, the last is its first again.

@@ -18,7 +18,7 @@ typedef struct cutting {
     const km_source_motion *source;
     km_draft *draft;
     km_reel *reels;
-    km_span *spans;
+    km_excerpt *spans;
 } cutting;
 
 static void cut_clip(void *context, size_t index) {
@@ -26,7 +26,7 @@ static void cut_clip(void *context, size_t index) {
     const km_body *body = job->stock->body;
     const km_take *take = &job->stock->takes[job->source->clips[index]];
     bool loops = job->source->loops;
-    km_span span =
+    km_excerpt span =
         loops ? km_find_cycle(body, take, job->source->parameter_count > 0) : km_find_action(body, take);
     job->spans[index] = span;
     job->reels[index] = km_cut(body, take, span, loops);
@@ -42,7 +42,7 @@ static void cut_clip(void *context, size_t index) {
 
 static void add_clips(const km_stock *stock, const km_source_motion *source, km_draft *draft) {
     km_reel reels[KM_MAX_MOTION_CLIPS] = {0};
-    km_span spans[KM_MAX_MOTION_CLIPS] = {0};
+    km_excerpt spans[KM_MAX_MOTION_CLIPS] = {0};
     km_parallel_for(draft->clip_count, cut_clip, &(cutting){stock, source, draft, reels, spans});
     if (draft->clip_count > 1) {
         km_warp_together(stock->body, &stock->feet, reels, draft->clip_count);

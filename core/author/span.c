@@ -270,22 +270,22 @@ static candidate best_of(candidate *all, size_t count, bool single) {
     return is_about_turning ? cheapest(all, count, sharpest, 0) : plain;
 }
 
-km_span km_find_cycle(const km_body *body, const km_take *take, bool single) {
+km_excerpt km_find_cycle(const km_body *body, const km_take *take, bool single) {
     uint32_t count = take->sketch.rows;
     bool wrapping = count == 1 || km_find_closure(take) == KM_CLOSURE_WRAPS;
     search s = {body, take, wrapping ? count : count - 1, balanced_velocities(body, take, wrapping), {0}};
     for (uint32_t first = 0; first < s.end; first++) {
         add_candidates(&s, first, single);
     }
-    km_span span = {0, s.end, .forced = count > 1};
+    km_excerpt span = {0, s.end, .forced = count > 1};
     if (s.candidates.size > 0) {
         candidate best = best_of((candidate *)s.candidates.bytes, s.candidates.size / sizeof best, single);
-        span = (km_span){best.first, best.last, .twist = best.twist};
+        span = (km_excerpt){best.first, best.last, .twist = best.twist};
     }
     // In a take that hardly moves, a short cycle is only its noise, which would show as a tremor.
     if (extent_of(take) < STILLNESS * body->height &&
         (float)(span.last - span.first) < SHORTEST_STILL_CYCLE * body->fps) {
-        span = (km_span){.last = s.end};
+        span = (km_excerpt){.last = s.end};
     }
     span.seam = apart(take, span.first, span.last);
     free(s.velocities.values);
@@ -310,8 +310,9 @@ static uint32_t idle_frames(const km_body *body, const km_take *take, uint32_t e
     return still > margin ? still - margin : 0;
 }
 
-km_span km_find_action(const km_body *body, const km_take *take) {
+km_excerpt km_find_action(const km_body *body, const km_take *take) {
     uint32_t end = take->sketch.rows - 1;
-    km_span span = {.first = idle_frames(body, take, 0, 1), .last = end - idle_frames(body, take, end, -1)};
-    return span.first < span.last ? span : (km_span){.last = end};
+    km_excerpt span = {.first = idle_frames(body, take, 0, 1),
+                       .last = end - idle_frames(body, take, end, -1)};
+    return span.first < span.last ? span : (km_excerpt){.last = end};
 }

@@ -22,7 +22,7 @@ struct km_driver {
     km_vec3 origin; // Where the performer began, and facing which way.
     float first_heading, heading;
     km_skeleton *givens, *goals; // From there.
-    km_match *path;
+    km_still_match *path;
     km_vec3 *source, *points;
     km_matrix *turns;
 };
@@ -41,7 +41,7 @@ km_driver *km_driver_create(const km_repertoire *repertoire, const km_physique *
     d->inbetweener = km_inbetweener_create(&repertoire->anatomy, repertoire->blender);
     d->givens = KM_NEW(km_skeleton, d->capacity);
     d->goals = KM_NEW(km_skeleton, d->capacity);
-    d->path = KM_NEW(km_match, d->capacity);
+    d->path = KM_NEW(km_still_match, d->capacity);
     d->source = KM_NEW(km_vec3, info->point_count);
     d->points = KM_NEW(km_vec3, info->point_count);
     d->turns = KM_NEW(km_matrix, info->point_count);
@@ -171,7 +171,7 @@ void km_driver_take(km_driver *d, km_driven_frame *frame) {
     const km_anatomy *anatomy = &d->repertoire->anatomy;
     const km_character_info *info = &anatomy->character->info;
     const km_skeleton *goal = &d->goals[d->taken - d->first];
-    const km_match *match = &d->path[d->taken - d->first];
+    const km_still_match *match = &d->path[d->taken - d->first];
     km_vec3 seat = km_skeleton_seat(goal), ground = {seat.x, 0, seat.z};
     float turn = km_wrap_angle(km_skeleton_heading(goal) - d->heading);
     d->heading = km_wrap_angle(d->heading + turn / fmaxf(HEADING_SECONDS * info->fps, 1));

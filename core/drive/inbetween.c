@@ -59,7 +59,7 @@ static void add_moment(const km_anatomy *anatomy, uint32_t still, float offset, 
     add_term(t, first + (uint32_t)ceilf(pose), weight * (pose - floorf(pose)));
 }
 
-static terms find_terms(const km_anatomy *anatomy, const km_match *path, int before, int after,
+static terms find_terms(const km_anatomy *anatomy, const km_still_match *path, int before, int after,
                         int half_window) {
     terms t = {0};
     float weight = 0, offset = 0;
@@ -102,8 +102,8 @@ static void fill_slots(km_inbetweener *inbetweener, terms *t) {
     }
 }
 
-void km_inbetween(km_inbetweener *inbetweener, const km_match *path, int before, int after, int half_window,
-                  km_vec3 *points) {
+void km_inbetween(km_inbetweener *inbetweener, const km_still_match *path, int before, int after,
+                  int half_window, km_vec3 *points) {
     terms t = find_terms(inbetweener->anatomy, path, before, after, half_window);
     fill_slots(inbetweener, &t);
     const km_shape *shapes[SLOTS];

@@ -17,7 +17,7 @@ void km_inbetweener_free(km_inbetweener *inbetweener);
 
 // The frame at `path[0]`, in the character's own frame. The path goes from `-before` to `after`, neither of
 // which is over `half_window`.
-void km_inbetween(km_inbetweener *inbetweener, const km_match *path, int before, int after, int half_window,
-                  km_vec3 *points);
+void km_inbetween(km_inbetweener *inbetweener, const km_still_match *path, int before, int after,
+                  int half_window, km_vec3 *points);
 
 #endif

@@ -36,9 +36,9 @@ km_buffer km_links_find(const km_anatomy *anatomy) {
         for (uint32_t i = b->frames / 4; i <= (3 * b->frames - 1) / 4; i++) {
             uint32_t from = KM_MIN(b->departure + i, km_take_pose_count(data, b->from) - 1),
                      left = b->frames - 1 - i;
-            km_link link = {anatomy->take_starts[b->from] + from,
-                            anatomy->take_starts[b->to] + b->landing - KM_MIN(left, b->landing),
-                            closes ? 0 : LINK_COST + b->cost};
+            km_still_link link = {anatomy->take_starts[b->from] + from,
+                                  anatomy->take_starts[b->to] + b->landing - KM_MIN(left, b->landing),
+                                  closes ? 0 : LINK_COST + b->cost};
             km_buffer_append(&links, &link, sizeof link);
         }
     }
@@ -101,7 +101,7 @@ static void find_ways(km_trellis *trellis, uint32_t *parents) {
             offer(trellis, parents, still, still - step, km_step_costs[step]);
         }
     }
-    const km_link *links = (const km_link *)trellis->links->bytes;
+    const km_still_link *links = (const km_still_link *)trellis->links->bytes;
     for (size_t i = 0; i < trellis->links->size / sizeof *links; i++) {
         offer(trellis, parents, links[i].to, links[i].from | LINKED, links[i].cost);
     }
@@ -129,12 +129,12 @@ void km_trellis_add(km_trellis *trellis, const km_posture *query) {
     trellis->has_begun = true;
 }
 
-double km_trellis_settle(km_trellis *trellis, uint32_t count, km_match *matches) {
+double km_trellis_settle(km_trellis *trellis, uint32_t count, km_still_match *matches) {
     uint32_t stills = trellis->anatomy->still_count;
     for (uint32_t row = trellis->row_count, still = trellis->best; row-- > 0;) {
         uint32_t parent = parents_of(trellis, row)[still];
         if (row < count) {
-            matches[row] = (km_match){still, parent & LINKED};
+            matches[row] = (km_still_match){still, parent & LINKED};
         }
         still = parent & ~LINKED;
     }

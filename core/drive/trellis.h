@@ -6,10 +6,10 @@
 #include "drive/anatomy.h"
 
 // The ways from a still to one that does not follow it, over the surface motion graph's bridges.
-typedef struct km_link {
+typedef struct km_still_link {
     uint32_t from, to;
     float cost;
-} km_link;
+} km_still_link;
 
 km_buffer km_links_find(const km_anatomy *anatomy);
 
@@ -21,14 +21,14 @@ void km_trellis_free(km_trellis *trellis);
 
 void km_trellis_add(km_trellis *trellis, const km_posture *query);
 
-typedef struct km_match {
+typedef struct km_still_match {
     uint32_t still;
     bool is_linked; // The way to it was not along its take.
-} km_match;
+} km_still_match;
 
 // Decides the oldest `count` rows, by the best path so far, and drops the paths that disagree. Returns that
 // path's whole cost.
-double km_trellis_settle(km_trellis *trellis, uint32_t count, km_match *matches);
+double km_trellis_settle(km_trellis *trellis, uint32_t count, km_still_match *matches);
 
 // What a path pays, for tests and for those who would tune it. A way along a take of over KM_LONGEST_STEP
 // stills is a leap.

@@ -13,7 +13,7 @@
 // In metres.
 static const float SMALLEST_TOLERANCE = 1e-4f, LARGEST_TOLERANCE = 1;
 
-static km_status read_path(km_yaml *yaml, km_node node, const char *what, km_manifest_file *file) {
+static km_status read_path(km_yaml *yaml, km_yaml_node node, const char *what, km_manifest_file *file) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
     if (!node || !text) {
@@ -24,7 +24,7 @@ static km_status read_path(km_yaml *yaml, km_node node, const char *what, km_man
     return KM_OK;
 }
 
-static km_status read_forward(km_yaml *yaml, km_node node, km_manifest *manifest) {
+static km_status read_forward(km_yaml *yaml, km_yaml_node node, km_manifest *manifest) {
     manifest->forward_line = node ? km_yaml_line(node) : 0;
     if (node && node->type == YAML_SEQUENCE_NODE) {
         return km_yaml_vector(yaml, node, "forward", &manifest->source.forward);
@@ -36,14 +36,14 @@ static km_status read_forward(km_yaml *yaml, km_node node, km_manifest *manifest
 }
 
 // One such clip makes the whole character unaligned.
-static km_status read_aligned(km_yaml *yaml, km_node node, km_source *source) {
+static km_status read_aligned(km_yaml *yaml, km_yaml_node node, km_source *source) {
     bool aligned = true;
     KM_TRY(km_yaml_flag(yaml, node, "aligned", &aligned));
     source->is_unaligned |= !aligned;
     return KM_OK;
 }
 
-static km_status read_range(km_yaml *yaml, km_node list, km_manifest_clip *clip) {
+static km_status read_range(km_yaml *yaml, km_yaml_node list, km_manifest_clip *clip) {
     if (!list) {
         return KM_OK;
     }
@@ -61,7 +61,7 @@ static km_status read_range(km_yaml *yaml, km_node list, km_manifest_clip *clip)
 }
 
 // An animation with no source is the rig's own.
-static km_status read_animation(km_yaml *yaml, km_node node, const km_manifest *manifest,
+static km_status read_animation(km_yaml *yaml, km_yaml_node node, const km_manifest *manifest,
                                 km_manifest_clip *clip) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, "animation", &text));
@@ -82,7 +82,7 @@ static km_status read_animation(km_yaml *yaml, km_node node, const km_manifest *
                : KM_YAML_FAIL(yaml, node, "%s has no animations to choose from", clip->file.path);
 }
 
-static km_status read_studio_frame(km_yaml *yaml, km_node node, const km_manifest *manifest,
+static km_status read_studio_frame(km_yaml *yaml, km_yaml_node node, const km_manifest *manifest,
                                    km_manifest_clip *clip) {
     if (node && !clip->studio.path && !manifest->studio.path) {
         return KM_YAML_FAIL(yaml, node,
@@ -92,7 +92,7 @@ static km_status read_studio_frame(km_yaml *yaml, km_node node, const km_manifes
     return km_yaml_index(yaml, node, "studio_frame", &clip->studio_frame);
 }
 
-static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_manifest *manifest,
+static km_status read_clip(km_yaml *yaml, km_yaml_node node, const char *name, km_manifest *manifest,
                            km_manifest_clip *clip) {
     enum { SOURCE, ANIMATION, RANGE, FPS, UNITS, UP, ALIGNED, TEXTURES, STUDIO, STUDIO_FRAME, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"source", "animation",   "range",   "fps",
@@ -101,7 +101,7 @@ static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_man
     if (node->type != YAML_MAPPING_NODE) {
         return read_path(yaml, node, "a clip", &clip->file);
     }
-    km_node values[KEY_COUNT];
+    km_yaml_node values[KEY_COUNT];
     KM_TRY(km_yaml_fields(yaml, node, "a clip", keys, values));
     if (!values[SOURCE] && !values[ANIMATION]) {
         return KM_YAML_FAIL(yaml, node, "clip \"%s\" has no \"source\"%s", name,
@@ -119,7 +119,7 @@ static km_status read_clip(km_yaml *yaml, km_node node, const char *name, km_man
     return km_yaml_axis(yaml, values[UP], "up", &clip->file.coordinates.up);
 }
 
-static km_status read_clips(km_yaml *yaml, km_node root, km_node map, km_manifest *manifest) {
+static km_status read_clips(km_yaml *yaml, km_yaml_node root, km_yaml_node map, km_manifest *manifest) {
     km_source *source = &manifest->source;
     KM_TRY(km_yaml_named(yaml, map, "clips", KM_MAX_CLIPS, &source->clip_count));
     if (source->clip_count == 0) {
@@ -132,20 +132,20 @@ static km_status read_clips(km_yaml *yaml, km_node root, km_node map, km_manifes
         // A rig's units and axes say nothing of the takes that are put on it.
         manifest->clips[i].file.coordinates =
             manifest->has_rig ? (km_coordinates){0} : manifest->mesh.coordinates;
-        km_node node = km_yaml_entry(yaml, map, i, source->clips[i].name);
+        km_yaml_node node = km_yaml_entry(yaml, map, i, source->clips[i].name);
         KM_TRY(read_clip(yaml, node, source->clips[i].name, manifest, &manifest->clips[i]));
     }
     return KM_OK;
 }
 
-static km_status read_leave_out(km_yaml *yaml, km_node list, km_manifest *manifest) {
+static km_status read_leave_out(km_yaml *yaml, km_yaml_node list, km_manifest *manifest) {
     manifest->leave_out_count = km_yaml_count(list);
     if (manifest->leave_out_count > KM_MAX_RIG_NODES) {
         return KM_YAML_FAIL(yaml, list, "more meshes than the limit of %d", KM_MAX_RIG_NODES);
     }
     manifest->leave_out = list ? KM_NEW(km_manifest_pattern, manifest->leave_out_count) : NULL;
     for (uint32_t i = 0; list && i < manifest->leave_out_count; i++) {
-        km_node item = km_yaml_item(yaml, list, i);
+        km_yaml_node item = km_yaml_item(yaml, list, i);
         const char *text = "";
         KM_TRY(km_yaml_text(yaml, item, "a mesh to leave out", &text));
         km_rig_name(manifest->leave_out[i].text, text);
@@ -154,13 +154,13 @@ static km_status read_leave_out(km_yaml *yaml, km_node list, km_manifest *manife
     return KM_OK;
 }
 
-static km_status read_retarget(km_yaml *yaml, km_node node, km_joint_map *map) {
+static km_status read_retarget(km_yaml *yaml, km_yaml_node node, km_joint_map *map) {
     uint32_t count;
     KM_TRY(km_yaml_named(yaml, node, "retarget", KM_MAX_JOINTS, &count));
     map->pairs = KM_NEW(km_joint_pair, count > 0 ? KM_MAX_JOINTS : 0);
     for (uint32_t i = 0; i < count; i++) {
         char key[KM_NAME_SIZE];
-        km_node list = km_yaml_entry(yaml, node, i, key);
+        km_yaml_node list = km_yaml_entry(yaml, node, i, key);
         for (uint32_t j = 0; j < km_yaml_count(list); j++) {
             const char *text = "";
             KM_TRY(km_yaml_text(yaml, km_yaml_item(yaml, list, j), "a joint", &text));
@@ -176,7 +176,7 @@ static km_status read_retarget(km_yaml *yaml, km_node node, km_joint_map *map) {
     return KM_OK;
 }
 
-static km_status read_rig(km_yaml *yaml, km_node rig, km_node leave_out, km_node retarget,
+static km_status read_rig(km_yaml *yaml, km_yaml_node rig, km_yaml_node leave_out, km_yaml_node retarget,
                           km_manifest *manifest) {
     if (rig && manifest->mesh.path) {
         return KM_YAML_FAIL(yaml, rig, "the rig has the mesh; remove \"mesh\" or \"rig\"");
@@ -191,7 +191,7 @@ static km_status read_rig(km_yaml *yaml, km_node rig, km_node leave_out, km_node
     return read_retarget(yaml, retarget, &manifest->retarget);
 }
 
-static km_status read_budget(km_yaml *yaml, km_node node, km_manifest *manifest) {
+static km_status read_budget(km_yaml *yaml, km_yaml_node node, km_manifest *manifest) {
     KM_TRY(km_yaml_index(yaml, node, "max_vertices", &manifest->max_vertices));
     manifest->max_vertices_line = node ? km_yaml_line(node) : 0;
     return node && manifest->max_vertices < 3 ? KM_YAML_FAIL(yaml, node, "max_vertices must be at least 3")
@@ -212,8 +212,8 @@ static void name_after_file(const char *path, char *name) {
     free(stem);
 }
 
-static km_status refuse_studio_file(km_yaml *yaml, km_node root) {
-    km_node cameras = km_yaml_key(yaml, root, "cameras");
+static km_status refuse_studio_file(km_yaml *yaml, km_yaml_node root) {
+    km_yaml_node cameras = km_yaml_key(yaml, root, "cameras");
     if (cameras && !km_yaml_key(yaml, root, "clips")) {
         return KM_YAML_FAIL(yaml, cameras,
                             "this lists cameras, so it describes a studio, not a character. Give it to "
@@ -222,7 +222,7 @@ static km_status refuse_studio_file(km_yaml *yaml, km_node root) {
     return KM_OK;
 }
 
-static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
+static km_status read_root(km_yaml *yaml, km_yaml_node root, km_manifest *manifest) {
     enum {
         NAME,
         MESH,
@@ -252,7 +252,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
         "name",         "mesh",    "fps",   "units",       "up",     "forward", "tolerance", "aligned",
         "clips",        "motions", "start", "transitions", "joints", "rig",     "leave_out", "retarget",
         "max_vertices", "graph",   "floor", "flip_v",      "drive",  "studio"};
-    km_node values[COUNT];
+    km_yaml_node values[COUNT];
     KM_TRY(refuse_studio_file(yaml, root));
     KM_TRY(km_yaml_fields(yaml, root, "a manifest", keys, values));
     km_source *source = &manifest->source;
@@ -284,7 +284,7 @@ static km_status read_root(km_yaml *yaml, km_node root, km_manifest *manifest) {
 }
 
 // A folder's own manifest is used if it has one.
-static km_status open_starter(const char *path, km_manifest *manifest, km_yaml *yaml, km_node *root,
+static km_status open_starter(const char *path, km_manifest *manifest, km_yaml *yaml, km_yaml_node *root,
                               km_error *error) {
     manifest->path = manifest->found_path = km_starter_path(path);
     if (km_is_folder(path) && km_path_exists(manifest->path)) {
@@ -302,7 +302,7 @@ static km_status open_starter(const char *path, km_manifest *manifest, km_yaml *
 km_status km_manifest_read(const char *path, km_manifest *manifest, km_error *error) {
     *manifest = (km_manifest){.path = path};
     km_yaml yaml;
-    km_node root;
+    km_yaml_node root;
     KM_TRY(km_needs_starter(path) ? open_starter(path, manifest, &yaml, &root, error)
                                   : km_yaml_open(path, &yaml, &root, error));
     km_status status = read_root(&yaml, root, manifest);

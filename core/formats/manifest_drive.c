@@ -4,7 +4,7 @@
 
 enum { MOST_MARKS = 1 << 22 };
 
-static km_status add_mark(km_yaml *yaml, km_node node, km_mark mark, km_manifest *manifest) {
+static km_status add_mark(km_yaml *yaml, km_yaml_node node, km_mark mark, km_manifest *manifest) {
     if (manifest->source.marks.size == MOST_MARKS * sizeof mark) {
         return KM_YAML_FAIL(yaml, node, "more than %d vertices are listed", MOST_MARKS);
     }
@@ -20,9 +20,9 @@ static const char *read_whole(const char *text, uint32_t *number) {
     return digits > 0 && digits < 10 ? text + digits : NULL;
 }
 
-static km_status read_vertices(km_yaml *yaml, km_node list, km_mark mark, km_manifest *manifest) {
+static km_status read_vertices(km_yaml *yaml, km_yaml_node list, km_mark mark, km_manifest *manifest) {
     for (uint32_t i = 0; i < km_yaml_count(list); i++) {
-        km_node item = km_yaml_item(yaml, list, i);
+        km_yaml_node item = km_yaml_item(yaml, list, i);
         const char *text = "";
         KM_TRY(km_yaml_text(yaml, item, "a vertex", &text));
         const char *rest = read_whole(text, &mark.index);
@@ -54,7 +54,7 @@ static void cast_joints(km_manifest *manifest) {
     }
 }
 
-static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) {
+static km_status read_joints(km_yaml *yaml, km_yaml_node map, km_manifest *manifest) {
     enum { AT, VERTICES, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"at", "vertices"};
     KM_TRY(km_yaml_named(yaml, map, "joints", KM_MAX_JOINTS, &manifest->joint_count));
@@ -66,7 +66,7 @@ static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) 
     cast_joints(manifest);
     for (uint32_t i = 0; i < manifest->joint_count; i++) {
         km_manifest_joint *joint = &manifest->joints[i];
-        km_node node = km_yaml_entry(yaml, map, i, joint->name), values[KEY_COUNT];
+        km_yaml_node node = km_yaml_entry(yaml, map, i, joint->name), values[KEY_COUNT];
         KM_TRY(km_yaml_fields(yaml, node, "a joint", keys, values));
         if ((values[AT] != NULL) == (km_yaml_count(values[VERTICES]) > 0)) {
             return KM_YAML_FAIL(yaml, node, "joint \"%s\" needs either \"at\" or \"vertices\"", joint->name);
@@ -80,9 +80,9 @@ static km_status read_joints(km_yaml *yaml, km_node map, km_manifest *manifest) 
     return KM_OK;
 }
 
-static km_status read_groups(km_yaml *yaml, km_node map, const char *what, const char *const *names,
+static km_status read_groups(km_yaml *yaml, km_yaml_node map, const char *what, const char *const *names,
                              km_mark_kind kind, km_manifest *manifest) {
-    km_node lists[KM_BONE_COUNT] = {0};
+    km_yaml_node lists[KM_BONE_COUNT] = {0};
     KM_TRY(map ? km_yaml_fields(yaml, map, what, names, lists) : KM_OK);
     for (uint32_t i = 0; names[i]; i++) {
         KM_TRY(read_vertices(yaml, lists[i], (km_mark){kind, i, 0, 1}, manifest));
@@ -90,7 +90,7 @@ static km_status read_groups(km_yaml *yaml, km_node map, const char *what, const
     return KM_OK;
 }
 
-static km_status read_example(km_yaml *yaml, km_node item, km_manifest *manifest) {
+static km_status read_example(km_yaml *yaml, km_yaml_node item, km_manifest *manifest) {
     const char *text = "";
     KM_TRY(km_yaml_text(yaml, item, "an example", &text));
     const char *colon = strrchr(text, ':');
@@ -107,10 +107,11 @@ static km_status read_example(km_yaml *yaml, km_node item, km_manifest *manifest
                         manifest->source.clips->name, text);
 }
 
-km_status km_manifest_read_drive(km_yaml *yaml, km_node joints, km_node drive, km_manifest *manifest) {
+km_status km_manifest_read_drive(km_yaml *yaml, km_yaml_node joints, km_yaml_node drive,
+                                 km_manifest *manifest) {
     enum { PARTS, WEIGHTS, CONSTRAINTS, EXAMPLES, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"parts", "weights", "constraints", "examples"};
-    km_node values[KEY_COUNT] = {0};
+    km_yaml_node values[KEY_COUNT] = {0};
     KM_TRY(read_joints(yaml, joints, manifest));
     KM_TRY(drive ? km_yaml_fields(yaml, drive, "drive", keys, values) : KM_OK);
     KM_TRY(read_groups(yaml, values[PARTS], "parts", km_region_names, KM_MARK_REGION, manifest));

@@ -6,6 +6,7 @@
 #include "formats/yaml_file.h"
 
 // Either node may be NULL. The clips have been read.
-km_status km_manifest_read_drive(km_yaml *yaml, km_node joints, km_node drive, km_manifest *manifest);
+km_status km_manifest_read_drive(km_yaml *yaml, km_yaml_node joints, km_yaml_node drive,
+                                 km_manifest *manifest);
 
 #endif

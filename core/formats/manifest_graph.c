@@ -17,14 +17,14 @@ const char *km_parameter_name(km_parameter_kind kind) {
 }
 
 // Reads a list of different names out of `choices`.
-static km_status read_set(km_yaml *yaml, km_node list, const char *what, const char *const *choices,
+static km_status read_set(km_yaml *yaml, km_yaml_node list, const char *what, const char *const *choices,
                           uint32_t most, uint32_t *chosen, uint32_t *count) {
     *count = km_yaml_count(list);
     if (*count > most) {
         return KM_YAML_FAIL(yaml, list, "%u %ss, but the limit for a motion is %u", *count, what, most);
     }
     for (uint32_t i = 0; i < *count; i++) {
-        km_node item = km_yaml_item(yaml, list, i);
+        km_yaml_node item = km_yaml_item(yaml, list, i);
         KM_TRY(km_yaml_choice(yaml, item, what, choices, &chosen[i]));
         for (uint32_t j = 0; j < i; j++) {
             if (chosen[j] == chosen[i]) {
@@ -35,7 +35,8 @@ static km_status read_set(km_yaml *yaml, km_node list, const char *what, const c
     return KM_OK;
 }
 
-static km_status read_parameters(km_yaml *yaml, km_node list, km_node vertex, km_source_motion *motion) {
+static km_status read_parameters(km_yaml *yaml, km_yaml_node list, km_yaml_node vertex,
+                                 km_source_motion *motion) {
     uint32_t kinds[KM_MAX_PARAMETERS] = {0};
     KM_TRY(read_set(yaml, list, "parameter", parameter_names, KM_MAX_PARAMETERS, kinds,
                     &motion->parameter_count));
@@ -58,11 +59,11 @@ static km_status read_parameters(km_yaml *yaml, km_node list, km_node vertex, km
     return km_yaml_index(yaml, vertex, "vertex", &motion->vertex);
 }
 
-static km_status read_motion(km_yaml *yaml, km_node map, const names *known, km_source_motion *motion,
+static km_status read_motion(km_yaml *yaml, km_yaml_node map, const names *known, km_source_motion *motion,
                              uint32_t *vertex_line) {
     enum { CLIPS, LOOP, PARAMETERS, VERTEX, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"clips", "loop", "parameters", "vertex"};
-    km_node values[KEY_COUNT];
+    km_yaml_node values[KEY_COUNT];
     KM_TRY(km_yaml_fields(yaml, map, "a motion", keys, values));
     KM_TRY(km_yaml_flag(yaml, values[LOOP], "loop", &motion->loops));
     KM_TRY(read_parameters(yaml, values[PARAMETERS], values[VERTEX], motion));
@@ -80,7 +81,7 @@ static km_status read_motion(km_yaml *yaml, km_node map, const names *known, km_
     return KM_OK;
 }
 
-static km_status imply_motions(km_yaml *yaml, km_node clips, km_source *source) {
+static km_status imply_motions(km_yaml *yaml, km_yaml_node clips, km_source *source) {
     if (source->clip_count > KM_MAX_MOTIONS) {
         return KM_YAML_FAIL(yaml, clips,
                             "without \"motions\" each of the %u clips is one, but the limit is %d",
@@ -105,17 +106,17 @@ static km_status read_motions(km_yaml *yaml, km_graph_nodes nodes, const names *
     }
     source->motions = KM_NEW(km_source_motion, source->motion_count);
     for (uint32_t i = 0; i < source->motion_count; i++) {
-        km_node map = km_yaml_entry(yaml, nodes.motions, i, source->motions[i].name);
+        km_yaml_node map = km_yaml_entry(yaml, nodes.motions, i, source->motions[i].name);
         KM_TRY(read_motion(yaml, map, known, &source->motions[i], &manifest->vertex_lines[i]));
     }
     return KM_OK;
 }
 
-static km_status read_rule(km_yaml *yaml, km_node map, const names *known, uint32_t motion_count,
+static km_status read_rule(km_yaml *yaml, km_yaml_node map, const names *known, uint32_t motion_count,
                            km_source_rule *rule) {
     enum { FROM, TO, ALLOW, VIA, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"from", "to", "allow", "via"};
-    km_node values[KEY_COUNT];
+    km_yaml_node values[KEY_COUNT];
     KM_TRY(km_yaml_fields(yaml, map, "a transition", keys, values));
     if (!values[FROM] || !values[TO]) {
         return KM_YAML_FAIL(yaml, map, "a transition needs \"from\" and \"to\": a motion, or \"*\" for any");
@@ -132,7 +133,7 @@ static km_status read_rule(km_yaml *yaml, km_node map, const names *known, uint3
     return km_yaml_choice(yaml, values[VIA], "clip", known->clips, &rule->via);
 }
 
-static km_status read_rules(km_yaml *yaml, km_node list, const names *known, km_source *source) {
+static km_status read_rules(km_yaml *yaml, km_yaml_node list, const names *known, km_source *source) {
     uint32_t count = km_yaml_count(list);
     if (count > KM_MAX_RULES) {
         return KM_YAML_FAIL(yaml, list, "%u transitions, but the limit is %d", count, KM_MAX_RULES);

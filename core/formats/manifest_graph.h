@@ -7,7 +7,7 @@
 
 // The values of these keys of the manifest. Only `clips` cannot be NULL.
 typedef struct km_graph_nodes {
-    km_node clips, motions, start, transitions;
+    km_yaml_node clips, motions, start, transitions;
 } km_graph_nodes;
 
 // The manifest already has its clips.

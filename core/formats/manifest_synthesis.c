@@ -5,11 +5,11 @@
 
 enum { USUAL_PER_PAIR = 4, MOST_PER_PAIR = 64 };
 
-static km_status read_removal(km_yaml *yaml, km_node map, const char *const *clips, uint32_t clip_count,
+static km_status read_removal(km_yaml *yaml, km_yaml_node map, const char *const *clips, uint32_t clip_count,
                               km_source_removal *removal) {
     enum { FROM, TO, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"from", "to"};
-    km_node values[KEY_COUNT];
+    km_yaml_node values[KEY_COUNT];
     KM_TRY(km_yaml_fields(yaml, map, "an edge to remove", keys, values));
     if (!values[FROM] || !values[TO]) {
         return KM_YAML_FAIL(yaml, map,
@@ -22,7 +22,7 @@ static km_status read_removal(km_yaml *yaml, km_node map, const char *const *cli
     return KM_OK;
 }
 
-static km_status read_removals(km_yaml *yaml, km_node list, km_source *source) {
+static km_status read_removals(km_yaml *yaml, km_yaml_node list, km_source *source) {
     const char *clips[KM_MAX_CLIPS + 2] = {0};
     for (uint32_t i = 0; i <= source->clip_count; i++) {
         clips[i] = i < source->clip_count ? source->clips[i].name : "*";
@@ -41,7 +41,7 @@ static km_status read_removals(km_yaml *yaml, km_node list, km_source *source) {
     return KM_OK;
 }
 
-km_status km_manifest_read_synthesis(km_yaml *yaml, km_node node, km_source *source) {
+km_status km_manifest_read_synthesis(km_yaml *yaml, km_yaml_node node, km_source *source) {
     km_source_graph *graph = &source->graph;
     *graph = (km_source_graph){node != NULL, false, KM_SIMILARITY_USUAL, USUAL_PER_PAIR};
     if (!node || node->type == YAML_SCALAR_NODE) {
@@ -52,7 +52,7 @@ km_status km_manifest_read_synthesis(km_yaml *yaml, km_node node, km_source *sou
     enum { SIMILARITY, TRANSITIONS, LIMIT, REMOVE, KEY_COUNT };
     static const char *const keys[KEY_COUNT + 1] = {"similarity", "transitions", "limit", "remove"};
     static const char *const measures[] = {"vertices", "shape", "colour", NULL};
-    km_node values[KEY_COUNT];
+    km_yaml_node values[KEY_COUNT];
     uint32_t similarity = graph->similarity;
     KM_TRY(km_yaml_fields(yaml, node, "the graph", keys, values));
     KM_TRY(km_yaml_choice(yaml, values[SIMILARITY], "similarity", measures, &similarity));

@@ -6,6 +6,6 @@
 #include "formats/yaml_file.h"
 
 // `node` may be NULL. The source already has its clips' names.
-km_status km_manifest_read_synthesis(km_yaml *yaml, km_node node, km_source *source);
+km_status km_manifest_read_synthesis(km_yaml *yaml, km_yaml_node node, km_source *source);
 
 #endif

@@ -21,7 +21,7 @@ km_status km_manifest_read_unaligned(km_yaml *yaml, km_unaligned_nodes nodes, km
     for (uint32_t m = 0; m < source->motion_count; m++) {
         if (source->motions[m].parameter_count > 0) {
             char name[KM_NAME_SIZE];
-            km_node motion = km_yaml_entry(yaml, nodes.motions, m, name);
+            km_yaml_node motion = km_yaml_entry(yaml, nodes.motions, m, name);
             return KM_YAML_FAIL(
                 yaml, motion,
                 "motion \"%s\" has parameters, but unaligned clips cannot be blended; make each "

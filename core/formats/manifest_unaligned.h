@@ -6,8 +6,8 @@
 #include "formats/yaml_file.h"
 
 typedef struct km_unaligned_nodes {
-    km_node flip_v;
-    km_node mesh, motions, graph; // `mesh` is that key's value, or the rig's.
+    km_yaml_node flip_v;
+    km_yaml_node mesh, motions, graph; // `mesh` is that key's value, or the rig's.
 } km_unaligned_nodes;
 
 // After the clips, the motions and the graph have been read.

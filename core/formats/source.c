@@ -20,7 +20,7 @@ static const float USUAL_LOOSE_SHARE = 0.05f;
 
 typedef struct loading {
     km_manifest *manifest;
-    km_take *takes; // One for each clip.
+    km_take_file *takes; // One for each clip.
     const km_progress *progress;
     km_error *error;
     km_baker *baker; // NULL without a rig.
@@ -34,18 +34,18 @@ static bool is_baked(const loading *l, const km_manifest_clip *clip) {
     return l->baker && km_is_rig_kind(km_file_kind_of(clip->file.path)) && !km_is_folder(clip->file.path);
 }
 
-static km_status measure_clip(const loading *l, const km_manifest_clip *clip, km_take *take,
+static km_status measure_clip(const loading *l, const km_manifest_clip *clip, km_take_file *take,
                               km_baked_span *span) {
     if (is_baked(l, clip)) {
         return km_baker_measure(l->baker, clip, span);
     }
-    KM_TRY(km_take_open(clip->file.path, clip->file.literal_length, l->progress, take, l->error));
-    *span = (km_baked_span){0, take->frame_count, km_take_fps(take, l->manifest->source.fps)};
+    KM_TRY(km_take_file_open(clip->file.path, clip->file.literal_length, l->progress, take, l->error));
+    *span = (km_baked_span){0, take->frame_count, km_take_file_fps(take, l->manifest->source.fps)};
     return KM_OK;
 }
 
 // Settles the clip's range and rate.
-static km_status open_clip(const loading *l, km_manifest_clip *clip, km_take *take) {
+static km_status open_clip(const loading *l, km_manifest_clip *clip, km_take_file *take) {
     km_baked_span span = {0};
     KM_TRY(at_line(l, clip->file.line, measure_clip(l, clip, take, &span)));
     if (clip->range_line == 0) {
@@ -169,9 +169,9 @@ static km_status read_clip(const loading *l, uint32_t index) {
                        km_baker_bake(l->baker, index, km_resampled_count(wanted, source->fps)));
     }
     KM_TRY(at_line(l, wanted->file.line,
-                   km_take_read(&l->takes[index], wanted->first, wanted->last - wanted->first + 1,
-                                &source->mesh, &clip->frames, l->error)));
-    km_take_close(&l->takes[index]);
+                   km_take_file_read(&l->takes[index], wanted->first, wanted->last - wanted->first + 1,
+                                     &source->mesh, &clip->frames, l->error)));
+    km_take_file_close(&l->takes[index]);
     if (wanted->fps != source->fps) {
         km_notify(l->progress, KM_NOTICE_FACT, "Clip \"%s\" is resampled from %g to %g frames a second",
                   clip->name, wanted->fps, source->fps);
@@ -260,11 +260,11 @@ static km_status load(const loading *l) {
 km_status km_manifest_load_files(km_manifest *manifest, const km_progress *progress, km_error *error) {
     uint32_t count = manifest->source.clip_count;
     km_baker baker = {manifest, progress, error};
-    loading l = {manifest, KM_NEW(km_take, count), progress, error, manifest->has_rig ? &baker : NULL};
+    loading l = {manifest, KM_NEW(km_take_file, count), progress, error, manifest->has_rig ? &baker : NULL};
     km_status status = load(&l);
     km_baker_close(&baker);
     for (uint32_t i = 0; i < count; i++) {
-        km_take_close(&l.takes[i]);
+        km_take_file_close(&l.takes[i]);
         manifest->source.clips[i].coordinates = manifest->clips[i].file.coordinates;
     }
     manifest->source.floor = manifest->floor;

@@ -13,7 +13,7 @@ enum { SAMPLES = 6 }; // Of a mesh sequence's frames, to tell whether its colour
 
 typedef struct search {
     km_manifest *manifest;
-    const km_take *takes;
+    const km_take_file *takes;
     const km_progress *progress;
     km_error *error;
 } search;
@@ -87,7 +87,7 @@ static int compare_numbers(const void *a, const void *b) {
 
 // Images that are as many as the frames go in order. Else their numbers say whose they are, so that one which
 // is missing does not shift the rest.
-static void match_textures(const km_take *take, const km_sequence *images, km_source_clip *clip) {
+static void match_textures(const km_take_file *take, const km_sequence *images, km_source_clip *clip) {
     int64_t *numbers = km_sequence_numbers(images),
             *own = take->is_cache || take->sequence.count == 0 ? NULL : km_sequence_numbers(&take->sequence);
     bool shares_numbers =
@@ -159,7 +159,8 @@ static km_status find_textures(const search *s, uint32_t index) {
     return KM_OK;
 }
 
-static void find_studio_frames(const km_manifest_clip *wanted, const km_take *take, km_source_clip *clip) {
+static void find_studio_frames(const km_manifest_clip *wanted, const km_take_file *take,
+                               km_source_clip *clip) {
     int64_t *numbers =
         !wanted->studio_frame_line && take->sequence.count ? km_sequence_numbers(&take->sequence) : NULL;
     for (km_source_look *look = clip->looks; look != clip->looks + clip->look_count; look++) {
@@ -173,7 +174,7 @@ static void find_studio_frames(const km_manifest_clip *wanted, const km_take *ta
 static km_status find_clip_looks(const search *s, uint32_t index, bool is_painted) {
     const km_manifest_clip *wanted = &s->manifest->clips[index];
     km_source_clip *clip = &s->manifest->source.clips[index];
-    const km_take *take = &s->takes[index];
+    const km_take_file *take = &s->takes[index];
     const char *studio = wanted->studio.path ? wanted->studio.path : s->manifest->studio.path;
     if (!wanted->textures.path && !is_painted && !studio) {
         return KM_OK;
@@ -192,7 +193,7 @@ static km_status find_clip_looks(const search *s, uint32_t index, bool is_painte
                : KM_OK;
 }
 
-km_status km_source_find_looks(km_manifest *manifest, const km_take *takes, const km_progress *progress,
+km_status km_source_find_looks(km_manifest *manifest, const km_take_file *takes, const km_progress *progress,
                                km_error *error) {
     search s = {manifest, takes, progress, error};
     bool *is_painted = KM_NEW(bool, manifest->source.clip_count);

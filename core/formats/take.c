@@ -17,7 +17,7 @@ static const float LEAST_SHARED_EDGES = 0.6f;
 #define SAME_MESH_ADVICE "Export the mesh and its clips from one object, keeping the vertex order."
 
 typedef struct reading {
-    const km_take *take;
+    const km_take_file *take;
     uint32_t first;
     const km_mesh *mesh;
     km_frames *frames;
@@ -29,10 +29,10 @@ typedef struct reading {
     km_error failure;
 } reading;
 
-km_status km_take_open(const char *source, uint32_t literal_length, const km_progress *progress,
-                       km_take *take, km_error *error) {
+km_status km_take_file_open(const char *source, uint32_t literal_length, const km_progress *progress,
+                            km_take_file *take, km_error *error) {
     km_file_kind kind = km_is_folder(source) ? KM_FILE_OBJ : km_file_kind_of(source);
-    *take = (km_take){.source = source, .is_cache = km_is_cache_kind(kind)};
+    *take = (km_take_file){.source = source, .is_cache = km_is_cache_kind(kind)};
     if (km_is_rig_kind(kind)) {
         return KM_FAIL(error, KM_ERROR_INVALID,
                        "%s moves a skeleton; add \"rig:\" with the file that has the character", source);
@@ -47,7 +47,7 @@ km_status km_take_open(const char *source, uint32_t literal_length, const km_pro
     if (km_is_mesh_kind(km_file_kind_of(take->sequence.paths[0]))) {
         return KM_OK;
     }
-    km_take_close(take);
+    km_take_file_close(take);
     return km_path_exists(source)
                ? KM_FAIL(
                      error, KM_ERROR_INVALID,
@@ -56,12 +56,12 @@ km_status km_take_open(const char *source, uint32_t literal_length, const km_pro
                : KM_FAIL(error, KM_ERROR_IO, "%s: no such file or folder", source);
 }
 
-void km_take_close(km_take *take) {
+void km_take_file_close(km_take_file *take) {
     km_cache_close(&take->cache);
     km_sequence_free(&take->sequence);
 }
 
-float km_take_fps(const km_take *take, float scene_fps) {
+float km_take_file_fps(const km_take_file *take, float scene_fps) {
     return !take->is_cache ? scene_fps : take->cache.fps > 0 ? take->cache.fps : scene_fps / take->cache.step;
 }
 
@@ -162,8 +162,8 @@ static km_status read_cache(const reading *r, uint32_t count, km_error *error) {
     return status;
 }
 
-km_status km_take_read(const km_take *take, uint32_t first, uint32_t count, const km_mesh *mesh,
-                       km_frames *frames, km_error *error) {
+km_status km_take_file_read(const km_take_file *take, uint32_t first, uint32_t count, const km_mesh *mesh,
+                            km_frames *frames, km_error *error) {
     if (take->is_cache && check_vertex_count(take->cache.vertex_count, mesh, error) != KM_OK) {
         km_error_prefix(error, "%s", take->source);
         return KM_ERROR_INVALID;

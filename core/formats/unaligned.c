@@ -18,7 +18,7 @@ enum { MOST_READ_ALONE = 4 }; // Frames, in search of one whose texture is not l
 typedef struct reading {
     const km_manifest *manifest;
     const km_manifest_clip *wanted;
-    const km_take *take;
+    const km_take_file *take;
     km_source_clip *clip;
     const km_progress *progress;
     bool flips_v;
@@ -161,7 +161,7 @@ static void settle_floor(km_manifest *manifest, const km_progress *progress) {
     }
 }
 
-static km_status check_takes(const km_manifest *manifest, const km_take *takes, km_error *error) {
+static km_status check_takes(const km_manifest *manifest, const km_take_file *takes, km_error *error) {
     uint64_t frames = 0;
     for (uint32_t c = 0; c < manifest->source.clip_count; c++) {
         frames += manifest->source.clips[c].mesh_count;
@@ -182,7 +182,7 @@ static km_status check_takes(const km_manifest *manifest, const km_take *takes, 
                          manifest->path, (unsigned long long)frames, KM_MAX_UNALIGNED_FRAMES);
 }
 
-km_status km_unaligned_read(km_manifest *manifest, const km_take *takes, const km_progress *progress,
+km_status km_unaligned_read(km_manifest *manifest, const km_take_file *takes, const km_progress *progress,
                             km_error *error) {
     km_source *source = &manifest->source;
     KM_TRY(check_takes(manifest, takes, error));

@@ -73,7 +73,8 @@ static km_status run_pass(km_yaml *yaml, const char *text,
     return status;
 }
 
-km_status km_yaml_parse(const char *path, const char *text, km_yaml *yaml, km_node *root, km_error *error) {
+km_status km_yaml_parse(const char *path, const char *text, km_yaml *yaml, km_yaml_node *root,
+                        km_error *error) {
     *yaml = (km_yaml){.path = path, .error = error};
     km_status status = run_pass(yaml, text, check_shape);
     if (status == KM_OK) {
@@ -83,7 +84,7 @@ km_status km_yaml_parse(const char *path, const char *text, km_yaml *yaml, km_no
     return status;
 }
 
-km_status km_yaml_open(const char *path, km_yaml *yaml, km_node *root, km_error *error) {
+km_status km_yaml_open(const char *path, km_yaml *yaml, km_yaml_node *root, km_error *error) {
     char *text;
     KM_TRY(km_text_read_typed(path, KM_MAX_MANIFEST_BYTES, &text, error));
     km_status status = km_yaml_parse(path, text, yaml, root, error);
@@ -95,15 +96,15 @@ void km_yaml_close(km_yaml *yaml) {
     yaml_document_delete(&yaml->document);
 }
 
-void km_yaml_locate(km_yaml *yaml, km_node node) {
+void km_yaml_locate(km_yaml *yaml, km_yaml_node node) {
     km_error_prefix(yaml->error, "%s:%u", yaml->path, km_yaml_line(node));
 }
 
-static km_node node_at(km_yaml *yaml, int id) {
+static km_yaml_node node_at(km_yaml *yaml, int id) {
     return yaml_document_get_node(&yaml->document, id);
 }
 
-static bool is_empty(km_node node) {
+static bool is_empty(km_yaml_node node) {
     if (!node || node->type != YAML_SCALAR_NODE) {
         return !node;
     }
@@ -112,7 +113,7 @@ static bool is_empty(km_node node) {
            (!*text || strcmp(text, "~") == 0 || strcmp(text, "null") == 0);
 }
 
-static km_status require_map(km_yaml *yaml, km_node node, const char *what) {
+static km_status require_map(km_yaml *yaml, km_yaml_node node, const char *what) {
     return node->type == YAML_MAPPING_NODE
                ? KM_OK
                : KM_YAML_FAIL(yaml, node, "%s must be a map of \"key: value\", with a space after each colon",
@@ -120,13 +121,13 @@ static km_status require_map(km_yaml *yaml, km_node node, const char *what) {
 }
 
 // Sets the values that are still NULL, and `merged` to the value of "<<".
-static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *keys, km_node *values,
-                                km_node *merged) {
+static km_status collect_fields(km_yaml *yaml, km_yaml_node map, const char *const *keys,
+                                km_yaml_node *values, km_yaml_node *merged) {
     uint64_t seen = 0;
     *merged = NULL;
     for (const yaml_node_pair_t *pair = map->data.mapping.pairs.start; pair < map->data.mapping.pairs.top;
          pair++) {
-        km_node key = node_at(yaml, pair->key);
+        km_yaml_node key = node_at(yaml, pair->key);
         const char *text = "";
         KM_TRY(km_yaml_text(yaml, key, "a key", &text));
         if (strcmp(text, "<<") == 0 && !*merged) {
@@ -144,8 +145,8 @@ static km_status collect_fields(km_yaml *yaml, km_node map, const char *const *k
     return KM_OK;
 }
 
-km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const char *const *keys,
-                         km_node *values) {
+km_status km_yaml_fields(km_yaml *yaml, km_yaml_node map, const char *what, const char *const *keys,
+                         km_yaml_node *values) {
     for (size_t i = 0; keys[i]; i++) {
         values[i] = NULL;
     }
@@ -159,13 +160,13 @@ km_status km_yaml_fields(km_yaml *yaml, km_node map, const char *what, const cha
     return KM_OK;
 }
 
-km_node km_yaml_key(km_yaml *yaml, km_node map, const char *name) {
+km_yaml_node km_yaml_key(km_yaml *yaml, km_yaml_node map, const char *name) {
     if (!map || map->type != YAML_MAPPING_NODE) {
         return NULL;
     }
     for (const yaml_node_pair_t *pair = map->data.mapping.pairs.start; pair < map->data.mapping.pairs.top;
          pair++) {
-        km_node key = node_at(yaml, pair->key);
+        km_yaml_node key = node_at(yaml, pair->key);
         if (key->type == YAML_SCALAR_NODE && strcmp((const char *)key->data.scalar.value, name) == 0) {
             return key;
         }
@@ -173,7 +174,7 @@ km_node km_yaml_key(km_yaml *yaml, km_node map, const char *name) {
     return NULL;
 }
 
-km_status km_yaml_named(km_yaml *yaml, km_node map, const char *what, uint32_t most, uint32_t *count) {
+km_status km_yaml_named(km_yaml *yaml, km_yaml_node map, const char *what, uint32_t most, uint32_t *count) {
     *count = 0;
     if (is_empty(map)) {
         return KM_OK;
@@ -185,11 +186,11 @@ km_status km_yaml_named(km_yaml *yaml, km_node map, const char *what, uint32_t m
         return KM_YAML_FAIL(yaml, map, "%u %s, but the limit is %u", length, what, most);
     }
     for (uint32_t i = 0; i < length; i++) {
-        km_node key = node_at(yaml, pairs[i].key);
+        km_yaml_node key = node_at(yaml, pairs[i].key);
         char name[KM_NAME_SIZE] = "";
         KM_TRY(km_yaml_name(yaml, key, "the name", name));
         for (uint32_t j = 0; j < i; j++) {
-            km_node earlier = node_at(yaml, pairs[j].key);
+            km_yaml_node earlier = node_at(yaml, pairs[j].key);
             if (strcmp(name, (const char *)earlier->data.scalar.value) == 0) {
                 return KM_YAML_FAIL(yaml, key, "\"%s\" is given twice, first on line %u", name,
                                     km_yaml_line(earlier));
@@ -200,13 +201,13 @@ km_status km_yaml_named(km_yaml *yaml, km_node map, const char *what, uint32_t m
     return KM_OK;
 }
 
-km_node km_yaml_entry(km_yaml *yaml, km_node map, uint32_t index, char *name) {
+km_yaml_node km_yaml_entry(km_yaml *yaml, km_yaml_node map, uint32_t index, char *name) {
     yaml_node_pair_t pair = map->data.mapping.pairs.start[index];
     snprintf(name, KM_NAME_SIZE, "%s", (const char *)node_at(yaml, pair.key)->data.scalar.value);
     return node_at(yaml, pair.value);
 }
 
-uint32_t km_yaml_count(km_node list) {
+uint32_t km_yaml_count(km_yaml_node list) {
     if (is_empty(list)) {
         return 0;
     }
@@ -215,11 +216,11 @@ uint32_t km_yaml_count(km_node list) {
                : 1;
 }
 
-km_node km_yaml_item(km_yaml *yaml, km_node list, uint32_t index) {
+km_yaml_node km_yaml_item(km_yaml *yaml, km_yaml_node list, uint32_t index) {
     return list->type == YAML_SEQUENCE_NODE ? node_at(yaml, list->data.sequence.items.start[index]) : list;
 }
 
-km_status km_yaml_text(km_yaml *yaml, km_node node, const char *what, const char **text) {
+km_status km_yaml_text(km_yaml *yaml, km_yaml_node node, const char *what, const char **text) {
     if (!node) {
         return KM_OK;
     }
@@ -240,7 +241,7 @@ km_status km_yaml_text(km_yaml *yaml, km_node node, const char *what, const char
     return KM_OK;
 }
 
-km_status km_yaml_name(km_yaml *yaml, km_node node, const char *what, char *name) {
+km_status km_yaml_name(km_yaml *yaml, km_yaml_node node, const char *what, char *name) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
     if (!text) {
@@ -254,7 +255,7 @@ km_status km_yaml_name(km_yaml *yaml, km_node node, const char *what, char *name
     return KM_OK;
 }
 
-km_status km_yaml_choice(km_yaml *yaml, km_node node, const char *what, const char *const *choices,
+km_status km_yaml_choice(km_yaml *yaml, km_yaml_node node, const char *what, const char *const *choices,
                          uint32_t *index) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
@@ -265,7 +266,7 @@ km_status km_yaml_choice(km_yaml *yaml, km_node node, const char *what, const ch
     return KM_OK;
 }
 
-km_status km_yaml_flag(km_yaml *yaml, km_node node, const char *what, bool *flag) {
+km_status km_yaml_flag(km_yaml *yaml, km_yaml_node node, const char *what, bool *flag) {
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
@@ -278,7 +279,7 @@ km_status km_yaml_flag(km_yaml *yaml, km_node node, const char *what, bool *flag
     return text ? KM_YAML_FAIL(yaml, node, "%s is true or false, not \"%.80s\"", what, text) : KM_OK;
 }
 
-km_status km_yaml_number(km_yaml *yaml, km_node node, const char *what, float least, float most,
+km_status km_yaml_number(km_yaml *yaml, km_yaml_node node, const char *what, float least, float most,
                          float *number) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
@@ -297,7 +298,7 @@ km_status km_yaml_number(km_yaml *yaml, km_node node, const char *what, float le
     return KM_OK;
 }
 
-km_status km_yaml_index(km_yaml *yaml, km_node node, const char *what, uint32_t *index) {
+km_status km_yaml_index(km_yaml *yaml, km_yaml_node node, const char *what, uint32_t *index) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
     if (!text) {
@@ -311,7 +312,7 @@ km_status km_yaml_index(km_yaml *yaml, km_node node, const char *what, uint32_t 
     return KM_OK;
 }
 
-km_status km_yaml_vector(km_yaml *yaml, km_node list, const char *what, km_vec3 *vector) {
+km_status km_yaml_vector(km_yaml *yaml, km_yaml_node list, const char *what, km_vec3 *vector) {
     if (km_yaml_count(list) != 3) {
         return KM_YAML_FAIL(yaml, list, "%s is three numbers with decimal points: [x, y, z]", what);
     }

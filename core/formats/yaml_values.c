@@ -6,7 +6,7 @@
 // In metres.
 static const float SMALLEST_UNIT = 1e-6f, LARGEST_UNIT = 1000;
 
-km_status km_yaml_axis(km_yaml *yaml, km_node node, const char *what, km_axis *axis) {
+km_status km_yaml_axis(km_yaml *yaml, km_yaml_node node, const char *what, km_axis *axis) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, what, &text));
     *axis = text ? km_axis_named(text) : *axis;
@@ -16,7 +16,7 @@ km_status km_yaml_axis(km_yaml *yaml, km_node node, const char *what, km_axis *a
     return KM_OK;
 }
 
-km_status km_yaml_unit(km_yaml *yaml, km_node node, float *unit) {
+km_status km_yaml_unit(km_yaml *yaml, km_yaml_node node, float *unit) {
     const char *text = NULL;
     KM_TRY(km_yaml_text(yaml, node, "units", &text));
     if (!text || km_scan_number(text, &(double){0})) {

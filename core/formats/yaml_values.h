@@ -5,8 +5,8 @@
 #include "formats/coordinates.h"
 #include "formats/yaml_file.h"
 
-km_status km_yaml_axis(km_yaml *yaml, km_node node, const char *what, km_axis *axis);
-km_status km_yaml_unit(km_yaml *yaml, km_node node, float *unit);
+km_status km_yaml_axis(km_yaml *yaml, km_yaml_node node, const char *what, km_axis *axis);
+km_status km_yaml_unit(km_yaml *yaml, km_yaml_node node, float *unit);
 
 // Joins `text` to the file's folder, whose length is `*literal_length`. Released with free().
 char *km_yaml_path(const km_yaml *yaml, const char *text, uint32_t *literal_length);

@@ -33,7 +33,7 @@ static void follow_take(const km_sections *data, uint32_t take, milestone *stone
     }
 }
 
-km_network km_chart(const km_sections *data, const km_spot *keys, uint32_t key_count, uint32_t *stops) {
+km_network km_chart(const km_sections *data, const km_take_pose *keys, uint32_t key_count, uint32_t *stops) {
     milestone **stones = KM_NEW(milestone *, data->takes_count);
     for (uint32_t take = 0; take < data->takes_count; take++) {
         stones[take] = KM_NEW(milestone, km_take_pose_count(data, take));

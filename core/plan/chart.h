@@ -6,11 +6,11 @@
 #include "character/layout.h"
 #include "plan/network.h"
 
-typedef struct km_spot {
+typedef struct km_take_pose {
     uint32_t take, pose;
-} km_spot;
+} km_take_pose;
 
 // An arc's label is its bridge, or KM_NONE. `stops` gets the node of each key.
-km_network km_chart(const km_sections *data, const km_spot *keys, uint32_t key_count, uint32_t *stops);
+km_network km_chart(const km_sections *data, const km_take_pose *keys, uint32_t key_count, uint32_t *stops);
 
 #endif

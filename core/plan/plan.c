@@ -33,7 +33,7 @@ static km_status check_request(const km_plan_request *request, km_error *error) 
     return check_target(request->seconds, KM_MAX_PLAN_SECONDS, "time in seconds", error);
 }
 
-static km_status find_key(const km_sections *data, km_key_frame key, km_spot *spot, km_error *error) {
+static km_status find_key(const km_sections *data, km_key_frame key, km_take_pose *spot, km_error *error) {
     KM_TRY(km_takes_require(data, error));
     char names[KM_ERROR_LENGTH / 2] = "";
     uint32_t take = 0;
@@ -49,7 +49,7 @@ static km_status find_key(const km_sections *data, km_key_frame key, km_spot *sp
         return KM_FAIL(error, KM_ERROR_INVALID, "%s has no frame %u; it has %u to %u", key.clip, key.frame,
                        record->first_frame, record->first_frame + record->frame_count - 1);
     }
-    *spot = (km_spot){take, key.frame - record->first_frame};
+    *spot = (km_take_pose){take, key.frame - record->first_frame};
     if (record->flags & KM_TAKE_CLOSES && spot->pose + 1 == km_take_pose_count(data, take)) {
         spot->pose = 0; // The same pose, from which there is a way on.
     }
@@ -69,15 +69,15 @@ bool km_key_frame_parse(char *text, km_key_frame *key) {
 }
 
 km_status km_key_frame_pose(const km_character *character, km_key_frame key, km_pose *pose, km_error *error) {
-    km_spot spot;
+    km_take_pose spot;
     KM_TRY(find_key(&character->data, key, &spot, error));
     *pose = (km_pose){.term_count = 1,
                       .terms = {{km_take_first_pose(&character->data, spot.take) + spot.pose, 1}}};
     return KM_OK;
 }
 
-static km_status explain_dead_end(const km_sections *data, const km_key_frame *keys, const km_spot *spots,
-                                  km_error *error) {
+static km_status explain_dead_end(const km_sections *data, const km_key_frame *keys,
+                                  const km_take_pose *spots, km_error *error) {
     uint32_t *reached = KM_NEW(uint32_t, data->takes_count);
     km_takes_reach(data->bridges, data->bridges_count, (uint32_t)data->takes_count, spots[0].take,
                    spots[0].pose, reached);
@@ -104,12 +104,12 @@ static km_status explain_dead_end(const km_sections *data, const km_key_frame *k
     return KM_ERROR_INVALID;
 }
 
-static km_segment begin_segment(const km_sections *data, km_spot spot, uint32_t start) {
+static km_segment begin_segment(const km_sections *data, km_take_pose spot, uint32_t start) {
     return (km_segment){spot.take, data->takes[spot.take].first_frame + spot.pose, .start = start,
                         .bridge = KM_NONE};
 }
 
-static void write_plan(const km_sections *data, const km_network *network, km_spot first,
+static void write_plan(const km_sections *data, const km_network *network, km_take_pose first,
                        const km_solution *solution, km_plan *plan) {
     km_buffer segments = {0};
     km_segment segment = begin_segment(data, first, 0);
@@ -124,7 +124,7 @@ static void write_plan(const km_sections *data, const km_network *network, km_sp
                 const km_bridge *bridge = &data->bridges[segment.bridge = arc->label];
                 segment.last_frame = data->takes[segment.take].first_frame + bridge->departure;
                 km_buffer_append(&segments, &segment, sizeof segment);
-                segment = begin_segment(data, (km_spot){bridge->to, bridge->landing}, frame);
+                segment = begin_segment(data, (km_take_pose){bridge->to, bridge->landing}, frame);
             }
         }
         plan->key_starts[leg + 1] = frame;
@@ -157,7 +157,7 @@ km_status km_plan_find(const km_character *character, const km_plan_request *req
     KM_TRY(check_request(request, error));
     double start = km_clock_seconds();
     km_effort effort = km_effort_for(request->deadline);
-    km_spot spots[KM_MAX_KEY_FRAMES];
+    km_take_pose spots[KM_MAX_KEY_FRAMES];
     uint32_t stops[KM_MAX_KEY_FRAMES];
     for (uint32_t k = 0; k < request->key_count; k++) {
         KM_TRY(find_key(data, request->keys[k], &spots[k], error));
@@ -165,8 +165,9 @@ km_status km_plan_find(const km_character *character, const km_plan_request *req
     km_network network = km_chart(data, spots, request->key_count, stops);
     km_solution solution;
     km_status status = KM_OK;
-    if (km_solve(&(km_errand){&network, stops, request->key_count - 1, aim_of(request, data->summary->fps)},
-                 effort, &solution)) {
+    if (km_solve(
+            &(km_plan_errand){&network, stops, request->key_count - 1, aim_of(request, data->summary->fps)},
+            effort, &solution)) {
         write_plan(data, &network, spots[0], &solution, plan);
     } else {
         status =

@@ -13,7 +13,7 @@ enum { METRES_OVER = 1, METRES_UNDER, FRAMES_OVER, FRAMES_UNDER, FIXED_COLUMNS =
 
 // All that is allocated is here, since GLPK's failures come back by longjmp().
 typedef struct programme {
-    const km_errand *errand;
+    const km_plan_errand *errand;
     km_effort effort;
     km_walk *legs;
     double cost;      // Theirs.
@@ -168,7 +168,7 @@ static void on_search(glp_tree *tree, void *context) {
 
 // GLPK's answer is only a suggestion: it is walked, and its cost worked out again.
 static void take_answer(programme *p) {
-    const km_errand *errand = p->errand;
+    const km_plan_errand *errand = p->errand;
     km_walk *legs = KM_NEW(km_walk, errand->leg_count);
     bool arrives = true;
     for (uint32_t leg = 0; leg < errand->leg_count; leg++) {
@@ -250,7 +250,8 @@ static km_proof solve_guarded(programme *p) {
     return proof;
 }
 
-km_proof km_programme_improve(const km_errand *errand, const bool *allowed, km_effort effort, km_walk *legs) {
+km_proof km_programme_improve(const km_plan_errand *errand, const bool *allowed, km_effort effort,
+                              km_walk *legs) {
     const km_network *network = errand->network;
     km_aim aim = errand->aim;
     size_t pairs = (size_t)errand->leg_count * network->arc_count;

@@ -7,12 +7,12 @@
 #include "plan/network.h"
 
 // From each stop to the next is a leg.
-typedef struct km_errand {
+typedef struct km_plan_errand {
     const km_network *network;
     const uint32_t *stops;
     uint32_t leg_count;
     km_aim aim; // Of all legs together.
-} km_errand;
+} km_plan_errand;
 
 #define KM_SAME_COST 1e-5 // Costs that differ by less are taken to be equal.
 
@@ -33,6 +33,7 @@ km_totals km_legs_total(const km_walk *legs, uint32_t count);
 
 // `legs` hold an answer, and are replaced if a better one is found. `allowed` is [leg][arc], and has theirs;
 // NULL allows all. The aim has a weight that is not 0. For any thread.
-km_proof km_programme_improve(const km_errand *errand, const bool *allowed, km_effort effort, km_walk *legs);
+km_proof km_programme_improve(const km_plan_errand *errand, const bool *allowed, km_effort effort,
+                              km_walk *legs);
 
 #endif

@@ -30,7 +30,7 @@ static km_aim prices_for(km_aim aim) {
 
 // Each leg is aimed at an even share of what the legs so far, and the cheapest for the rest, leave over. Time
 // is kept back for the last, which has to make up for the others.
-static double scout_legs(const km_errand *errand, km_allowance all, bool *promising, km_walk *legs) {
+static double scout_legs(const km_plan_errand *errand, km_allowance all, bool *promising, km_walk *legs) {
     uint32_t count = errand->leg_count;
     double bound = 0;
     for (uint32_t leg = 0; leg < count; leg++) {
@@ -54,13 +54,13 @@ static double scout_legs(const km_errand *errand, km_allowance all, bool *promis
     return count == 1 ? bound : 0;
 }
 
-static void appraise(const km_errand *errand, km_solution *solution) {
+static void appraise(const km_plan_errand *errand, km_solution *solution) {
     solution->cost = km_aim_cost(errand->aim, km_legs_total(solution->legs, solution->leg_count));
     solution->optimal |= solution->cost <= solution->bound + KM_SAME_COST;
     solution->bound = solution->optimal ? solution->cost : solution->bound;
 }
 
-static void improve(const km_errand *errand, km_effort effort, km_solution *solution) {
+static void improve(const km_plan_errand *errand, km_effort effort, km_solution *solution) {
     size_t columns = (size_t)errand->leg_count * errand->network->arc_count;
     bool *promising = KM_NEW(bool, columns);
     double now = km_clock_seconds();
@@ -81,7 +81,7 @@ static void improve(const km_errand *errand, km_effort effort, km_solution *solu
     free(promising);
 }
 
-bool km_solve(const km_errand *errand, km_effort effort, km_solution *solution) {
+bool km_solve(const km_plan_errand *errand, km_effort effort, km_solution *solution) {
     *solution = (km_solution){KM_NEW(km_walk, errand->leg_count)};
     km_aim prices = prices_for(errand->aim);
     for (uint32_t *leg = &solution->leg_count; *leg < errand->leg_count; ++*leg) {

@@ -14,7 +14,7 @@ typedef struct km_solution {
 km_effort km_effort_for(double seconds); // From now.
 
 // False if a leg has no walk. It is then number `leg_count`. Free the solution either way.
-bool km_solve(const km_errand *errand, km_effort effort, km_solution *solution);
+bool km_solve(const km_plan_errand *errand, km_effort effort, km_solution *solution);
 void km_solution_free(km_solution *solution);
 
 #endif

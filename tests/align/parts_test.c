@@ -204,15 +204,15 @@ TEST(the_tree_leaps_to_a_like_frame_where_the_sequence_goes_the_long_way) {
     km_loose loose = {1, COUNT, &(km_loose_clip){.files.count = COUNT}};
     km_overview overview = {1, COUNT, NULL, distances, yaws};
     const bool all[COUNT] = {true, true, true, true, true};
-    km_route tree = km_route_plan(&loose, &overview, KM_ORDER_TREE, all, 0);
-    km_route chain = km_route_plan(&loose, &overview, KM_ORDER_SEQUENTIAL, all, 0);
+    km_tracking_route tree = km_tracking_route_plan(&loose, &overview, KM_ORDER_TREE, all, 0);
+    km_tracking_route chain = km_tracking_route_plan(&loose, &overview, KM_ORDER_SEQUENTIAL, all, 0);
     assert_int_equal(tree.legs[4].from, 0);
     assert_int_equal(tree.legs[3].from, 1);
     for (uint32_t f = 1; f < COUNT; f++) {
         assert_int_equal(chain.legs[f].from, f - 1);
     }
-    km_route_free(&tree);
-    km_route_free(&chain);
+    km_tracking_route_free(&tree);
+    km_tracking_route_free(&chain);
 }
 
 // Two branches that disagree by 3 degrees about a ball that stands still.

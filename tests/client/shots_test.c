@@ -22,15 +22,15 @@ static int film(void **state) {
     puppet_write("puppet", 2, &(puppet_clip){"walk", 0.3f, 1.5f, 0.8f, 90, .heading = 130, .swing = 10}, 1,
                  "");
     km_mesh mesh;
-    km_take take;
+    km_take_file take;
     km_frames frames;
     km_error error;
     assert_ok(km_mesh_read(test_path("puppet/mesh.obj"), &mesh, &error), error);
-    assert_ok(km_take_open(test_path("puppet/walk.pc2"), 0, NULL, &take, &error), error);
-    assert_ok(km_take_read(&take, 0, FRAMES, &mesh, &frames, &error), error);
+    assert_ok(km_take_file_open(test_path("puppet/walk.pc2"), 0, NULL, &take, &error), error);
+    assert_ok(km_take_file_read(&take, 0, FRAMES, &mesh, &frames, &error), error);
     test_film_studio(&(test_film){&mesh, &frames, CAMERAS, .distortion = -0.1f, .paint = paint}, "studio");
     km_frames_free(&frames);
-    km_take_close(&take);
+    km_take_file_close(&take);
     km_mesh_free(&mesh);
     return 0;
 }

@@ -4,7 +4,7 @@
 
 enum { ROWS = 24 };
 
-static double retrieve(const km_posture *queries, uint32_t count, km_match *path) {
+static double retrieve(const km_posture *queries, uint32_t count, km_still_match *path) {
     km_trellis *trellis = km_trellis_create(&repertoire->anatomy, &repertoire->links, count);
     for (uint32_t i = 0; i < count; i++) {
         km_trellis_add(trellis, &queries[i]);
@@ -18,7 +18,7 @@ TEST(a_clip_retrieves_itself_at_its_own_pace_and_at_others) {
     uint32_t first = troupe_still("jump_high") + 12;
     for (uint32_t halves = 1; halves <= 3; halves++) {
         km_posture queries[ROWS];
-        km_match path[ROWS];
+        km_still_match path[ROWS];
         for (uint32_t i = 0; i < ROWS; i++) {
             queries[i] = repertoire->anatomy.postures[first + i * halves / 2];
         }
@@ -42,7 +42,7 @@ static double way_cost(uint32_t from, uint32_t to) {
 static double least_cost(const km_posture *queries) {
     uint32_t count = repertoire->anatomy.still_count;
     double *totals = KM_NEW(double, count), *next = KM_NEW(double, count), least = 0;
-    const km_link *links = (const km_link *)repertoire->links.bytes;
+    const km_still_link *links = (const km_still_link *)repertoire->links.bytes;
     for (int row = 0; row < ROWS; row++) {
         for (uint32_t to = 0; to < count; to++) {
             next[to] = row > 0 ? least + km_leap_cost : 0;
@@ -78,7 +78,7 @@ TEST(pruning_loses_nothing_on_random_gaits) {
             queries[KM_MAX(i, 0)] = km_posture_of(&now, &before);
             before = now;
         }
-        km_match path[ROWS];
+        km_still_match path[ROWS];
         assert_near(retrieve(queries, ROWS, path) / least_cost(queries), 1, 1e-4);
     }
 }

@@ -86,7 +86,7 @@ km_worker_counts km_worker_count(const km_worker *worker) {
     return (km_worker_counts){0};
 }
 
-void km_planners_post(km_planners *planners, km_errand *errand) {
+void km_planners_post(km_planners *planners, km_server_errand *errand) {
     (void)planners;
     if (errand->letter.kind == KM_LETTER_PLAN) {
         ((km_plan_job *)errand)->request.deadline = 0.002;

@@ -27,7 +27,7 @@ typedef struct trial {
 } trial;
 
 // Lowers `*least` to the cost of the best way on from `node`, when `passed` stops are behind.
-static void try_all(const km_errand *e, uint32_t node, uint32_t passed, trial t, double *least) {
+static void try_all(const km_plan_errand *e, uint32_t node, uint32_t passed, trial t, double *least) {
     while (passed <= e->leg_count && node == e->stops[passed]) {
         passed++;
     }
@@ -45,7 +45,7 @@ static void try_all(const km_errand *e, uint32_t node, uint32_t passed, trial t,
 }
 
 // Requires that each leg is one unbroken walk between its stops.
-static double cost_of(const km_errand *e, const km_walk *legs) {
+static double cost_of(const km_plan_errand *e, const km_walk *legs) {
     trial t = {0};
     for (uint32_t leg = 0; leg < e->leg_count; leg++) {
         uint32_t node = e->stops[leg];
@@ -77,7 +77,7 @@ static km_aim random_aim(km_random *random) {
 }
 
 // With no scouting, and from the cheapest legs.
-static double cost_by_programme_alone(const km_errand *errand) {
+static double cost_by_programme_alone(const km_plan_errand *errand) {
     km_walk legs[MOST_STOPS];
     for (uint32_t leg = 0; leg < errand->leg_count; leg++) {
         require(km_network_cheapest(errand->network, errand->stops[leg], errand->stops[leg + 1], (km_aim){0},
@@ -97,7 +97,7 @@ TEST(the_cost_is_that_of_exhaustive_search) {
         km_random random = {seed};
         uint32_t nodes = 2 + km_random_below(&random, 6), stops[MOST_STOPS];
         km_network network = random_network(&random, nodes, 2 * nodes + km_random_below(&random, 3));
-        km_errand errand = {&network, stops, 1 + km_random_below(&random, MOST_STOPS - 1)};
+        km_plan_errand errand = {&network, stops, 1 + km_random_below(&random, MOST_STOPS - 1)};
         errand.aim = random_aim(&random);
         for (int i = 0; i < MOST_STOPS; i++) {
             stops[i] = km_random_below(&random, nodes);
@@ -125,7 +125,7 @@ TEST(no_walk_is_under_the_scouts_bound) {
     for (uint64_t seed = 0; seed < GRAPHS; seed++) {
         km_random random = {seed};
         km_network network = random_network(&random, 5, 12);
-        km_errand errand = {&network, (uint32_t[]){0, 4}, 1, random_aim(&random)};
+        km_plan_errand errand = {&network, (uint32_t[]){0, 4}, 1, random_aim(&random)};
         km_walk walk;
         if (km_network_cheapest(&network, 0, 4, (km_aim){0}, &walk)) {
             double bound = km_scout(
@@ -145,7 +145,7 @@ TEST(no_walk_is_under_the_scouts_bound) {
 TEST(a_loop_that_the_walk_never_touches_is_not_counted) {
     const km_arc arcs[] = {{0, 1, 10, 1, 0}, {2, 2, 10, 1, 0}, {0, 2, 10, 1, 50}, {2, 0, 10, 1, 50}};
     km_network network = km_network_create(3, arcs, KM_COUNT_OF(arcs));
-    km_errand errand = {&network, (uint32_t[]){0, 1}, 1, {50, 0.1, 5, 1}};
+    km_plan_errand errand = {&network, (uint32_t[]){0, 1}, 1, {50, 0.1, 5, 1}};
     assert_near(cost_by_programme_alone(&errand), 4 + 4, 1e-6);
     errand.aim = (km_aim){5000, 0.1, 500, 1};
     assert_near(cost_by_programme_alone(&errand), 100, 1e-6);
@@ -155,7 +155,7 @@ TEST(a_loop_that_the_walk_never_touches_is_not_counted) {
 TEST(glpk_out_of_memory_leaves_the_answer_and_the_next_search_alone) {
     km_random random = {1};
     km_network network = random_network(&random, 1000, MOST_ARCS);
-    km_errand errand = {&network, (uint32_t[]){0, 1}, 1, {300, 0.1, 20, 1 / 0.3}};
+    km_plan_errand errand = {&network, (uint32_t[]){0, 1}, 1, {300, 0.1, 20, 1 / 0.3}};
     km_walk walk;
     require(km_network_cheapest(&network, 0, 1, (km_aim){0}, &walk));
     double before = cost_of(&errand, &walk);
@@ -174,7 +174,7 @@ TEST(glpk_out_of_memory_leaves_the_answer_and_the_next_search_alone) {
 TEST(a_deadline_that_has_passed_gives_a_walk_and_no_proof) {
     km_random random = {1};
     km_network network = random_network(&random, 1000, MOST_ARCS);
-    km_errand errand = {&network, (uint32_t[]){0, 1, 2}, 2, {600, 0.1, 40, 1 / 0.3}};
+    km_plan_errand errand = {&network, (uint32_t[]){0, 1, 2}, 2, {600, 0.1, 40, 1 / 0.3}};
     km_solution solution;
     require(km_solve(&errand, km_effort_for(0), &solution) && !solution.optimal);
     assert_near(cost_of(&errand, solution.legs), solution.cost, 1e-6);
@@ -189,7 +189,7 @@ TEST(scouting_gives_the_same_walk_however_slow_the_machine) {
     for (uint64_t seed = 0; seed < 20; seed++) {
         km_random random = {seed};
         km_network network = random_network(&random, 60, 400);
-        km_errand errand = {&network, (uint32_t[]){0, 1}, 1, {300, 0.1, 4 + (double)seed, 1 / 0.3}};
+        km_plan_errand errand = {&network, (uint32_t[]){0, 1}, 1, {300, 0.1, 4 + (double)seed, 1 / 0.3}};
         km_effort efforts[] = {km_effort_for(0), km_effort_for(0.08)};
         efforts[1].until = 0;
         km_solution hasty, slow;

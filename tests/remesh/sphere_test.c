@@ -60,11 +60,11 @@ static km_vec3 wrung(km_vec3 position) {
 
 TEST(vertices_go_to_their_matches_though_some_are_wrong) {
     km_mesh ball = test_solid(test_ball, 0.04f);
-    km_match *matches = KM_NEW(km_match, ball.vertex_count);
+    km_sphere_match *matches = KM_NEW(km_sphere_match, ball.vertex_count);
     km_random random = {1};
     for (uint32_t v = 0; v < ball.vertex_count; v++) {
         uint32_t from = v % 20 == 0 ? km_random_below(&random, ball.vertex_count) : v;
-        matches[v] = (km_match){wrung(ball.positions[from]), 1};
+        matches[v] = (km_sphere_match){wrung(ball.positions[from]), 1};
     }
     km_sphere_map map = km_sphere_map_create(&ball, matches, UINT32_MAX);
     expect_one_to_one(&map);
@@ -81,9 +81,9 @@ TEST(vertices_go_to_their_matches_though_some_are_wrong) {
 // Seen from the centre, each limb is a dot.
 TEST(limbs_are_kept_when_the_matches_leave_them_no_room) {
     km_mesh starfish = test_solid(test_starfish, 0.02f);
-    km_match *matches = KM_NEW(km_match, starfish.vertex_count);
+    km_sphere_match *matches = KM_NEW(km_sphere_match, starfish.vertex_count);
     for (uint32_t v = 0; v < starfish.vertex_count; v++) {
-        matches[v] = (km_match){km_normalize(starfish.positions[v]), 1};
+        matches[v] = (km_sphere_match){km_normalize(starfish.positions[v]), 1};
     }
     km_grid grid = km_grid_create(129);
     km_mesh image = km_grid_mesh(&grid, 0, grid.directions);

@@ -139,7 +139,7 @@ static km_status steady(const km_trail *trail, const void *context, uint32_t fra
 }
 
 km_status km_finish(const km_trail *trail, km_error *error) {
-    const km_route *route = &trail->route;
+    const km_tracking_route *route = &trail->route;
     KM_TRY(km_seams_measure(trail, error));
     km_meter meter;
     km_meter_start(&meter, trail->loose->progress, "Fitting the surface", route->count);

@@ -110,7 +110,7 @@ static km_status dye_at_root(km_trail *trail, km_error *error) {
 
 // Frames of one depth need only those above them, so they are posed together.
 static km_status pose_all(km_trail *trail, const km_quarry *quarry, km_error *error) {
-    const km_route *route = &trail->route;
+    const km_tracking_route *route = &trail->route;
     km_meter meter;
     km_meter_start(&meter, trail->loose->progress, "Tracking frames", route->count);
     for (uint32_t first = 0, end = 0; first < route->count; first = end) {
@@ -127,8 +127,8 @@ static km_status pose_all(km_trail *trail, const km_quarry *quarry, km_error *er
 
 km_status km_pursue(km_trail *trail, km_quarry quarry, km_error *error) {
     trail->stencil = km_stencil_create(quarry.mesh, trail->loose->height);
-    trail->route =
-        km_route_plan(trail->loose, quarry.overview, trail->options.order, quarry.chosen, quarry.home);
+    trail->route = km_tracking_route_plan(trail->loose, quarry.overview, trail->options.order, quarry.chosen,
+                                          quarry.home);
     KM_TRY(pose_all(trail, &quarry, error));
     return trail->options.method == KM_METHOD_BLACHE ? KM_OK : km_finish(trail, error);
 }
@@ -159,5 +159,5 @@ km_status km_trail_positions(void *trail, uint32_t frame, km_vec3 *positions, km
 
 void km_trail_free(km_trail *trail) {
     km_stencil_free(&trail->stencil);
-    km_route_free(&trail->route);
+    km_tracking_route_free(&trail->route);
 }

@@ -54,7 +54,7 @@ static uint32_t nearest_to_guest(const km_overview *o, float *yaw) {
     return best * o->key_stride;
 }
 
-static void list_by_depth(km_route *route, uint32_t frame_count) {
+static void list_by_depth(km_tracking_route *route, uint32_t frame_count) {
     uint32_t *starts = KM_NEW(uint32_t, frame_count + 2);
     for (uint32_t f = 0; f < frame_count; f++) {
         starts[route->legs[f].depth + 1] += route->legs[f].depth > 0;
@@ -74,8 +74,8 @@ static void list_by_depth(km_route *route, uint32_t frame_count) {
 }
 
 // Prim's algorithm.
-km_route km_route_plan(const km_loose *loose, const km_overview *overview, km_align_order order,
-                       const bool *chosen, uint32_t root) {
+km_tracking_route km_tracking_route_plan(const km_loose *loose, const km_overview *overview,
+                                         km_align_order order, const bool *chosen, uint32_t root) {
     uint32_t count = loose->frame_count;
     planning p = {loose, overview, order, KM_NEW(km_leg, count), KM_NEW(float, count)};
     float yaw = 0;
@@ -95,14 +95,14 @@ km_route km_route_plan(const km_loose *loose, const km_overview *overview, km_al
                        : next;
         }
     }
-    km_route route = {p.legs, 0, KM_NEW(uint32_t, count)};
+    km_tracking_route route = {p.legs, 0, KM_NEW(uint32_t, count)};
     list_by_depth(&route, count);
     free(p.costs);
     return route;
 }
 
-void km_route_free(km_route *route) {
+void km_tracking_route_free(km_tracking_route *route) {
     free(route->legs);
     free(route->frames);
-    *route = (km_route){0};
+    *route = (km_tracking_route){0};
 }

@@ -13,17 +13,17 @@ typedef struct km_leg {
 } km_leg;
 
 // Owns its arrays.
-typedef struct km_route {
+typedef struct km_tracking_route {
     km_leg *legs; // For every frame.
     uint32_t count;
     uint32_t *frames; // Those on the route, by depth.
-} km_route;
+} km_tracking_route;
 
 // Reaches the `chosen` frames, of which `root` is one. A root of KM_NO_FRAME is the frame most like the
 // guest.
-km_route km_route_plan(const km_loose *loose, const km_overview *overview, km_align_order order,
-                       const bool *chosen, uint32_t root);
-void km_route_free(km_route *route);
+km_tracking_route km_tracking_route_plan(const km_loose *loose, const km_overview *overview,
+                                         km_align_order order, const bool *chosen, uint32_t root);
+void km_tracking_route_free(km_tracking_route *route);
 
 // Whether one follows the other in a clip. Either may be any number.
 bool km_are_adjacent(const km_loose *loose, uint32_t a, uint32_t b);

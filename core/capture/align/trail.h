@@ -12,7 +12,7 @@ typedef struct km_trail {
     km_align_options options;
     uint32_t number; // Keeps its records apart from other templates'.
     km_stencil stencil;
-    km_route route;
+    km_tracking_route route;
 } km_trail;
 
 typedef enum km_stage {

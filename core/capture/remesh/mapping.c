@@ -16,7 +16,7 @@ static km_status cut_at_contacts(const km_reference *reference, const km_vec3 *b
 }
 
 static km_status keep_samples(const km_remesh_job *job, uint32_t frame, const km_shell *shell,
-                              km_match *matches, km_error *error) {
+                              km_sphere_match *matches, km_error *error) {
     km_mesh image = job->faces;
     image.positions = KM_NEW(km_vec3, image.vertex_count);
     km_mapping mapping = {shell->hole_count, shell->handle_count,
@@ -39,7 +39,7 @@ static km_status map_frame(km_remesh_job *job, uint32_t frame, km_open_frame *op
     km_status status = km_trail_positions(&job->trail, frame, bent, error);
     status = status == KM_OK ? cut_at_contacts(&job->reference, bent, &open->shell, original, error) : status;
     if (status == KM_OK) {
-        km_match *matches = km_reference_match(&job->reference, bent, &open->shell.mesh, original);
+        km_sphere_match *matches = km_reference_match(&job->reference, bent, &open->shell.mesh, original);
         status = keep_samples(job, frame, &open->shell, matches, error);
         free(matches);
     }

@@ -115,14 +115,14 @@ static candidate *match_all(const km_reference *reference, const km_vec3 *bent, 
     return found;
 }
 
-km_match *km_reference_match(const km_reference *reference, const km_vec3 *bent, const km_mesh *shell,
-                             km_original original) {
+km_sphere_match *km_reference_match(const km_reference *reference, const km_vec3 *bent, const km_mesh *shell,
+                                    km_original original) {
     candidate *found = match_all(reference, bent, shell, original);
-    km_match *matches = KM_NEW(km_match, shell->vertex_count);
+    km_sphere_match *matches = KM_NEW(km_sphere_match, shell->vertex_count);
     for (uint32_t v = 0; v < shell->vertex_count; v++) {
         km_vec3 place =
             km_interpolate(reference->places, corners_of(reference, &found[v]), found[v].point.weights);
-        matches[v] = (km_match){km_normalize(place), fmaxf(1 / (1 + found[v].disparity), LEAST_TRUST)};
+        matches[v] = (km_sphere_match){km_normalize(place), fmaxf(1 / (1 + found[v].disparity), LEAST_TRUST)};
     }
     free(found);
     return matches;

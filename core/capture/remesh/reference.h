@@ -25,8 +25,8 @@ void km_reference_free(km_reference *reference); // Harmless on a zeroed one.
 
 // Matches each vertex of another frame's shell by position, normal and colour (Starck and others 2005,
 // section 4.1). `bent` has the reference's vertices as they lie in that frame. Released with free().
-km_match *km_reference_match(const km_reference *reference, const km_vec3 *bent, const km_mesh *shell,
-                             km_original original);
+km_sphere_match *km_reference_match(const km_reference *reference, const km_vec3 *bent, const km_mesh *shell,
+                                    km_original original);
 
 // Tolls for km_cut_handles() that are low where the shell joins parts that lie apart on the reference, so
 // that a hand is cut from a hip and not from its arm. Released with free().

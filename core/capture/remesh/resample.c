@@ -58,7 +58,8 @@ typedef struct outcome {
     uint32_t flips;
 } outcome;
 
-static outcome attempt(const km_grid *grid, const km_mesh *shell, const km_match *matches, km_mesh *image) {
+static outcome attempt(const km_grid *grid, const km_mesh *shell, const km_sphere_match *matches,
+                       km_mesh *image) {
     uint32_t most = KM_MIN(KM_MAX(grid->vertex_count / SAMPLES_A_VERTEX, LEAST_VERTICES), MOST_VERTICES);
     km_sphere_map map = km_sphere_map_create(shell, matches, most);
     outcome result = {km_sample_map(grid, &map, image), km_sphere_map_count_flips(&map)};
@@ -66,7 +67,7 @@ static outcome attempt(const km_grid *grid, const km_mesh *shell, const km_match
     return result;
 }
 
-uint32_t km_resample(const km_grid *grid, const km_mesh *shell, km_match *matches, float fair_loss,
+uint32_t km_resample(const km_grid *grid, const km_mesh *shell, km_sphere_match *matches, float fair_loss,
                      km_mesh *image) {
     km_mesh other = *image;
     other.positions = KM_NEW(km_vec3, grid->vertex_count);

@@ -20,7 +20,7 @@ float km_sample_map(const km_grid *grid, const km_sphere_map *map, km_mesh *imag
 // Maps a closed mesh of genus 0 onto the sphere, and samples that. Where the matches would crowd out a part
 // by more than `fair_loss`, they are weakened in place. Returns the number of triangles turned over on the
 // sphere.
-uint32_t km_resample(const km_grid *grid, const km_mesh *shell, km_match *matches, float fair_loss,
+uint32_t km_resample(const km_grid *grid, const km_mesh *shell, km_sphere_match *matches, float fair_loss,
                      km_mesh *image);
 
 #endif

@@ -42,7 +42,7 @@ static uint32_t sweeps_for(uint32_t count, size_t top_count, bool has_matches) {
     return KM_MIN(KM_MAX(moves / count, LEAST_SWEEPS), MOST_SWEEPS);
 }
 
-static void climb_to(const km_mesh_ladder *ladder, uint32_t number, const km_match *matches,
+static void climb_to(const km_mesh_ladder *ladder, uint32_t number, const km_sphere_match *matches,
                      km_fine *places) {
     const km_mesh_rung *rung = &ladder->rungs[number];
     uint32_t count = rung->vertex_count;
@@ -65,7 +65,8 @@ static void climb_to(const km_mesh_ladder *ladder, uint32_t number, const km_mat
     km_stretch_free(&stretch);
 }
 
-static km_mesh_ladder ladder_for(const km_mesh *mesh, const km_match *matches, uint32_t most_vertices) {
+static km_mesh_ladder ladder_for(const km_mesh *mesh, const km_sphere_match *matches,
+                                 uint32_t most_vertices) {
     km_vec3 *wishes = matches ? KM_NEW(km_vec3, mesh->vertex_count) : NULL;
     for (uint32_t v = 0; matches && v < mesh->vertex_count; v++) {
         wishes[v] = matches[v].place;
@@ -75,7 +76,8 @@ static km_mesh_ladder ladder_for(const km_mesh *mesh, const km_match *matches, u
     return ladder;
 }
 
-km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_match *matches, uint32_t most_vertices) {
+km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_sphere_match *matches,
+                                   uint32_t most_vertices) {
     km_mesh_ladder ladder = ladder_for(mesh, matches, most_vertices);
     const km_mesh_rung *top = km_top_rung(&ladder);
     km_sphere_map map = {
@@ -85,7 +87,7 @@ km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_match *matches,
         .mesh.triangles = km_duplicate(top->triangles, top->triangle_count, 3 * sizeof(uint32_t)),
         .places = KM_NEW(km_fine, top->vertex_count),
     };
-    km_match *ordered = matches ? KM_NEW(km_match, top->vertex_count) : NULL;
+    km_sphere_match *ordered = matches ? KM_NEW(km_sphere_match, top->vertex_count) : NULL;
     for (uint32_t v = 0; matches && v < top->vertex_count; v++) {
         ordered[v] = matches[ladder.sources[v]];
     }

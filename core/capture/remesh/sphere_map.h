@@ -13,7 +13,8 @@ typedef struct km_sphere_map {
 } km_sphere_map;
 
 // Simplifies the mesh to `most_vertices`, which is at least 4. `matches` is NULL, or has one for each vertex.
-km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_match *matches, uint32_t most_vertices);
+km_sphere_map km_sphere_map_create(const km_mesh *mesh, const km_sphere_match *matches,
+                                   uint32_t most_vertices);
 void km_sphere_map_free(km_sphere_map *map); // Harmless on a zeroed one.
 
 // The triangles that do not run counter-clockwise on the sphere, of which there should be none.

@@ -27,8 +27,8 @@ static double squared_sides(const km_vec3 *positions, const uint32_t *triangle, 
 
 // A triangle's squared stretch, times its area on the surface, is the sum of weight times squared side on the
 // sphere, over the square of its turning.
-km_stretch km_stretch_create(const km_mesh_rung *rung, const km_vec3 *positions, const km_match *matches,
-                             km_fine *places) {
+km_stretch km_stretch_create(const km_mesh_rung *rung, const km_vec3 *positions,
+                             const km_sphere_match *matches, km_fine *places) {
     km_stretch s = {places, matches,
                     km_fans_create(rung->triangles, rung->triangle_count, rung->vertex_count),
                     KM_NEW(float, 3 * rung->triangle_count), KM_NEW(float, rung->vertex_count)};
@@ -132,7 +132,7 @@ static void add_triangle(bowl *w, const term *t, km_fine place) {
     w->dvv += even + 6 * energy * nv * nv;
 }
 
-static void add_match(bowl *w, km_match match, double area, km_fine place) {
+static void add_match(bowl *w, km_sphere_match match, double area, km_fine place) {
     w->anchor = km_fine_of(match.place);
     double squared = km_fine_distance_squared(place, w->anchor);
     w->stiffness = MATCH_STIFFNESS * match.trust * area / sqrt(1 + squared / (MATCH_SLACK * MATCH_SLACK));

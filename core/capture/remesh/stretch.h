@@ -9,22 +9,22 @@
 #include "geometry/fans.h"
 
 // Where on the sphere a vertex belongs, if it is to correspond with another surface.
-typedef struct km_match {
+typedef struct km_sphere_match {
     km_vec3 place;
     float trust; // From 0 to 1.
-} km_match;
+} km_sphere_match;
 
 // One rung on the sphere. Borrows `places` and `matches`.
 typedef struct km_stretch {
     km_fine *places;
-    const km_match *matches; // May be NULL.
+    const km_sphere_match *matches; // May be NULL.
     km_fans fans;
     float *weights; // For each corner, of the squared length on the sphere of the edge that faces it.
     float *areas;   // For each vertex, scaled to sum to the sphere's.
 } km_stretch;
 
-km_stretch km_stretch_create(const km_mesh_rung *rung, const km_vec3 *positions, const km_match *matches,
-                             km_fine *places);
+km_stretch km_stretch_create(const km_mesh_rung *rung, const km_vec3 *positions,
+                             const km_sphere_match *matches, km_fine *places);
 void km_stretch_free(km_stretch *stretch);
 
 // Places a vertex that the rung adds, in the kernel of its neighbours, who all have their places.

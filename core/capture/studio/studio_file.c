@@ -28,7 +28,7 @@ enum { UNITS = SHARED, UP, FPS, CAMERAS, STUDIO_KEYS };
 
 typedef struct reader {
     km_yaml yaml;
-    km_node top[STUDIO_KEYS];
+    km_yaml_node top[STUDIO_KEYS];
     km_studio *studio;
     km_calibration calibration; // The last that was read, since cameras often share one.
     const char *calibration_path;
@@ -36,7 +36,8 @@ typedef struct reader {
 } reader;
 
 // {name} stands for the camera's name, and {stem} for that without its extension.
-static km_status read_path(reader *r, km_node node, const char *name, char **path, uint32_t *literal_length) {
+static km_status read_path(reader *r, km_yaml_node node, const char *name, char **path,
+                           uint32_t *literal_length) {
     const char *text = NULL, *dot = strrchr(km_file_name(name), '.');
     KM_TRY(km_yaml_text(&r->yaml, node, "a path", &text));
     if (!text) {
@@ -57,11 +58,11 @@ static km_status read_path(reader *r, km_node node, const char *name, char **pat
     return KM_OK;
 }
 
-static km_status read_recording(reader *r, km_node node, const char *name, km_recording *recording) {
+static km_status read_recording(reader *r, km_yaml_node node, const char *name, km_recording *recording) {
     return read_path(r, node, name, &recording->source, &recording->literal_length);
 }
 
-static km_status read_key(km_yaml *yaml, km_node node, km_vec3 *key) {
+static km_status read_key(km_yaml *yaml, km_yaml_node node, km_vec3 *key) {
     const char *text = "auto";
     KM_TRY(km_yaml_text(yaml, node, "chroma_key (put \"#rrggbb\" in quotes)", &text));
     const char *digits = strcmp(text, "green") == 0  ? "00b140"
@@ -77,7 +78,7 @@ static km_status read_key(km_yaml *yaml, km_node node, km_vec3 *key) {
     return KM_OK;
 }
 
-static km_status read_matting(km_yaml *yaml, const km_node *values, km_matting *matting) {
+static km_status read_matting(km_yaml *yaml, const km_yaml_node *values, km_matting *matting) {
     for (int key = SILHOUETTES; key <= THRESHOLD; key++) {
         if (values[key] && matting->kind != KM_MATTING_GUESSED) {
             return KM_YAML_FAIL(yaml, values[key],
@@ -100,7 +101,7 @@ static km_status read_matting(km_yaml *yaml, const km_node *values, km_matting *
 }
 
 // What a camera says of its pictures or of its silhouettes replaces all that the top says of them.
-static void inherit(const km_node *top, km_node *values) {
+static void inherit(const km_yaml_node *top, km_yaml_node *values) {
     bool has_pictures = values[IMAGES] || values[VIDEO];
     bool has_matting = values[SILHOUETTES] || values[BACKGROUND] || values[CHROMA_KEY] || values[THRESHOLD];
     for (int key = 0; key < SHARED; key++) {
@@ -148,7 +149,7 @@ static char *find_image(const reader *r, const char *calibration, const char *na
     return path;
 }
 
-static km_status read_sources(reader *r, km_node place, const km_node *values, const char *name,
+static km_status read_sources(reader *r, km_yaml_node place, const km_yaml_node *values, const char *name,
                               km_studio_camera *camera) {
     if (values[IMAGES] && values[VIDEO]) {
         return KM_YAML_FAIL(&r->yaml, values[VIDEO], "give \"images\" or \"video\", not both");
@@ -166,9 +167,9 @@ static km_status read_sources(reader *r, km_node place, const km_node *values, c
 }
 
 // `name` is what the calibration calls the camera, if the file does not list it.
-static km_status read_camera(reader *r, km_node node, uint32_t index, const char *name) {
+static km_status read_camera(reader *r, km_yaml_node node, uint32_t index, const char *name) {
     km_studio_camera *camera = &r->studio->sources[index];
-    km_node values[CAMERA_KEYS], place = node ? node : r->top[CALIBRATION];
+    km_yaml_node values[CAMERA_KEYS], place = node ? node : r->top[CALIBRATION];
     KM_TRY(km_yaml_fields(&r->yaml, node, "a camera", (const char *[]){SHARED_KEYS, "name", NULL}, values));
     inherit(r->top, values);
     KM_TRY(km_yaml_text(&r->yaml, values[NAME], "name", &name));
@@ -206,9 +207,9 @@ static void face_the_middle(const reader *r) {
     }
 }
 
-static km_status read_cameras(reader *r, km_node root, const char *shared_calibration) {
+static km_status read_cameras(reader *r, km_yaml_node root, const char *shared_calibration) {
     km_studio *studio = r->studio;
-    km_node list = r->top[CAMERAS];
+    km_yaml_node list = r->top[CAMERAS];
     if (!list && shared_calibration) {
         KM_TRY(load_calibration(r, shared_calibration));
     }
@@ -232,7 +233,7 @@ static km_status read_cameras(reader *r, km_node root, const char *shared_calibr
     return KM_OK;
 }
 
-static km_status read_studio(reader *r, km_node root) {
+static km_status read_studio(reader *r, km_yaml_node root) {
     km_yaml *yaml = &r->yaml;
     KM_TRY(km_yaml_fields(yaml, root, "a studio",
                           (const char *[]){SHARED_KEYS, "units", "up", "fps", "cameras", NULL}, r->top));
@@ -249,7 +250,7 @@ static km_status read_studio(reader *r, km_node root) {
 km_status km_studio_file_read(const char *path, km_studio *studio, km_error *error) {
     *studio = (km_studio){km_format("%s", path)};
     reader r = {.studio = studio};
-    km_node root;
+    km_yaml_node root;
     KM_TRY(km_yaml_open(path, &r.yaml, &root, error));
     km_status status = read_studio(&r, root);
     km_yaml_close(&r.yaml);

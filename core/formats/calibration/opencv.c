@@ -187,14 +187,14 @@ km_status km_opencv_xml_parse(const char *path, const char *text, km_calibration
     return status;
 }
 
-static const char *text_of(km_node node) {
+static const char *text_of(km_yaml_node node) {
     return node->type == YAML_SCALAR_NODE ? (const char *)node->data.scalar.value : "";
 }
 
 // A number, a list, a list of rows, or a matrix whose "data" is one of those.
-static void add_node(km_yaml *yaml, field *f, km_node node) {
+static void add_node(km_yaml *yaml, field *f, km_yaml_node node) {
     if (node->type == YAML_MAPPING_NODE) {
-        km_node map = node;
+        km_yaml_node map = node;
         for (const yaml_node_pair_t *p = map->data.mapping.pairs.start; p < map->data.mapping.pairs.top;
              p++) {
             if (strcmp(text_of(yaml_document_get_node(&yaml->document, p->key)), "data") == 0) {
@@ -203,7 +203,7 @@ static void add_node(km_yaml *yaml, field *f, km_node node) {
         }
     }
     for (uint32_t i = 0; i < km_yaml_count(node) && i <= MOST_VALUES; i++) {
-        km_node row = km_yaml_item(yaml, node, i);
+        km_yaml_node row = km_yaml_item(yaml, node, i);
         for (uint32_t j = 0; j < km_yaml_count(row) && j <= MOST_VALUES; j++) {
             add_numbers(f, text_of(km_yaml_item(yaml, row, j)));
         }
@@ -218,7 +218,7 @@ km_status km_opencv_yaml_parse(const char *path, const char *text, km_calibratio
         *directive = '#';
     }
     km_yaml yaml;
-    km_node root;
+    km_yaml_node root;
     km_status status = km_yaml_parse(path, mended, &yaml, &root, error);
     free(mended);
     KM_TRY(status);
