@@ -55,7 +55,8 @@ static km_pixels halve_opaque(const km_pixels *pixels) {
 }
 
 void km_pixels_fill_gaps(km_pixels *pixels) {
-    km_pixels pyramid[33] = {*pixels};
+    km_pixels pyramid[33]; // A side has 32 bits.
+    pyramid[0] = *pixels;
     size_t top = 0;
     for (; pyramid[top].width > 1 || pyramid[top].height > 1; top++) {
         pyramid[top + 1] = halve_opaque(&pyramid[top]);
