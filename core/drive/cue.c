@@ -43,7 +43,8 @@ static km_status check(const km_cue *cue, const km_timed_skeleton *skeletons, si
 
 km_status km_cue_add(km_cue *cue, const km_timed_skeleton *skeletons, size_t count, km_error *error) {
     KM_TRY(check(cue, skeletons, count, error));
-    for (const km_timed_skeleton *next = skeletons; next != skeletons + count; cue->last = *next++) {
+    for (size_t i = 0; i < count; cue->last = skeletons[i++]) {
+        const km_timed_skeleton *next = &skeletons[i];
         if (cue->end == 0) {
             cue->origin = next->seconds;
             cue->frames[cue->end++] = next->skeleton;
