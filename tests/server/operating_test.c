@@ -136,6 +136,7 @@ TEST(promtool_accepts_the_metrics_whatever_a_character_is_called) {
 }
 
 int main(void) {
+    unsetenv("KINEMESH_THREADS"); // It would come before the settings in the files.
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_flag_comes_before_a_variable_and_that_before_the_file),
         cmocka_unit_test(the_file_takes_lists_and_paths_beside_it),
