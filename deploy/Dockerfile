@@ -11,7 +11,7 @@ RUN apt-get update \
  && apt-get install -y --no-install-recommends \
     libassimp5 libcholmod3 libdraco7 libexpat1 libgcc-s1 libglpk40 libjansson4 libjpeg62-turbo liblapacke \
     libmeshoptimizer2d libopenblas0-pthread libprotobuf-c1 libssl3 libstb0 libstdc++6 libuv1 \
-    libpng16-16 libwebsockets-evlib-uv libwebsockets17 libyaml-0-2 libzstd1 zlib1g \
+    libpng16-16 libwebsockets-evlib-uv libwebsockets17 libxxhash0 libyaml-0-2 libzstd1 zlib1g \
  && rm -rf /var/lib/apt/lists/*
 COPY --from=build /usr/local/libexec/kinemesh /usr/local/libexec/kinemesh
 RUN ln -s ../libexec/kinemesh/kinemesh /usr/local/bin/kinemesh && kinemesh --version
