@@ -1,4 +1,5 @@
 // What a server may say of a character's looks, and how long those who share them keep them.
+import { PerformanceObserver } from "node:perf_hooks";
 import { create, type MessageInitShape, toBinary } from "@bufbuild/protobuf";
 import { BufferGeometry, InstancedMesh, MeshStandardMaterial, type WebGLRenderer } from "three";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -10,6 +11,8 @@ import type { Pose, Session } from "../../src/client";
 import { sessionsOf } from "../../src/client/session";
 import { AppearanceSchema, DescriptionSchema, type LookSchema } from "../../src/generated/kinemesh_pb";
 import { type Costume, dress } from "../../src/three/costume";
+
+vi.stubGlobal("PerformanceObserver", PerformanceObserver); // Node.js 18 has no such global.
 
 type Look = MessageInitShape<typeof LookSchema>;
 
